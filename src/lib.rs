@@ -1,0 +1,7 @@
+//! Model checking as program verification by abstract interpretation.
+
+mod condition;
+mod logic;
+mod problem;
+mod source;
+mod system;

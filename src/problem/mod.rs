@@ -1,0 +1,67 @@
+//! From a file and options to what is to be checked: a system, properties and a starting domain.
+
+use crate::condition::{Cond, Expr, Node};
+use crate::logic::Formula;
+use crate::source::{Diagnostic, Sources, Span};
+use crate::system::System;
+
+/// The options that a file can also give as directives. Each one that is set replaces the file's.
+#[derive(Clone, Debug, Default)]
+pub struct Directives {
+    pub prop: Vec<String>,
+    pub init: Vec<String>,
+    pub pred: Vec<String>,
+    pub element: Vec<String>,
+    pub split: Vec<String>,
+    pub rank: Vec<String>,
+    pub modulus: Option<String>,
+    pub step: Option<String>,
+}
+
+/// A system with the properties to check on it.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub system: System,
+    /// May be empty; whether that is an error depends on what the caller wants.
+    pub properties: Vec<Property>,
+    /// The user's `--pred`, `--element`, `--split` and `--rank`, each with its text's place.
+    pub given: Vec<(Refinement, Span)>,
+    /// The places of the `--init` conditions.
+    pub init_spans: Vec<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    /// The formula as it was understood, such as `AG(n = e -> z = 0)`. It parses back.
+    pub text: String,
+    pub formula: Formula,
+    /// `None` for the implicit `AG !@error`.
+    pub span: Option<Span>,
+}
+
+/// One thing that makes the abstraction more precise.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Refinement {
+    /// The domain has the condition and its negation.
+    Predicate(Cond),
+    /// The domain has the condition alone.
+    Element(Cond),
+    /// States at the node are kept apart by the condition, or else by all of the domain's.
+    Split(Node, Option<Cond>),
+    /// A lexicographic ranking function for the loop at the node.
+    Rank(Node, Vec<Expr>),
+}
+
+/// What reading gave: the problem unless there was an error, and the messages either way.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub problem: Option<Problem>,
+}
+
+/// Reads the file `name`, whose content is `bytes`.
+pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
+    let _ = (name, bytes, directives);
+    unimplemented!()
+}

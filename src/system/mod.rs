@@ -1,0 +1,135 @@
+//! A control flow graph, read as a transition system over (node, environment): section 2.
+//!
+//! `execute` takes a step by big-integer arithmetic and `symbolic` takes it on expressions, for the
+//! solver. An explicit system is a graph with one node and one variable, the state's number.
+
+use petgraph::graph::DiGraph;
+use petgraph::visit::EdgeRef;
+
+use crate::condition::{Cond, Expr, Int, Names, Node, Var};
+use crate::source::Span;
+
+pub type EdgeId = petgraph::graph::EdgeIndex;
+
+/// A program or an explicit system, with its initial states.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// Nodes are in source order, `e` and `error` last. These two have their edge to themselves.
+    pub graph: DiGraph<Point, Edge>,
+    /// In order of first occurrence.
+    pub variables: Vec<String>,
+    pub start: Node,
+    /// An explicit system has no `e` and no `error`.
+    pub end: Option<Node>,
+    pub error: Option<Node>,
+    /// What the initial states satisfy at `start`; it has no node tests.
+    pub init: Cond,
+    /// With a modulus, every variable and every `*` lies in `0..K`.
+    pub modulus: Option<Int>,
+    /// The comparisons in the program's tests, `assume`s and `assert`s, those with a `*` left out.
+    pub atoms: Vec<Cond>,
+    /// The states of an explicit system; empty for a program.
+    pub states: Vec<ExplicitState>,
+}
+
+/// What stands at a node.
+#[derive(Clone, Debug)]
+pub struct Point {
+    /// `s`, `e`, `error` or the node's number.
+    pub name: String,
+    pub labels: Vec<String>,
+    pub kind: PointKind,
+    /// The run, or the test from its keyword to the end of its condition. For `e` and `error`, the
+    /// program's last token.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PointKind {
+    Run,
+    If,
+    /// The test of a `while` or of a `do`.
+    Loop,
+    Assert,
+    End,
+    Error,
+    /// The one node of an explicit system.
+    Explicit,
+}
+
+/// One way to take a step.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub actions: Vec<Action>,
+    /// The number of `*` operands. They are the variables right after the program's own.
+    pub inputs: usize,
+    /// The step in the source's words: `x := y; z := 0`, `w != 0`, `w = 0`.
+    pub text: String,
+    pub span: Span,
+}
+
+/// A part of a step. Its expressions are total and have no node tests.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    Assign(Var, Expr),
+    Assume(Cond),
+}
+
+/// A state of an explicit system. Each of its edges is `assume(state = i); state := j`.
+#[derive(Clone, Debug)]
+pub struct ExplicitState {
+    pub name: String,
+    /// Its name in the line that lists its successors, or else where it is first named.
+    pub span: Span,
+    pub edges: Vec<EdgeId>,
+}
+
+impl System {
+    /// The one variable of an explicit system.
+    pub const STATE: Var = Var(0);
+
+    pub fn is_explicit(&self) -> bool {
+        !self.states.is_empty()
+    }
+
+    /// The edges that leave a node, in the order in which they were added.
+    pub fn edges_from(&self, node: Node) -> Vec<EdgeId> {
+        let mut edges: Vec<_> = self.graph.edges(node).map(|edge| edge.id()).collect();
+        edges.reverse();
+        edges
+    }
+
+    pub fn source(&self, edge: EdgeId) -> Node {
+        self.graph.raw_edges()[edge.index()].source()
+    }
+
+    pub fn target(&self, edge: EdgeId) -> Node {
+        self.graph.raw_edges()[edge.index()].target()
+    }
+
+    pub fn name(&self, node: Node) -> &str {
+        &self.graph[node].name
+    }
+}
+
+impl Names for System {
+    fn variable(&self, var: Var) -> String {
+        self.variables.get(var.0).cloned().unwrap_or_else(|| "*".into())
+    }
+
+    fn node_test(&self, node: Node, equal: bool) -> String {
+        let name = self.name(node);
+        let has = |wanted: &str| self.variables.iter().any(|variable| variable == wanted);
+        let compares_values = has("n") && (name.parse::<usize>().is_ok() || has(name));
+        match (compares_values, equal) {
+            (true, true) => format!("@{name}"),
+            (true, false) => format!("!@{name}"),
+            (false, true) => format!("n = {name}"),
+            (false, false) => format!("n != {name}"),
+        }
+    }
+
+    fn state(&self, state: usize) -> String {
+        self.states[state].name.clone()
+    }
+}
