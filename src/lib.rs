@@ -4,4 +4,5 @@ mod condition;
 mod logic;
 mod problem;
 mod source;
+mod syntax;
 mod system;

@@ -1,9 +1,26 @@
 //! From a file and options to what is to be checked: a system, properties and a starting domain.
 
+mod conditions;
+mod edges;
+mod explicit;
+mod formulas;
+mod nodes;
+mod options;
+mod program;
+mod scope;
+mod settings;
+#[cfg(test)]
+mod tests;
+
+use codespan_reporting::diagnostic::Severity;
+
 use crate::condition::{Cond, Expr, Node};
 use crate::logic::Formula;
 use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax;
 use crate::system::System;
+use options::Options;
+use settings::Settings;
 
 /// The options that a file can also give as directives. Each one that is set replaces the file's.
 #[derive(Clone, Debug, Default)]
@@ -62,6 +79,44 @@ pub struct Loaded {
 
 /// Reads the file `name`, whose content is `bytes`.
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    let _ = (name, bytes, directives);
-    unimplemented!()
+    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let problem = read(name, bytes, directives, &mut sources, &mut diagnostics);
+    let problem = problem.map_err(|error| diagnostics.push(error)).ok();
+    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Error);
+    Loaded { sources, diagnostics, problem: problem.filter(|_| !failed) }
+}
+
+/// An error in the file ends the reading; those in options are gathered in `diagnostics`.
+fn read(
+    name: &str,
+    bytes: &[u8],
+    directives: &Directives,
+    sources: &mut Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Problem, Diagnostic> {
+    let text = syntax::decode(name, bytes).inspect_err(|_| {
+        sources.add(name, String::new());
+    })?;
+    sources.add(name, text);
+
+    let is_explicit = name.to_lowercase().ends_with(".kripke")
+        || (name == "<stdin>" && syntax::looks_explicit(sources));
+    let (model, settings) = if is_explicit {
+        let file = syntax::parse_explicit(sources)?;
+        let settings = Settings::gather(sources, &file.directives, directives)?;
+        (explicit::build(&file, &settings, diagnostics)?, settings)
+    } else {
+        let file = syntax::parse_program(sources)?;
+        let settings = Settings::gather(sources, &file.directives, directives)?;
+        (program::build(&file, &settings)?, settings)
+    };
+    Ok(Options { sources, settings: &settings, diagnostics }.apply(model))
+}
+
+/// A system before `--init` restricts it, with what the options need to know about its file.
+struct Model {
+    system: System,
+    scope: scope::Scope,
+    /// Whether there is an `assert` or a divisor that may be zero.
+    can_fail: bool,
 }

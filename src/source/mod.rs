@@ -24,11 +24,11 @@ impl Span {
     }
 
     pub fn primary(self, message: impl ToString) -> Label<usize> {
-        Label::primary(self.source, self.range()).with_message(message)
+        Label::primary(self.source, self.range()).with_message(message.to_string())
     }
 
     pub fn secondary(self, message: impl ToString) -> Label<usize> {
-        Label::secondary(self.source, self.range()).with_message(message)
+        Label::secondary(self.source, self.range()).with_message(message.to_string())
     }
 }
 

@@ -1,0 +1,224 @@
+//! Finds the nodes of a program, and where control goes from each.
+//!
+//! The statements are walked in source order. A jump whose target has not been met yet waits in a
+//! list, and lands on the next node that is made; so `do`, `break` and labels need no node.
+
+use std::mem::take;
+
+use indexmap::IndexMap;
+
+use super::settings::Step;
+use crate::condition::Node;
+use crate::source::{Diagnostic, Span};
+use crate::syntax::tree::{Name, Statement, StatementKind, Test};
+use crate::syntax::{error, excerpt};
+use crate::system::PointKind;
+
+/// A transfer of control. `Layout::target` says where it leads.
+#[derive(Clone, Copy)]
+pub struct Jump(usize);
+
+/// What stands at a node, and the jumps that leave it.
+pub enum Site<'a> {
+    Run(&'a [Statement], Jump),
+    /// With the jumps for true and for false.
+    Test(PointKind, &'a Test, [Jump; 2]),
+}
+
+/// The nodes of a program in source order. `e` and `error` come after them.
+pub struct Layout<'a> {
+    pub sites: Vec<Site<'a>>,
+    pub labels: IndexMap<&'a str, (Span, Jump)>,
+    targets: Vec<Node>,
+}
+
+impl<'a> Layout<'a> {
+    /// The jump by which the program is entered.
+    const START: Jump = Jump(0);
+    const FAILURE: Jump = Jump(1);
+
+    pub fn of(program: &'a [Statement], step: Step) -> Result<Self, Diagnostic> {
+        let layout =
+            Layout { sites: Vec::new(), labels: IndexMap::new(), targets: vec![Node::end(); 2] };
+        let mut walk = Walk {
+            layout,
+            step,
+            waiting: vec![Self::START],
+            loops: Vec::new(),
+            returns: Vec::new(),
+        };
+        walk.block(program)?;
+        let returns = take(&mut walk.returns);
+        walk.wait_also(returns);
+        walk.land(walk.layout.end());
+        walk.layout.targets[Self::FAILURE.0] = walk.layout.error();
+        Ok(walk.layout)
+    }
+
+    pub fn target(&self, jump: Jump) -> Node {
+        self.targets[jump.0]
+    }
+
+    pub fn start(&self) -> Node {
+        self.target(Self::START)
+    }
+
+    pub fn end(&self) -> Node {
+        Node::new(self.sites.len())
+    }
+
+    pub fn error(&self) -> Node {
+        Node::new(self.sites.len() + 1)
+    }
+}
+
+struct Walk<'a> {
+    layout: Layout<'a>,
+    step: Step,
+    /// The jumps to whatever comes next.
+    waiting: Vec<Jump>,
+    loops: Vec<Exits>,
+    returns: Vec<Jump>,
+}
+
+/// The jumps out of a loop's body.
+#[derive(Default)]
+struct Exits {
+    breaks: Vec<Jump>,
+    continues: Vec<Jump>,
+}
+
+impl<'a> Walk<'a> {
+    fn jump(&mut self) -> Jump {
+        self.layout.targets.push(Node::end());
+        Jump(self.layout.targets.len() - 1)
+    }
+
+    fn wait_also(&mut self, jumps: Vec<Jump>) {
+        merge(&mut self.waiting, jumps);
+    }
+
+    fn land(&mut self, node: Node) {
+        for jump in self.waiting.drain(..) {
+            self.layout.targets[jump.0] = node;
+        }
+    }
+
+    fn add(&mut self, site: Site<'a>) -> Node {
+        let node = Node::new(self.layout.sites.len());
+        self.layout.sites.push(site);
+        self.land(node);
+        node
+    }
+
+    fn block(&mut self, statements: &'a [Statement]) -> Result<(), Diagnostic> {
+        let joined = self.step == Step::Block;
+        for group in statements.chunk_by(|a, b| joined && is_straight(a) && is_straight(b)) {
+            self.group(group)?;
+        }
+        Ok(())
+    }
+
+    /// A run, or one statement of another kind.
+    fn group(&mut self, group: &'a [Statement]) -> Result<(), Diagnostic> {
+        let Statement { kind, span } = &group[0];
+        match kind {
+            StatementKind::Assign(..) | StatementKind::Skip | StatementKind::Assume(_) => {
+                let onward = self.jump();
+                self.add(Site::Run(group, onward));
+                self.waiting.push(onward);
+            }
+            StatementKind::Assert(test) => {
+                let onward = self.jump();
+                self.add(Site::Test(PointKind::Assert, test, [onward, Layout::FAILURE]));
+                self.waiting.push(onward);
+            }
+            StatementKind::If(arms, otherwise) => {
+                let mut finished = Vec::new();
+                for (test, body) in arms {
+                    let [yes, no] = [self.jump(), self.jump()];
+                    self.add(Site::Test(PointKind::If, test, [yes, no]));
+                    self.waiting.push(yes);
+                    self.block(body)?;
+                    merge(&mut finished, take(&mut self.waiting));
+                    self.waiting.push(no);
+                }
+                self.block(otherwise)?;
+                self.wait_also(finished);
+            }
+            StatementKind::While(test, body) => {
+                let [again, leave] = [self.jump(), self.jump()];
+                let head = self.add(Site::Test(PointKind::Loop, test, [again, leave]));
+                self.waiting = self.loop_body(again, body, |_| head)?;
+                self.waiting.push(leave);
+            }
+            StatementKind::DoWhile(body, test) => {
+                let [again, leave] = [self.jump(), self.jump()];
+                let site = Site::Test(PointKind::Loop, test, [again, leave]);
+                self.waiting = self.loop_body(again, body, |walk| walk.add(site))?;
+                self.waiting.push(leave);
+            }
+            StatementKind::Block(body) => self.block(body)?,
+            StatementKind::Break => {
+                let exits = self.loops.last_mut().ok_or_else(|| outside_loop("break", *span))?;
+                merge(&mut exits.breaks, take(&mut self.waiting));
+            }
+            StatementKind::Continue => {
+                let exits = self.loops.last_mut().ok_or_else(|| outside_loop("continue", *span))?;
+                merge(&mut exits.continues, take(&mut self.waiting));
+            }
+            StatementKind::Return => merge(&mut self.returns, take(&mut self.waiting)),
+            StatementKind::Label(name) => self.label(name)?,
+        }
+        Ok(())
+    }
+
+    /// Walks a body that `entry` leads into and that ends at the loop's `test`. Returns its breaks.
+    fn loop_body(
+        &mut self,
+        entry: Jump,
+        body: &'a [Statement],
+        test: impl FnOnce(&mut Self) -> Node,
+    ) -> Result<Vec<Jump>, Diagnostic> {
+        self.waiting.push(entry);
+        self.loops.push(Exits::default());
+        self.block(body)?;
+        let exits = self.loops.pop().unwrap_or_default();
+        self.wait_also(exits.continues);
+        let test = test(self);
+        self.land(test);
+        Ok(exits.breaks)
+    }
+
+    fn label(&mut self, name: &'a Name) -> Result<(), Diagnostic> {
+        let jump = self.jump();
+        self.waiting.push(jump);
+        match self.layout.labels.insert(&name.text, (name.span, jump)) {
+            None => Ok(()),
+            Some((first, _)) => {
+                let message = format!("the label `{}` is used twice", excerpt(&name.text));
+                Err(error(message, name.span, "used again here")
+                    .with_label(first.secondary("first used here"))
+                    .with_note("help: a label names one node; rename one of them"))
+            }
+        }
+    }
+}
+
+/// Moves the shorter list into the longer, which keeps deep nesting cheap.
+fn merge(into: &mut Vec<Jump>, mut jumps: Vec<Jump>) {
+    if into.len() < jumps.len() {
+        std::mem::swap(into, &mut jumps);
+    }
+    into.extend(jumps);
+}
+
+fn is_straight(statement: &Statement) -> bool {
+    use StatementKind::{Assign, Assume, Skip};
+    matches!(statement.kind, Assign(..) | Skip | Assume(_))
+}
+
+fn outside_loop(keyword: &str, span: Span) -> Diagnostic {
+    error(format!("`{keyword}` outside a loop"), span, "no `while` or `do` encloses this")
+        .with_note("help: `return` goes to the end of the program")
+}

@@ -1,0 +1,202 @@
+//! Cuts text into tokens, drops comments and sets directives aside.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use super::token::{self, Located, Token};
+use super::tree::Name;
+use super::{error, limits};
+use crate::source::{Diagnostic, Sources, Span};
+
+/// What kind of text is being read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mode {
+    Program,
+    Explicit,
+    Option,
+}
+
+/// A line `#name value`.
+pub struct Directive {
+    pub name: Name,
+    pub value: Span,
+}
+
+pub struct Lexer<'a> {
+    /// The source, up to the end of the stretch that is read.
+    text: &'a str,
+    source: usize,
+    position: usize,
+    mode: Mode,
+    first_on_line: bool,
+    open_brackets: usize,
+    tokens_in_statement: usize,
+    pub last_token: Span,
+    pub directives: Vec<Directive>,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(sources: &'a Sources, stretch: Span, mode: Mode) -> Self {
+        Lexer {
+            text: &sources.text(stretch.source)[..stretch.end],
+            source: stretch.source,
+            position: stretch.start,
+            mode,
+            first_on_line: true,
+            open_brackets: 0,
+            tokens_in_statement: 0,
+            last_token: Span { end: stretch.start, ..stretch },
+            directives: Vec::new(),
+        }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.position..]
+    }
+
+    fn since(&self, start: usize) -> Span {
+        Span { source: self.source, start, end: self.position }
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|character| !wanted(character)).unwrap_or(rest.len());
+        self.position += length;
+        &rest[..length]
+    }
+
+    fn next_token(&mut self) -> Result<Option<Located>, Diagnostic> {
+        loop {
+            self.take_while(|character| character == ' ' || character == '\t');
+            let (start, rest) = (self.position, self.rest());
+            let Some(first) = rest.chars().next() else { return Ok(None) };
+            if first == '\n' {
+                self.position += 1;
+                self.first_on_line = true;
+                if self.mode == Mode::Explicit {
+                    return Ok(Some((start, Token::LineEnd, start)));
+                }
+            } else if first == '#' && rest[1..].starts_with(is_xid_start) {
+                self.directive()?;
+            } else if first == '#' || rest.starts_with("//") {
+                self.take_while(|character| character != '\n');
+            } else if rest.starts_with("/*") {
+                self.block_comment()?;
+            } else {
+                let token = self.token(first)?;
+                self.first_on_line = false;
+                self.last_token = self.since(start);
+                self.check_limits(token)?;
+                return Ok(Some((start, token, self.position)));
+            }
+        }
+    }
+
+    fn block_comment(&mut self) -> Result<(), Diagnostic> {
+        self.position += 2;
+        let Some(length) = self.rest().find("*/") else {
+            let opening = self.since(self.position - 2);
+            return Err(error("this comment never ends", opening, "no `*/` follows"));
+        };
+        self.position += length + 2;
+        Ok(())
+    }
+
+    fn directive(&mut self) -> Result<(), Diagnostic> {
+        let start = self.position;
+        self.position += 1;
+        let text = self.take_while(is_xid_continue).to_owned();
+        let name = Name { text, span: self.since(start) };
+        if !self.first_on_line || self.mode == Mode::Option {
+            return Err(error(
+                "a directive needs a line of its own",
+                name.span,
+                "read as a directive",
+            )
+            .with_note("help: for a comment, put a space after `#`"));
+        }
+        let value = self.position;
+        self.take_while(|character| character != '\n');
+        self.directives.push(Directive { name, value: self.since(value) });
+        Ok(())
+    }
+
+    fn token(&mut self, first: char) -> Result<Token, Diagnostic> {
+        if first.is_ascii_digit() {
+            self.take_while(|character| character.is_ascii_digit());
+            return Ok(Token::Number);
+        }
+        if first == '_' || is_xid_start(first) {
+            let word = self.take_while(is_xid_continue);
+            return Ok(token::reserved(word).or_else(|| self.keyword(word)).unwrap_or(Token::Name));
+        }
+        let rest = self.rest();
+        if let Some((symbol, token)) = token::SYMBOLS.iter().find(|(s, _)| rest.starts_with(s)) {
+            self.position += symbol.len();
+            return Ok(*token);
+        }
+        self.position += first.len_utf8();
+        Err(stray_character(first, self.since(self.position - first.len_utf8())))
+    }
+
+    fn keyword(&self, word: &str) -> Option<Token> {
+        let begins_item = || {
+            let rest = self.rest().trim_start_matches([' ', '\t']);
+            self.first_on_line && !["->", "=>", "→"].iter().any(|arrow| rest.starts_with(arrow))
+        };
+        match (self.mode, word) {
+            (Mode::Program, _) => token::statement_keyword(word),
+            (Mode::Explicit, "initial") if begins_item() => Some(Token::Initial),
+            (Mode::Explicit, "label") if begins_item() => Some(Token::Label),
+            _ => None,
+        }
+    }
+
+    fn check_limits(&mut self, token: Token) -> Result<(), Diagnostic> {
+        match token {
+            Token::OpenParen | Token::OpenBrace | Token::OpenBracket => self.open_brackets += 1,
+            Token::CloseParen | Token::CloseBrace | Token::CloseBracket => {
+                self.open_brackets = self.open_brackets.saturating_sub(1);
+            }
+            _ => {}
+        }
+        self.tokens_in_statement = match (self.mode, token) {
+            (Mode::Explicit, _) | (Mode::Program, Token::Semicolon | Token::CloseBrace) => 0,
+            _ => self.tokens_in_statement + 1,
+        };
+        let (message, limit, unit) = if self.open_brackets > limits::NESTING {
+            ("brackets are nested too deeply", limits::NESTING, "levels")
+        } else if self.tokens_in_statement > limits::TOKENS {
+            ("this expression is too long", limits::TOKENS, "names, numbers and symbols")
+        } else if token == Token::Number && self.last_token.range().len() > limits::DIGITS {
+            ("this number is too long", limits::DIGITS, "digits")
+        } else {
+            return Ok(());
+        };
+        Err(error(message, self.last_token, format!("the limit is {limit} {unit}")))
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Result<Located, Diagnostic>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_token().transpose()
+    }
+}
+
+fn stray_character(character: char, span: Span) -> Diagnostic {
+    let label = match character {
+        '"' | '\'' | '“' | '”' | '‘' | '’' | '`' => "leave out the quotation marks".into(),
+        '–' | '—' | '‐' | '‑' => "this is a dash; a minus is `-`".into(),
+        '×' | '·' | '∗' => "write `*`".into(),
+        '÷' => "write `/`".into(),
+        '~' => "negation is `!`".into(),
+        '≔' | '←' => "write `:=`".into(),
+        '⇒' => "write `->`".into(),
+        '⇔' => "write `<->`".into(),
+        '◇' | '◊' | '⋄' => "write `EX` for \"in some next state\"".into(),
+        '\\' => "the connectives are `&&`, `||`, `!` and `->`".into(),
+        _ => format!("U+{:04X} has no meaning here", u32::from(character)),
+    };
+    error(format!("unexpected character `{character}`"), span, label)
+}

@@ -1,0 +1,29 @@
+//! How large an input may be. The limits lie far above real use, and keep what follows the parser
+//! within its stack and its memory. `docs/language.md` lists them.
+
+/// The size of a file.
+pub const FILE_BYTES: usize = 32 << 20;
+
+/// Brackets of any kind that are open at the same time.
+pub const NESTING: usize = 10_000;
+
+/// Operators above one another in an expression. A chain such as `a + b + c` counts each of them.
+pub const EXPRESSION_DEPTH: usize = 10_000;
+
+/// Tokens in one statement or in one option.
+pub const TOKENS: usize = 1_000_000;
+
+/// Digits in one number.
+pub const DIGITS: usize = 100_000;
+
+/// Operators above one another in a formula, once `^n` and `<->` are spelled out.
+pub const FORMULA_DEPTH: usize = 2_000;
+
+/// Operators and operands in a formula, once `^n` and `<->` are spelled out.
+pub const FORMULA_SIZE: usize = 100_000;
+
+/// Characters of a program that are repeated to say when, and after what, a division fails.
+pub const REPEATED_FOR_DIVISIONS: usize = 30_000_000;
+
+/// Errors in options, or warnings of one kind, that are reported one by one.
+pub const MESSAGES: usize = 10;

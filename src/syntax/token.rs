@@ -1,0 +1,169 @@
+//! The tokens, and every way to spell them.
+
+use super::tree::{Quantifier, Tense};
+use crate::condition::Rel;
+
+/// A token between its first byte and the byte after it.
+pub type Located = (usize, Token, usize);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token {
+    Name,
+    Number,
+    Skip,
+    Assume,
+    Assert,
+    Break,
+    Continue,
+    Return,
+    If,
+    Then,
+    Else,
+    While,
+    Do,
+    True,
+    False,
+    Nondet,
+    Becomes,
+    /// A single `=`, which compares or assigns.
+    Equals,
+    Relation(Rel),
+    Iff,
+    Arrow,
+    Or,
+    And,
+    Not,
+    Plus,
+    Minus,
+    Star,
+    Slash,
+    Percent,
+    OpenParen,
+    CloseParen,
+    OpenBrace,
+    CloseBrace,
+    OpenBracket,
+    CloseBracket,
+    Semicolon,
+    Colon,
+    Comma,
+    Dot,
+    At,
+    Caret,
+    Question,
+    Temporal((Quantifier, Tense)),
+    AllUntil,
+    Box,
+
+    // Only in options, where `brackets` finds them.
+    /// The `A` of `A[f U g]`.
+    All,
+    /// The `U` of `A[f U g]`.
+    Until,
+    OpenDiamond,
+    CloseDiamond,
+    /// The `(` of `(g)?`.
+    OpenTest,
+    Next,
+    Mu,
+    Nu,
+    /// The unwritten end of a binder's body.
+    EndOfBody,
+    OpenSet,
+    /// The `if` of `if B then E else E`.
+    IfValue,
+
+    // Only in explicit systems.
+    Initial,
+    Label,
+    LineEnd,
+}
+
+/// Each symbol stands before those that it begins with.
+pub const SYMBOLS: &[(&str, Token)] = &[
+    (";", Token::Semicolon),
+    (",", Token::Comma),
+    ("(", Token::OpenParen),
+    (")", Token::CloseParen),
+    ("{", Token::OpenBrace),
+    ("}", Token::CloseBrace),
+    (":=", Token::Becomes),
+    (":", Token::Colon),
+    ("->", Token::Arrow),
+    ("=>", Token::Arrow),
+    ("<->", Token::Iff),
+    ("<=>", Token::Iff),
+    ("==", Token::Relation(Rel::Eq)),
+    ("!=", Token::Relation(Rel::Ne)),
+    ("<>", Token::Relation(Rel::Ne)),
+    ("<=", Token::Relation(Rel::Le)),
+    (">=", Token::Relation(Rel::Ge)),
+    ("<", Token::Relation(Rel::Lt)),
+    (">", Token::Relation(Rel::Gt)),
+    ("=", Token::Equals),
+    ("||", Token::Or),
+    ("|", Token::Or),
+    ("&&", Token::And),
+    ("&", Token::And),
+    ("!", Token::Not),
+    ("+", Token::Plus),
+    ("-", Token::Minus),
+    ("*", Token::Star),
+    ("/", Token::Slash),
+    ("%", Token::Percent),
+    ("[", Token::OpenBracket),
+    ("]", Token::CloseBracket),
+    (".", Token::Dot),
+    ("@", Token::At),
+    ("^", Token::Caret),
+    ("?", Token::Question),
+    ("↔", Token::Iff),
+    ("→", Token::Arrow),
+    ("∨", Token::Or),
+    ("∧", Token::And),
+    ("¬", Token::Not),
+    ("≠", Token::Relation(Rel::Ne)),
+    ("≤", Token::Relation(Rel::Le)),
+    ("≥", Token::Relation(Rel::Ge)),
+    ("−", Token::Minus),
+    ("□", Token::Box),
+];
+
+/// The token of a word that is reserved everywhere.
+pub fn reserved(word: &str) -> Option<Token> {
+    let temporal = |quantifier, tense| Token::Temporal((quantifier, tense));
+    Some(match word {
+        "if" => Token::If,
+        "then" => Token::Then,
+        "else" => Token::Else,
+        "true" => Token::True,
+        "false" => Token::False,
+        "and" => Token::And,
+        "or" => Token::Or,
+        "not" => Token::Not,
+        "nondet" => Token::Nondet,
+        "AU" => Token::AllUntil,
+        "AX" => temporal(Quantifier::All, Tense::Next),
+        "AF" => temporal(Quantifier::All, Tense::Finally),
+        "AG" => temporal(Quantifier::All, Tense::Globally),
+        "EX" => temporal(Quantifier::Some, Tense::Next),
+        "EF" => temporal(Quantifier::Some, Tense::Finally),
+        "EG" => temporal(Quantifier::Some, Tense::Globally),
+        _ => return None,
+    })
+}
+
+/// The token of a word that is reserved in programs alone, so that a state may be called `break`.
+pub fn statement_keyword(word: &str) -> Option<Token> {
+    Some(match word {
+        "skip" => Token::Skip,
+        "assume" => Token::Assume,
+        "assert" => Token::Assert,
+        "break" => Token::Break,
+        "continue" => Token::Continue,
+        "return" => Token::Return,
+        "while" => Token::While,
+        "do" => Token::Do,
+        _ => return None,
+    })
+}
