@@ -211,21 +211,23 @@ impl<'a> Reader<'a> {
         if connective == Connective::Iff {
             return Ok(self.condition(left)?.iff(self.condition(right)?));
         }
-        // A chain `a && b && c` is taken whole, from its right end.
-        let (mut terms, mut first) = (vec![right], left);
-        while let Kind::Connect(sign, left, right) = &*first.kind
-            && sign.connective == connective
-            && connective != Connective::Implies
-        {
-            check_operands(*sign, left, right, &|_| explicit)?;
-            terms.push(right);
-            first = left;
+        // A chain `a && b && c` is taken whole, however it is grouped.
+        let (mut terms, mut unread) = (Vec::new(), vec![right, left]);
+        while let Some(term) = unread.pop() {
+            match &*term.kind {
+                Kind::Connect(sign, left, right)
+                    if sign.connective == connective && connective != Connective::Implies =>
+                {
+                    check_operands(*sign, left, right, &|_| explicit)?;
+                    unread.extend([right, left]);
+                }
+                _ => terms.push(term),
+            }
         }
-        terms.push(first);
 
         let earlier = std::mem::take(&mut self.failures);
         let mut operands = Vec::new();
-        for term in terms.into_iter().rev() {
+        for term in terms {
             let value = self.condition(term)?;
             operands.push(Operand {
                 value,

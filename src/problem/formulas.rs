@@ -72,9 +72,9 @@ impl<'a> Context<'a> {
 }
 
 impl<'a> Translation<'a, '_> {
-    fn formula(&mut self, term: &'a Term, context: Context<'a>) -> Result<Formula, Diagnostic> {
-        self.grow(1, context)?;
-        let context = context.deeper(1);
+    fn formula(&mut self, term: &'a Term, above: Context<'a>) -> Result<Formula, Diagnostic> {
+        self.grow(1, above)?;
+        let context = above.deeper(1);
         match &*term.kind {
             Kind::Not(inner) => {
                 let sign = Span { end: inner.span.start, ..term.span };
@@ -102,7 +102,8 @@ impl<'a> Translation<'a, '_> {
             }
             _ => {
                 let atom = self.reader.condition(term)?;
-                self.grow(atom.size(), context)?;
+                // A long number or a large set of states is one operand, but takes room all the same.
+                self.grow(atom.size() + term.span.range().len() / 32, above)?;
                 Ok(Formula::Atom(if context.negated { atom.negated() } else { atom }))
             }
         }

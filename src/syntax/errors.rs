@@ -157,7 +157,7 @@ impl Mistake<'_> {
             .extend(others.iter().filter(|(wanted, _)| *wanted).map(|(_, text)| text.to_string()));
         choices.extend(family.map(String::from));
         match choices.split_last() {
-            None => "nothing more".into(),
+            None => "an operator or nothing more".into(),
             Some((only, [])) => only.clone(),
             Some((last, others)) => format!("{} or {last}", others.join(", ")),
         }

@@ -79,6 +79,28 @@ fn divisions_fail_only_where_they_are_evaluated() {
 }
 
 #[test]
+fn a_chain_fails_exactly_when_it_reaches_a_zero_divisor() {
+    let system = problem("if (a || 1 / b || !(c && 1 / d)) -> 1 / (a - d) {}").system;
+    let failing = system.graph.edges_connecting(system.start, system.error.unwrap()).next();
+    let [Action::Assume(fails)] = &failing.unwrap().weight().actions[..] else {
+        panic!("the edge to `error` is one assumption")
+    };
+    for bits in 0..81 {
+        let [a, b, c, d] = [1, 3, 9, 27].map(|weight| bits / weight % 3);
+        let run = || {
+            let quotient = |divisor: i32| 1_i32.checked_div(divisor).map(|value| value != 0);
+            let premise = a != 0 || quotient(b)? || !(c != 0 && quotient(d)?);
+            Some(!premise || quotient(a - d)?)
+        };
+        assert_eq!(
+            fails.holds_for(&[a, b, c, d].map(Int::from)),
+            run().is_none(),
+            "{a} {b} {c} {d}"
+        );
+    }
+}
+
+#[test]
 fn a_modulus_reduces_literals_and_wraps_arithmetic_once() {
     let system =
         problem("#modulus 4\nx := (x + 5) * y - 1; y := -1; x := (x + 1) / 3; y := x / 4").system;

@@ -22,7 +22,7 @@ fn long_and_deep_inputs_are_read() {
         format!("if x {{}}{}", " else if x { skip }".repeat(15_000)),
         nested("while x {", "break", "}", 10_000),
         format!("x := {}", nested("1 + (", "x", ")", 10_000)),
-        format!("assume({})", nested("x && (", "x", ")", 3_000)),
+        format!("assume({})", nested("x && (", "x", ")", 9_000)),
         format!("assume(x{})", " && 1 / x".repeat(9_000)),
         format!("#prop {}true", "AX ".repeat(2_000)),
         format!("initial q0\n{ring}"),

@@ -111,6 +111,19 @@ fn errors_in_explicit_systems() {
 }
 
 #[test]
+fn every_prefix_of_an_input_is_read_or_explained() {
+    let formula = "#prop [(next; (<next*> x < 1)?)*] μX. A[x U @e] → []^2 X";
+    let rank = "#rank 3: if n = 2 then x else −y, z";
+    for text in [format!("{formula}\n{rank}\n{PAPER}"), format!("{LIGHTS}#element {{red}} ∨ go")]
+    {
+        for (cut, _) in text.char_indices() {
+            let loaded = loaded(&text[..cut]);
+            assert_eq!(loaded.problem.is_none(), rendered(&loaded).contains("error:"));
+        }
+    }
+}
+
+#[test]
 fn notes_and_warnings_leave_the_input_valid() {
     let inputs = ["#prop AG n = 1\nn := 1; a: skip", "initial a\na -> b"].map(loaded);
     assert!(inputs.iter().all(|input| input.problem.is_some()));
