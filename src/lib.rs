@@ -1,8 +1,80 @@
 //! Model checking as program verification by abstract interpretation.
+//!
+//! A temporal formula becomes a MOKA program that keeps exactly its counterexamples. That program
+//! runs over a predicate domain, and the domain is repaired until it returns ⊥ or a real
+//! counterexample turns up.
+//!
+//! ```
+//! use mokac::{Options, Verdict};
+//!
+//! let program = "x := 0; while (x < 10) { x := x + 1; }";
+//! let mut options = Options::default();
+//! options.directives.prop.push("AG(n = e -> x >= 10)".into());
+//!
+//! let report = mokac::check("count.while", program.as_bytes(), &options);
+//! assert_eq!(report.verdicts(), [Verdict::Holds]);
+//! println!("{}", report.text(false));
+//! ```
 
+mod abstraction;
 mod condition;
+mod counterexample;
+mod deadline;
 mod logic;
+mod minimal;
+mod moka;
+mod options;
+mod outcome;
 mod problem;
+mod repair;
+mod report;
+mod schedule;
+mod smt;
 mod source;
 mod syntax;
 mod system;
+
+use std::sync::Arc;
+
+use deadline::Deadline;
+pub use options::{Emit, Options, Route};
+pub use outcome::Reason;
+pub use problem::Directives;
+pub use report::{Report, Verdict};
+pub use smt::version as z3_version;
+
+/// Checks the properties of a `.while` or `.kripke` file, given its name and content.
+///
+/// The call returns shortly after `options.timeout` at the latest. A solver query that ignores its
+/// limit may then still occupy a background thread.
+pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
+    let deadline = Deadline::after(options.timeout);
+    let mut report = Report::load(name, content, options, true);
+    if let Some(problem) = report.problem.clone() {
+        let options = Arc::new(options.clone());
+        report.outcomes = schedule::run_all(
+            problem.properties.len(),
+            deadline,
+            move |index, deadline, publish| {
+                repair::check(
+                    &problem,
+                    &problem.properties[index],
+                    options.repair,
+                    deadline,
+                    publish,
+                )
+            },
+        );
+    }
+    report
+}
+
+/// The text that `--emit` prints, unless the input has an error, and the messages about the input.
+pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
+    let report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
+    let text = report
+        .problem
+        .as_ref()
+        .map(|problem| schedule::with_deep_stack(|| report::emit(problem, what)));
+    (text, report)
+}

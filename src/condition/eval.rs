@@ -32,13 +32,15 @@ impl Rel {
 }
 
 impl Expr {
-    /// The value at `node`, where `env` has a value for every variable that occurs.
+    /// The value at `node`. Variables past the end of `env` are 0, as in a solver's model.
     pub fn eval(&self, node: Node, env: &[Int]) -> Int {
         match self {
             Expr::Num(value) => value.clone(),
-            Expr::Var(var) => env[var.0].clone(),
+            Expr::Var(var) => env.get(var.0).cloned().unwrap_or_default(),
             Expr::Neg(inner) => -inner.eval(node, env),
-            Expr::Binary(op, left, right) => op.apply(&left.eval(node, env), &right.eval(node, env)),
+            Expr::Binary(op, left, right) => {
+                op.apply(&left.eval(node, env), &right.eval(node, env))
+            }
             Expr::Wrap(inner, modulus) => inner.eval(node, env).rem_euclid(modulus).into(),
             Expr::If(cond, then, _) if cond.holds(node, env) => then.eval(node, env),
             Expr::If(_, _, otherwise) => otherwise.eval(node, env),
@@ -59,10 +61,9 @@ impl Cond {
             Cond::Implies(left, right) => !left.holds(node, env) || right.holds(node, env),
             Cond::Iff(left, right) => left.holds(node, env) == right.holds(node, env),
             Cond::At(at) => *at == node,
-            Cond::Among(state, set) => {
-                usize::try_from(state.eval(node, env)).is_ok_and(|state| set.states.contains(&state))
-            }
-            Cond::Flag(var) => !env[var.0].is_zero(),
+            Cond::Among(state, set) => usize::try_from(state.eval(node, env))
+                .is_ok_and(|state| set.states.contains(&state)),
+            Cond::Flag(var) => env.get(var.0).is_some_and(|value| !value.is_zero()),
         }
     }
 

@@ -3,13 +3,17 @@
 //! Everything here is plain, total integer arithmetic: `x / 0 = 0` and `x % 0 = x`. A program's
 //! modulus, short-circuiting and failing divisions are spelled out when its edges are built.
 
+mod eliminate;
 mod eval;
+mod poly;
 mod print;
+mod tidy;
 mod walk;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use poly::{Constraint, Poly, Sign};
 pub use print::Names;
 
 /// An unbounded integer.

@@ -89,17 +89,21 @@ fn show_cond<N: Names + ?Sized>(names: &N, cond: &Cond, needed: Level) -> String
             Cond::At(node) => node_test(node, false),
             _ => (format!("!{}", show(inner, Level::Atom)), Level::Compare),
         },
-        Cond::And(parts) => (parts.iter().map(|p| show(p, Level::Compare)).join(" && "), Level::And),
-        Cond::Or(parts) => (parts.iter().map(|p| show(p, Level::And)).join(" || "), Level::Or),
-        Cond::Implies(left, right) => {
-            (format!("{} -> {}", show(left, Level::Or), show(right, Level::Implies)), Level::Implies)
+        Cond::And(parts) => {
+            (parts.iter().map(|p| show(p, Level::Compare)).join(" && "), Level::And)
         }
+        Cond::Or(parts) => (parts.iter().map(|p| show(p, Level::And)).join(" || "), Level::Or),
+        Cond::Implies(left, right) => (
+            format!("{} -> {}", show(left, Level::Or), show(right, Level::Implies)),
+            Level::Implies,
+        ),
         Cond::Iff(left, right) => {
             (format!("{} <-> {}", show(left, Level::Or), show(right, Level::Or)), Level::Iff)
         }
         Cond::At(node) => node_test(*node, true),
         Cond::Among(_, set) => {
-            let listed = || format!("{{{}}}", set.states.iter().map(|s| names.state(*s)).join(", "));
+            let listed =
+                || format!("{{{}}}", set.states.iter().map(|s| names.state(*s)).join(", "));
             (set.name.clone().unwrap_or_else(listed), Level::Atom)
         }
         Cond::Flag(var) => (names.variable(*var), Level::Atom),
@@ -125,7 +129,9 @@ fn show_expr<N: Names + ?Sized>(names: &N, expr: &Expr, needed: Level) -> String
             (format!("({} % {k} + {k}) % {k}", show(inner, Level::Product)), Level::Product)
         }
         Expr::Wrap(inner, k) => (format!("{} % {k}", show(inner, Level::Product)), Level::Product),
-        Expr::If(cond, then, otherwise) if **then == Expr::num(1) && **otherwise == Expr::num(0) => {
+        Expr::If(cond, then, otherwise)
+            if **then == Expr::num(1) && **otherwise == Expr::num(0) =>
+        {
             (format!("({})", names.show(cond)), Level::Atom)
         }
         Expr::If(cond, then, otherwise) => {

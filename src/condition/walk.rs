@@ -107,7 +107,9 @@ impl Cond {
             Cond::True | Cond::False => {}
             Cond::Cmp(..) | Cond::At(_) | Cond::Among(..) | Cond::Flag(_) => visit(self),
             Cond::Not(inner) => inner.each_atom(visit),
-            Cond::And(parts) | Cond::Or(parts) => parts.iter().for_each(|part| part.each_atom(visit)),
+            Cond::And(parts) | Cond::Or(parts) => {
+                parts.iter().for_each(|part| part.each_atom(visit))
+            }
             Cond::Implies(left, right) | Cond::Iff(left, right) => {
                 left.each_atom(visit);
                 right.each_atom(visit);

@@ -1,9 +1,13 @@
 //! The universal formulas of ACTL, μ□ and PDL, with negations pushed inward: section 2.2 and the
 //! appendix on PDL.
 
+mod equations;
+
 use std::sync::Arc;
 
 use crate::condition::Cond;
+
+pub use equations::{Equation, EquationId, Equations};
 
 /// A formula in negation normal form, in the order in which it was written and not simplified.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,4 +43,17 @@ pub enum Path {
     Star(Arc<Path>),
     /// The test `(g)?`, held as the universal formula `!g`: it passes where that fails.
     Unless(Arc<Formula>),
+}
+
+impl Formula {
+    /// Whether the formula has no temporal operator.
+    pub fn is_state_condition(&self) -> bool {
+        match self {
+            Formula::Atom(_) => true,
+            Formula::And(left, right) | Formula::Or(left, right) => {
+                left.is_state_condition() && right.is_state_condition()
+            }
+            _ => false,
+        }
+    }
 }

@@ -24,14 +24,23 @@ use settings::Settings;
 
 /// The options that a file can also give as directives. Each one that is set replaces the file's.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Directives {
+    /// Formulas to check.
     pub prop: Vec<String>,
+    /// Conditions on the initial states.
     pub init: Vec<String>,
+    /// Conditions that start the domain, each with its negation.
     pub pred: Vec<String>,
+    /// Conditions that start the domain alone.
     pub element: Vec<String>,
+    /// Refinements of the equivalence: `NODE` or `NODE: B`.
     pub split: Vec<String>,
+    /// Ranking functions: `NODE: E, E..`.
     pub rank: Vec<String>,
+    /// The `K` of values in `0..K`.
     pub modulus: Option<String>,
+    /// `block` or `statement`.
     pub step: Option<String>,
 }
 

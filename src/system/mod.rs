@@ -3,11 +3,19 @@
 //! `execute` takes a step by big-integer arithmetic and `symbolic` takes it on expressions, for the
 //! solver. An explicit system is a graph with one node and one variable, the state's number.
 
+mod execute;
+mod symbolic;
+#[cfg(test)]
+mod tests;
+
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 
 use crate::condition::{Cond, Expr, Int, Names, Node, Var};
 use crate::source::Span;
+
+pub use execute::{State, Step, Stuck};
+pub use symbolic::{Effect, Fresh, Symbolic};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;
 
@@ -105,6 +113,14 @@ impl System {
 
     pub fn target(&self, edge: EdgeId) -> Node {
         self.graph.raw_edges()[edge.index()].target()
+    }
+
+    /// The state to which an edge of an explicit system leads.
+    pub fn explicit_target(&self, edge: EdgeId) -> Option<usize> {
+        match self.graph[edge].actions.last()? {
+            Action::Assign(_, Expr::Num(state)) if self.is_explicit() => state.try_into().ok(),
+            _ => None,
+        }
     }
 
     pub fn name(&self, node: Node) -> &str {

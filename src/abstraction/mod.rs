@@ -1,0 +1,44 @@
+//! The predicate domain with the support equivalence and its refinements: sections 2.1 and 5.
+
+mod lattice;
+mod oracle;
+mod predicates;
+mod slice;
+#[cfg(test)]
+mod tests;
+
+use crate::condition::Cond;
+use crate::deadline::Timeout;
+use crate::moka::{Evaluation, Program, interpret};
+use crate::problem::Refinement;
+
+pub use lattice::{Lattice, readable};
+pub use oracle::{Fact, Oracle};
+pub use predicates::Predicates;
+
+/// One run of the abstract interpreter, with the domain that gives its values their meaning.
+pub struct Analysis {
+    pub lattice: Lattice,
+    pub evaluation: Evaluation,
+}
+
+impl Analysis {
+    pub fn run(
+        oracle: &mut Oracle,
+        program: &Program,
+        domain: &[Refinement],
+    ) -> Result<Analysis, Timeout> {
+        let mut lattice = Lattice::new(oracle, domain);
+        let deadline = oracle.solver.deadline;
+        let init: Cond = oracle.system.init.clone();
+        let mut predicates = Predicates::new(&mut lattice, oracle);
+        let initial = predicates.abstraction(predicates.oracle.system.start, &init)?;
+        let evaluation = interpret(program, &mut predicates, &initial, deadline)?;
+        Ok(Analysis { lattice, evaluation })
+    }
+
+    /// Whether the interpreter returned ⊥. Nothing else makes an abstract verdict "holds".
+    pub fn is_bottom(&self) -> bool {
+        self.evaluation.result.is_empty()
+    }
+}

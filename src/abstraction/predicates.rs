@@ -1,0 +1,167 @@
+//! The abstract operations, each the best correct approximation: `α ∘ f ∘ γ`.
+//!
+//! That includes filters. The bound `a ∧ α(p)` of the paper's theorem is too coarse for a domain
+//! that is no partition.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::{Fact, Lattice, Oracle};
+use crate::condition::{Cond, Node};
+use crate::deadline::Timeout;
+use crate::moka::{Class, Domain, Value};
+use crate::system::EdgeId;
+
+pub struct Predicates<'a, 's> {
+    pub lattice: &'a mut Lattice,
+    pub oracle: &'a mut Oracle<'s>,
+    posts: FxHashMap<Value, Vec<(EdgeId, Value)>>,
+    filtered: FxHashMap<(Value, Fact), Option<Value>>,
+}
+
+/// Some states, to be abstracted at `target`: those of `from` that meet guards, after a transfer.
+#[derive(Clone, Copy)]
+struct Image {
+    from: Option<Value>,
+    transfer: Option<usize>,
+    target: Node,
+}
+
+impl<'a, 's> Predicates<'a, 's> {
+    pub fn new(lattice: &'a mut Lattice, oracle: &'a mut Oracle<'s>) -> Self {
+        Predicates { lattice, oracle, posts: FxHashMap::default(), filtered: FxHashMap::default() }
+    }
+
+    /// α of the states at the node that satisfy the condition: one value for each class.
+    pub fn abstraction(&mut self, target: Node, cond: &Cond) -> Result<Vec<Value>, Timeout> {
+        let guards = self.oracle.facts(cond);
+        self.classes(Image { from: None, transfer: None, target }, guards)
+    }
+
+    /// The abstract post along one edge.
+    pub fn post(&mut self, value: Value, edge: EdgeId) -> Result<Vec<Value>, Timeout> {
+        let (transfer, guards) = self.oracle.transfer(edge);
+        let target = self.oracle.system.target(edge);
+        self.classes(Image { from: Some(value), transfer: Some(transfer), target }, guards.to_vec())
+    }
+
+    /// Divides the image by the splits of its node before anything is abstracted away.
+    fn classes(&mut self, image: Image, guards: Vec<Fact>) -> Result<Vec<Value>, Timeout> {
+        let mut values = Vec::new();
+        let mut cases = vec![guards];
+        while let Some(guards) = cases.pop() {
+            let Some(bits) = self.implied(image, &guards) else { continue };
+            let splits = self.lattice.splits(image.target);
+            match splits.iter().find(|(yes, no)| !bits[*yes] && !bits[*no]) {
+                None => values.push(self.lattice.value(image.target, bits)),
+                Some(&(yes, no)) => {
+                    self.oracle.solver.deadline.check()?;
+                    for bit in [no, yes] {
+                        cases.push([&guards[..], &[self.before(image, bit)]].concat());
+                    }
+                }
+            }
+        }
+        Ok(values)
+    }
+
+    fn before(&mut self, image: Image, bit: usize) -> Fact {
+        let fact = self.lattice.fact(bit);
+        image.transfer.map_or(fact, |transfer| self.oracle.precondition(transfer, fact))
+    }
+
+    /// The tracked conditions that hold in all of the image; `None` if it is empty.
+    fn implied(&mut self, image: Image, guards: &[Fact]) -> Option<FixedBitSet> {
+        let tracked = self.lattice.tracked(image.target);
+        let source = image.from.map(|from| {
+            (self.lattice.bits(from).clone(), self.lattice.tracked(self.lattice.node(from)))
+        });
+        let mut bits = FixedBitSet::with_capacity(tracked.len());
+        let (mut open, mut goals) = (Vec::new(), Vec::new());
+        for bit in tracked.ones() {
+            let goal = self.before(image, bit);
+            // A condition that the step leaves alone was decided at the source already.
+            let decided = source
+                .as_ref()
+                .filter(|(_, tracked)| tracked[bit] && goal == self.lattice.fact(bit));
+            match decided {
+                Some((held, _)) if held[bit] => bits.insert(bit),
+                Some(_) if guards.is_empty() => {}
+                _ => {
+                    open.push(bit);
+                    goals.push((goal, decided.is_some()));
+                }
+            }
+        }
+        if !(goals.is_empty() && guards.is_empty()) {
+            let known = image.from.map_or(Vec::new(), |from| self.lattice.facts(from));
+            let implied = self.oracle.consequences(&known, guards, &goals)?;
+            bits.extend(
+                open.into_iter().zip(implied).filter_map(|(bit, implied)| implied.then_some(bit)),
+            );
+        }
+        Some(bits)
+    }
+
+    fn restrict(&mut self, value: Value, guards: &[Fact]) -> Option<Value> {
+        let target = self.lattice.node(value);
+        let bits = self.implied(Image { from: Some(value), transfer: None, target }, guards)?;
+        // A condition beside its negation can only come from a query that the solver gave up on.
+        let empty = self.lattice.splits(target).iter().any(|(yes, no)| bits[*yes] && bits[*no]);
+        (!empty).then(|| self.lattice.value(target, bits))
+    }
+}
+
+impl Domain for Predicates<'_, '_> {
+    const EXACT: bool = false;
+
+    fn class(&self, value: Value) -> Class {
+        self.lattice.class(value)
+    }
+
+    fn next(&mut self, value: Value) -> Result<Vec<(EdgeId, Value)>, Timeout> {
+        if let Some(known) = self.posts.get(&value) {
+            return Ok(known.clone());
+        }
+        let mut successors = Vec::new();
+        for edge in self.oracle.system.edges_from(self.lattice.node(value)) {
+            successors.extend(self.post(value, edge)?.into_iter().map(|after| (edge, after)));
+        }
+        self.posts.insert(value, successors.clone());
+        Ok(successors)
+    }
+
+    fn filter(&mut self, value: Value, cond: &Cond) -> Option<Value> {
+        let fact = match cond.tests_node() {
+            true => self.oracle.fact(&cond.at(self.lattice.node(value))),
+            false => self.oracle.fact(cond),
+        };
+        if fact == Fact::TRUE || fact == Fact::FALSE {
+            return (fact == Fact::TRUE).then_some(value);
+        }
+        if let Some(known) = self.filtered.get(&(value, fact)) {
+            return *known;
+        }
+        let passed = self.restrict(value, &[fact]);
+        self.filtered.insert((value, fact), passed);
+        passed
+    }
+
+    fn join(&mut self, left: Value, right: Value) -> Value {
+        if left == right {
+            return left;
+        }
+        let mut common = self.lattice.bits(left).clone();
+        common.intersect_with(self.lattice.bits(right));
+        self.lattice.value(self.lattice.node(left), common)
+    }
+
+    fn meet(&mut self, left: Value, right: Value) -> Option<Value> {
+        let (ours, theirs) = (self.lattice.bits(left), self.lattice.bits(right));
+        if theirs.is_subset(ours) || ours.is_subset(theirs) {
+            return Some(if theirs.is_subset(ours) { left } else { right });
+        }
+        let added: Vec<_> = theirs.difference(ours).map(|bit| self.lattice.fact(bit)).collect();
+        self.restrict(left, &added)
+    }
+}

@@ -1,0 +1,101 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ColorChoice, Parser, ValueEnum};
+use mokac::{Emit, Options, Route};
+
+/// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
+/// its abstract domain to do so.
+#[derive(Debug, Parser)]
+#[command(name = "mokac")]
+pub struct Arguments {
+    /// A .while or .kripke file, or - for standard input
+    pub file: PathBuf,
+
+    /// A formula to check [default: the file's #prop lines, and that nothing fails]
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "What to check")]
+    prop: Vec<String>,
+
+    /// Restrict the initial states to those that satisfy B
+    #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "What to check")]
+    init: Vec<String>,
+
+    /// Compute with the values 0..K-1 in place of unbounded integers
+    #[arg(long, value_name = "K", allow_hyphen_values = true, help_heading = "What to check")]
+    modulus: Option<String>,
+
+    /// Whether a run of assignments is one step, or each statement is [default: block]
+    #[arg(long, value_parser = ["block", "statement"], help_heading = "What to check")]
+    step: Option<String>,
+
+    /// Start the domain with B and !B [default: the atoms of the property and the program]
+    #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "The abstraction")]
+    pred: Vec<String>,
+
+    /// Start the domain with B alone
+    #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "The abstraction")]
+    element: Vec<String>,
+
+    /// Keep the states at NODE apart by all predicates, or by B
+    #[arg(long, value_name = "NODE[: B]", help_heading = "The abstraction")]
+    split: Vec<String>,
+
+    /// Offer a lexicographic ranking function for the loop at NODE
+    #[arg(long, value_name = "NODE: E, E..", help_heading = "The abstraction")]
+    rank: Vec<String>,
+
+    /// How to repair a false alarm
+    #[arg(long, value_name = "ROUTE", default_value = "auto", help_heading = "How to check")]
+    repair: Route,
+
+    /// The time limit for the whole call
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "How to check")]
+    timeout: Duration,
+
+    /// Print this and nothing else
+    #[arg(long, value_name = "WHAT", help_heading = "Output")]
+    pub emit: Option<Emit>,
+
+    /// The form of standard output
+    #[arg(long, default_value = "text", help_heading = "Output")]
+    pub format: Format,
+
+    /// When to use colours
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    pub color: ColorChoice,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+impl Arguments {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        let directives = &mut options.directives;
+        directives.prop.clone_from(&self.prop);
+        directives.init.clone_from(&self.init);
+        directives.pred.clone_from(&self.pred);
+        directives.element.clone_from(&self.element);
+        directives.split.clone_from(&self.split);
+        directives.rank.clone_from(&self.rank);
+        directives.modulus.clone_from(&self.modulus);
+        directives.step.clone_from(&self.step);
+        options.repair = self.repair;
+        options.timeout = self.timeout;
+        options
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a positive number of seconds, such as 10 or 0.5".into()),
+    }
+}

@@ -1,0 +1,177 @@
+//! Equivalent conditions that are shorter, or that read better, found without a solver.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Cond, Constraint, Expr, Int, Poly, Rel, Sign};
+
+impl Expr {
+    /// The same value, with like terms collected.
+    pub fn tidy(&self) -> Expr {
+        Poly::of(self).to_expr()
+    }
+}
+
+impl Cond {
+    /// The same condition with negations pushed inward, comparisons in normal form, and the
+    /// comparisons of one expression merged.
+    pub fn tidy(&self) -> Cond {
+        match self {
+            Cond::Cmp(..) => Constraint::of(self).map_or(self.clone(), |c| c.to_cond()),
+            Cond::Not(inner) => inner.tidy().opposite(),
+            Cond::And(parts) => conjoin(parts.iter().map(Cond::tidy)),
+            Cond::Or(parts) => conjoin(parts.iter().map(|part| part.tidy().opposite())).opposite(),
+            Cond::Implies(left, right) => {
+                conjoin([left.tidy(), right.tidy().opposite()]).opposite()
+            }
+            Cond::Iff(left, right) => match left.tidy().iff(right.tidy()) {
+                both @ Cond::Iff(..) => both,
+                one => one.tidy(),
+            },
+            Cond::Among(state, set) => match state.tidy() {
+                _ if set.states.is_empty() => Cond::False,
+                known @ Expr::Num(_) => {
+                    Cond::constant(Cond::Among(known, set.clone()).holds_for(&[]))
+                }
+                state => Cond::Among(state, set.clone()),
+            },
+            Cond::True | Cond::False | Cond::At(_) | Cond::Flag(_) => self.clone(),
+        }
+    }
+
+    /// The negation of a tidy condition, tidy again.
+    pub fn opposite(&self) -> Cond {
+        match self {
+            Cond::And(parts) => Cond::any(parts.iter().map(Cond::opposite)),
+            Cond::Or(parts) => Cond::all(parts.iter().map(Cond::opposite)),
+            Cond::Cmp(Rel::Eq | Rel::Ne, ..) => self.negated(),
+            Cond::Cmp(..) => self.negated().tidy(),
+            other => other.negated(),
+        }
+    }
+
+    /// A tidy condition as one writes it on a board: a clause becomes an implication, with an
+    /// equation as its conclusion if it has one.
+    pub fn on_board(&self) -> Cond {
+        match self {
+            Cond::And(parts) => Cond::all(parts.iter().map(Cond::on_board)),
+            Cond::Or(parts) if reads_as_cases(parts) => Cond::any(parts.iter().map(Cond::on_board)),
+            Cond::Or(parts) => {
+                let merit = |part: &Cond| match part {
+                    Cond::And(_) => 3,
+                    Cond::Cmp(Rel::Eq, ..) => 2,
+                    Cond::Cmp(Rel::Ne, ..) => 0,
+                    _ => 1,
+                };
+                let mut premises = parts.to_vec();
+                let last = premises.iter().position_max_by_key(|part| merit(part)).unwrap_or(0);
+                let conclusion = premises.remove(last);
+                Cond::all(premises.iter().map(Cond::opposite)).implies(conclusion.on_board())
+            }
+            other => other.clone(),
+        }
+    }
+}
+
+/// Alternatives of equal standing: several conjunctions, or several values of one expression.
+fn reads_as_cases(parts: &[Cond]) -> bool {
+    let subject = |part: &Cond| match part {
+        Cond::Cmp(rel, left, _) if *rel != Rel::Ne => Some(left.clone()),
+        _ => None,
+    };
+    parts.iter().filter(|part| matches!(part, Cond::And(_))).count() > 1
+        || parts.iter().any(|part| matches!(part, Cond::Among(..) | Cond::At(_)))
+        || parts.iter().all(|part| subject(part).is_some() && subject(part) == subject(&parts[0]))
+}
+
+/// What a conjunction says of one polynomial.
+#[derive(Default)]
+struct Range {
+    low: Option<Int>,
+    high: Option<Int>,
+    excluded: BTreeSet<Int>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Subject {
+    Poly(Poly),
+    Other(Cond),
+}
+
+/// The conjunction of tidy conditions, in their order.
+fn conjoin(parts: impl IntoIterator<Item = Cond>) -> Cond {
+    let whole = Cond::all(parts);
+    if whole.conjuncts().len() < 2 {
+        return whole;
+    }
+    let mut subjects: IndexMap<Subject, Range> = IndexMap::new();
+    for part in whole.conjuncts() {
+        let Some(Constraint { poly, sign }) = Constraint::of(part) else {
+            subjects.entry(Subject::Other(part.clone())).or_default();
+            continue;
+        };
+        let flipped = poly.leads_with_minus();
+        let poly = if flipped { poly.negated() } else { poly };
+        let range = subjects.entry(Subject::Poly(poly.without_offset())).or_default();
+        range.narrow(sign, flipped, -poly.offset());
+    }
+    let merged = Cond::all(subjects.into_iter().map(|(subject, range)| match subject {
+        Subject::Poly(poly) => range.describe(&poly),
+        Subject::Other(cond) => cond,
+    }));
+    resolve(&merged)
+}
+
+/// Uses the conjuncts to decide parts of the disjunctions beside them.
+fn resolve(whole: &Cond) -> Cond {
+    let known: FxHashSet<&Cond> = whole.conjuncts().iter().collect();
+    let refuted = |part: &Cond| known.contains(&part.opposite());
+    Cond::all(whole.conjuncts().iter().map(|part| match part {
+        Cond::Or(cases) if cases.iter().any(|case| known.contains(case)) => Cond::True,
+        Cond::Or(cases) => Cond::any(cases.iter().filter(|case| !refuted(case)).cloned()),
+        Cond::Not(inner) if known.contains(&**inner) => Cond::False,
+        other => other.clone(),
+    }))
+}
+
+impl Range {
+    fn narrow(&mut self, sign: Sign, flipped: bool, bound: Int) {
+        if sign == Sign::NonZero {
+            self.excluded.insert(bound);
+            return;
+        }
+        if sign == Sign::Zero || !flipped {
+            self.low = self.low.take().into_iter().chain([bound.clone()]).max();
+        }
+        if sign == Sign::Zero || flipped {
+            self.high = self.high.take().into_iter().chain([bound]).min();
+        }
+    }
+
+    fn describe(mut self, poly: &Poly) -> Cond {
+        for (bound, inward) in [(&mut self.low, 1), (&mut self.high, -1)] {
+            while let Some(at) = bound.as_mut().filter(|at| self.excluded.contains(at)) {
+                *at += inward;
+            }
+        }
+        let above = |bound: &Int| poly.clone().shifted(-bound);
+        match (&self.low, &self.high) {
+            (Some(low), Some(high)) if low > high => Cond::False,
+            (Some(low), Some(high)) if low == high => above(low).is(Sign::Zero),
+            (low, high) => {
+                let inside = |value: &&Int| {
+                    low.as_ref().is_none_or(|low| low < value)
+                        && high.as_ref().is_none_or(|high| *value < high)
+                };
+                Cond::all(itertools::chain!(
+                    low.iter().map(|low| above(low).is(Sign::NonNegative)),
+                    high.iter().map(|high| above(high).negated().is(Sign::NonNegative)),
+                    self.excluded.iter().filter(inside).map(|value| above(value).is(Sign::NonZero)),
+                ))
+            }
+        }
+    }
+}

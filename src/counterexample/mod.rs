@@ -1,0 +1,60 @@
+//! Counterexamples: a path, a lasso, or a tree where a disjunction needs several runs.
+//!
+//! Searches of any kind put real steps into an [`Explored`] graph. The formulas are universal, so
+//! one that fails on a part of the system fails on the whole. `extract` cuts the evidence out of
+//! that graph, and `check` judges it without trusting any of this.
+
+mod check;
+mod explored;
+mod extract;
+mod failure;
+mod listing;
+
+use crate::logic::Equations;
+use crate::smt::Solver;
+use crate::system::{State, Step, System};
+
+pub use explored::{Explored, Vertex};
+
+/// Runs that together show a violation. There is no way to get one that has not been checked.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    runs: Vec<Run>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    /// For a branch: the earlier run, and the index in it of the branch's first state.
+    pub origin: Option<(usize, usize)>,
+    pub states: Vec<State>,
+    /// The step from each state to the next, and for a loop from the last one back.
+    pub steps: Vec<Step>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// Nothing after the last state matters.
+    Stop,
+    /// The state with this index follows the last.
+    Loop(usize),
+}
+
+impl Counterexample {
+    /// A checked counterexample among the explored states, if they hold one.
+    pub fn find(
+        system: &System,
+        equations: &Equations,
+        explored: &Explored,
+        solver: &mut Solver,
+    ) -> Option<Self> {
+        let runs = extract::extract(equations, explored)?;
+        let accepted = check::check(system, equations, &runs, solver);
+        accepted.is_ok().then_some(Counterexample { runs })
+    }
+
+    /// The first run starts in an initial state; the others are its branches.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+}

@@ -1,0 +1,27 @@
+//! The time limit of a call.
+
+use std::time::{Duration, Instant};
+
+/// The moment at which all work stops. Stages are budgeted in work, not in time, so this is the
+/// only clock that can change an answer.
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline(Instant);
+
+/// The deadline has passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timeout;
+
+impl Deadline {
+    pub fn after(limit: Duration) -> Deadline {
+        const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+        Deadline(Instant::now() + limit.min(YEAR))
+    }
+
+    pub fn remaining(self) -> Duration {
+        self.0.saturating_duration_since(Instant::now())
+    }
+
+    pub fn check(self) -> Result<(), Timeout> {
+        if self.remaining().is_zero() { Err(Timeout) } else { Ok(()) }
+    }
+}

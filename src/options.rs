@@ -1,0 +1,55 @@
+//! What a caller can choose.
+
+use std::time::Duration;
+
+use crate::problem::Directives;
+
+/// The options of a check. Start from [`Options::default`] and set fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The options that the file can also give.
+    pub directives: Directives,
+    /// How false alarms are repaired.
+    pub repair: Route,
+    /// The limit for the whole call.
+    pub timeout: Duration,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            directives: Directives::default(),
+            repair: Route::Auto,
+            timeout: Duration::from_secs(30),
+        }
+    }
+}
+
+/// A way to repair false alarms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Route {
+    /// Whatever works, a short backward repair first
+    Auto,
+    /// Weakest preconditions along the false alarm
+    Backward,
+    /// Pointed shells where local completeness fails
+    Forward,
+    /// Refinements of the equivalence, and no new predicate
+    Split,
+    /// No repair: the given domain only
+    None,
+}
+
+/// Something to print in place of a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Emit {
+    /// The control flow graph, an edge a line
+    Cfg,
+    /// The control flow graph, for Graphviz
+    Dot,
+    /// The MOKA program of each property
+    Moka,
+}

@@ -1,0 +1,128 @@
+//! The one record of a check, as plain data. Every kind of output is rendered from it.
+
+use crate::condition::{Cond, Node, Var};
+use crate::counterexample::Counterexample;
+use crate::problem::Refinement;
+use crate::system::{EdgeId, State};
+
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub conclusion: Conclusion,
+    /// The starting domain, with the user's splits and ranks.
+    pub start: Vec<Refinement>,
+    /// With a proof, the repairs that it needs; otherwise those made so far.
+    pub repairs: Vec<Repair>,
+    /// The runs of the abstract interpreter. All but the last ended in an alarm.
+    pub rounds: Vec<Round>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Conclusion {
+    Holds(Proof),
+    Violated(Counterexample),
+    Unknown(Reason),
+}
+
+/// Why there is no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The interpreter raised an alarm that was neither repaired nor shown to be real.
+    Alarm,
+    /// The time limit came first.
+    Timeout,
+    /// The solver could not answer a query on which the verdict depends.
+    Solver,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    /// For `AG` over a state condition: what holds in the reachable states of each node.
+    pub invariants: Option<Vec<Cond>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Round {
+    pub alarm: Option<Alarm>,
+    /// What was added to the domain for the next round.
+    pub added: Vec<Repair>,
+}
+
+/// An abstract counterexample.
+#[derive(Clone, Debug)]
+pub struct Alarm {
+    /// The way from `s` to where the formula seems to fail.
+    pub path: Vec<EdgeId>,
+    /// For a failure by an endless run, the cycle that follows the path.
+    pub cycle: Vec<EdgeId>,
+    /// Where precision was lost, if the alarm is shown to be false.
+    pub loss: Option<Loss>,
+}
+
+/// The place at which an abstract value took in states that no run brings there.
+#[derive(Clone, Debug)]
+pub struct Loss {
+    pub node: Node,
+    pub operation: Operation,
+    /// The value that the operation gave.
+    pub kept: Cond,
+    /// A state of that value from which the alarm is real, but which the operation cannot produce.
+    pub intruder: Option<State>,
+    /// The variables on which the rest of the alarm depends.
+    pub variables: Vec<Var>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operation {
+    /// The abstraction of the initial states.
+    Start,
+    /// The join of two values.
+    Join(Cond, Cond),
+    /// The post of a value along an edge.
+    Post(Cond, EdgeId),
+    /// The filter of a value by a condition.
+    Filter(Cond, Cond),
+    /// A `pop`, which returns all that was pushed.
+    Pop,
+    /// The join of what enters a cycle with what comes round it.
+    Turn,
+}
+
+#[derive(Clone, Debug)]
+pub struct Repair {
+    /// An element here is without its `scope`.
+    pub refinement: Refinement,
+    /// The nodes at which an element is tracked; all, if this is empty.
+    pub scope: Vec<Node>,
+    /// The node that needed the repair.
+    pub node: Node,
+    pub origin: Origin,
+    /// The round whose alarm it answers.
+    pub round: usize,
+}
+
+/// What proposed a repair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Backward,
+}
+
+impl Repair {
+    /// The refinement as the domain takes it, and as an option would give it.
+    pub fn scoped(&self) -> Refinement {
+        match &self.refinement {
+            Refinement::Element(cond) if !self.scope.is_empty() => {
+                let there = Cond::any(self.scope.iter().copied().map(Cond::At));
+                Refinement::Element(there.implies(cond.clone()))
+            }
+            other => other.clone(),
+        }
+    }
+}
+
+impl Outcome {
+    /// The starting domain and the repairs.
+    pub fn domain(&self) -> Vec<Refinement> {
+        self.start.iter().cloned().chain(self.repairs.iter().map(Repair::scoped)).collect()
+    }
+}

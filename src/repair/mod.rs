@@ -1,0 +1,152 @@
+//! The loop of interpreting and repairing: section 6.
+//!
+//! Everything in this folder only proposes. A wrong proposal costs time, since "holds" comes from
+//! the interpreter alone and "violated" from the checker of counterexamples.
+
+mod alarm;
+mod proof;
+mod start;
+mod walk;
+
+use rustc_hash::FxHashSet;
+
+use crate::abstraction::{Analysis, Oracle};
+use crate::condition::Node;
+use crate::counterexample::{Counterexample, Explored};
+use crate::deadline::{Deadline, Timeout};
+use crate::logic::Equations;
+use crate::moka::{Program, Stars, encode};
+use crate::options::Route;
+use crate::outcome::{Conclusion, Origin, Outcome, Reason, Repair, Round};
+use crate::problem::{Problem, Property, Refinement};
+use crate::system::System;
+use alarm::Diagnosis;
+
+/// Checks one property with the abstract engine. `publish` gets what is known after each round, so
+/// that there is an answer even if the solver never returns.
+pub fn check(
+    problem: &Problem,
+    property: &Property,
+    route: Route,
+    deadline: Deadline,
+    publish: &dyn Fn(&Outcome),
+) -> Outcome {
+    let system = &problem.system;
+    let start = start::starting_domain(problem, property);
+    let conclusion = Conclusion::Unknown(Reason::Timeout);
+    let mut search = Search {
+        system,
+        property,
+        program: encode(&property.formula, Stars::Kept),
+        equations: Equations::new(&property.formula),
+        oracle: Oracle::new(system, deadline),
+        explored: Explored::default(),
+        outcome: Outcome { conclusion, start, repairs: Vec::new(), rounds: Vec::new() },
+        publish,
+    };
+    let conclusion = search.run(route).unwrap_or(Conclusion::Unknown(Reason::Timeout));
+    Outcome { conclusion, ..search.outcome }
+}
+
+/// The state of the loop for one property.
+struct Search<'a> {
+    system: &'a System,
+    property: &'a Property,
+    program: Program,
+    equations: Equations,
+    oracle: Oracle<'a>,
+    explored: Explored,
+    outcome: Outcome,
+    publish: &'a dyn Fn(&Outcome),
+}
+
+impl Search<'_> {
+    fn run(&mut self, route: Route) -> Result<Conclusion, Timeout> {
+        loop {
+            (self.publish)(&self.outcome);
+            let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
+            if analysis.is_bottom() {
+                self.outcome.rounds.push(Round::default());
+                return Ok(Conclusion::Holds(self.conclude(analysis)));
+            }
+            let diagnosis = self.diagnose(&analysis, 1);
+            self.oracle.solver.deadline.check()?;
+            self.outcome
+                .rounds
+                .push(Round { alarm: Some(diagnosis.alarm.clone()), added: Vec::new() });
+            if let Some(counterexample) = self.counterexample() {
+                return Ok(Conclusion::Violated(counterexample));
+            }
+            if route == Route::None || !self.add(self.backward(&diagnosis, route)) {
+                self.oracle.solver.deadline.check()?;
+                let gave_up = self.oracle.solver.unknowns > 0;
+                return Ok(Conclusion::Unknown(if gave_up {
+                    Reason::Solver
+                } else {
+                    Reason::Alarm
+                }));
+            }
+        }
+    }
+
+    fn diagnose(&mut self, analysis: &Analysis, turns: usize) -> Diagnosis {
+        let entry = analysis.evaluation.result[0].why;
+        alarm::diagnose(
+            &mut self.oracle,
+            analysis,
+            &self.program,
+            (entry, turns),
+            &mut self.explored,
+        )
+    }
+
+    fn counterexample(&mut self) -> Option<Counterexample> {
+        Counterexample::find(self.system, &self.equations, &self.explored, &mut self.oracle.solver)
+    }
+
+    fn backward(&self, diagnosis: &Diagnosis, route: Route) -> Vec<Repair> {
+        let allowed = |remedy: &&(Node, Refinement)| {
+            route == Route::Auto || matches!(remedy.1, Refinement::Element(_))
+        };
+        let repair = |(node, refinement): &(Node, Refinement)| {
+            self.repair(refinement.clone(), *node, Origin::Backward)
+        };
+        diagnosis.remedies.iter().filter(allowed).map(repair).collect()
+    }
+
+    /// A repair that answers the latest alarm and is tracked at every node.
+    fn repair(&self, refinement: Refinement, node: Node, origin: Origin) -> Repair {
+        Repair { refinement, scope: Vec::new(), node, origin, round: self.outcome.rounds.len() - 1 }
+    }
+
+    /// Adds the repairs that are new, and tells whether there was one.
+    fn add(&mut self, mut proposed: Vec<Repair>) -> bool {
+        let mut known: FxHashSet<Refinement> =
+            self.outcome.domain().iter().flat_map(normal_forms).collect();
+        proposed.retain(|repair| {
+            let everywhere =
+                normal_forms(&repair.refinement).iter().all(|form| known.contains(form));
+            let count = known.len();
+            known.extend(normal_forms(&repair.scoped()));
+            !everywhere && known.len() > count
+        });
+        self.outcome.repairs.extend(proposed.iter().cloned());
+        let any = !proposed.is_empty();
+        self.outcome.rounds.last_mut().expect("a repair follows an alarm").added.extend(proposed);
+        any
+    }
+}
+
+/// What a refinement adds to the domain, in a form in which repetitions are equal.
+fn normal_forms(refinement: &Refinement) -> Vec<Refinement> {
+    match refinement {
+        Refinement::Predicate(cond) => {
+            [cond.tidy(), cond.tidy().opposite()].map(Refinement::Element).into()
+        }
+        Refinement::Element(cond) => vec![Refinement::Element(cond.tidy())],
+        Refinement::Split(node, Some(cond)) => {
+            vec![Refinement::Split(*node, Some(cond.tidy().min(cond.tidy().opposite())))]
+        }
+        other => vec![other.clone()],
+    }
+}

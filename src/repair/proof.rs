@@ -1,0 +1,50 @@
+//! After the interpreter returned ⊥: drop the repairs that the proof can do without, and read off
+//! its invariants.
+
+use rustc_hash::FxHashMap;
+
+use super::Search;
+use crate::abstraction::{Analysis, readable};
+use crate::condition::Cond;
+use crate::logic::Formula;
+use crate::minimal::minimal;
+use crate::outcome::{Conclusion, Proof, Repair};
+
+impl Search<'_> {
+    pub(super) fn conclude(&mut self, mut analysis: Analysis) -> Proof {
+        if !self.outcome.repairs.is_empty() {
+            self.outcome.conclusion = Conclusion::Holds(self.proof(&analysis));
+            (self.publish)(&self.outcome);
+        }
+        self.outcome.repairs = minimal(&self.outcome.repairs, |kept| {
+            let domain: Vec<_> =
+                self.outcome.start.iter().cloned().chain(kept.iter().map(Repair::scoped)).collect();
+            let again = Analysis::run(&mut self.oracle, &self.program, &domain).ok();
+            again.filter(Analysis::is_bottom).map(|smaller| analysis = smaller).is_some()
+        });
+        self.proof(&analysis)
+    }
+
+    fn proof(&self, analysis: &Analysis) -> Proof {
+        let invariance = matches!(&self.property.formula, Formula::Globally(inner) if inner.is_state_condition());
+        Proof { invariants: invariance.then(|| self.invariants(analysis)) }
+    }
+
+    /// The values at which `next*` came to rest.
+    fn invariants(&self, analysis: &Analysis) -> Vec<Cond> {
+        let mut cases = vec![Vec::new(); self.system.graph.node_count()];
+        let mut described = FxHashMap::default();
+        for &value in analysis.evaluation.reached.values().flatten() {
+            let lattice = &analysis.lattice;
+            let text = described
+                .entry(lattice.bits(value))
+                .or_insert_with(|| lattice.describe(self.system, value));
+            cases[lattice.node(value).index()].push(text.clone());
+        }
+        let either = |cases: Vec<Cond>| match Cond::any(cases) {
+            several @ Cond::Or(_) if self.system.is_explicit() => readable(self.system, &several),
+            other => other,
+        };
+        cases.into_iter().map(either).collect()
+    }
+}

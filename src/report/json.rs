@@ -1,0 +1,134 @@
+//! The report as JSON. Scripts rely on these fields: add to them, and change none.
+
+use codespan_reporting::diagnostic::{LabelStyle, Severity};
+use serde_json::{Map, Value, json};
+
+use super::{Report, words};
+use crate::condition::{Int, Names};
+use crate::counterexample::{Ending, Run};
+use crate::outcome::{Conclusion, Outcome, Reason, Repair};
+use crate::problem::Property;
+use crate::source::{Diagnostic, Sources};
+use crate::system::{State, System};
+
+/// Of a longer run, this many states are listed, half from each end.
+const STATES_LISTED: usize = 10_000;
+
+pub fn render(report: &Report) -> String {
+    let diagnostics: Vec<_> =
+        report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
+    let results = report.problem.iter().flat_map(|problem| {
+        let checked = problem.properties.iter().zip(&report.outcomes);
+        checked
+            .map(|(property, outcome)| result(&report.sources, &problem.system, property, outcome))
+    });
+    let results: Vec<_> = results.collect();
+    format!("{:#}\n", json!({"version": 1, "diagnostics": diagnostics, "results": results}))
+}
+
+fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
+    let severity = match diagnostic.severity {
+        Severity::Bug | Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note | Severity::Help => "note",
+    };
+    let label = diagnostic.labels.iter().find(|label| label.style == LabelStyle::Primary);
+    let position = label.map(|label| sources.position(label.file_id, label.range.start));
+    let details = label.map(|label| &label.message).into_iter().chain(&diagnostic.notes);
+    json!({
+        "severity": severity,
+        "message": diagnostic.message,
+        "file": label.map(|label| sources.name(label.file_id)),
+        "line": position.map(|(line, _)| line),
+        "column": position.map(|(_, column)| column),
+        "notes": details.filter(|text| !text.is_empty()).collect::<Vec<_>>(),
+    })
+}
+
+fn result(sources: &Sources, system: &System, property: &Property, outcome: &Outcome) -> Value {
+    let verdict = match outcome.conclusion {
+        Conclusion::Holds(_) => "holds",
+        Conclusion::Violated(_) => "violated",
+        Conclusion::Unknown(_) => "unknown",
+    };
+    let repairs: Vec<_> =
+        outcome.repairs.iter().map(|made| repair(sources, system, made)).collect();
+    let mut result = json!({"property": property.text, "verdict": verdict, "engine": "abstract", "repairs": repairs});
+    match &outcome.conclusion {
+        Conclusion::Holds(proof) => {
+            result["replay"] = words::replay(system, outcome).into();
+            if let Some(invariants) = &proof.invariants {
+                let named = system.graph.node_weights().zip(invariants);
+                result["invariants"] =
+                    named.map(|(point, cond)| (point.name.clone(), system.show(cond))).collect();
+            }
+        }
+        Conclusion::Violated(counterexample) => {
+            result["counterexample"] = tree(system, counterexample.runs())
+        }
+        Conclusion::Unknown(Reason::Alarm) => result["reason"] = "alarm".into(),
+        Conclusion::Unknown(Reason::Timeout) => result["reason"] = "timeout".into(),
+        Conclusion::Unknown(Reason::Solver) => result["reason"] = "solver".into(),
+    }
+    result
+}
+
+fn repair(sources: &Sources, system: &System, repair: &Repair) -> Value {
+    let (kind, text) = words::kind_and_text(system, &repair.refinement);
+    json!({
+        "kind": kind,
+        "node": system.name(repair.node),
+        "line": sources.line(words::span_of_repair(system, repair)),
+        "text": text,
+        "source": repair.origin.name(),
+    })
+}
+
+/// Nests each branch into the run that it leaves. A branch from an omitted state is omitted too.
+fn tree(system: &System, runs: &[Run]) -> Value {
+    let mut branches: Vec<Vec<Value>> = vec![Vec::new(); runs.len()];
+    let listings: Vec<_> = runs.iter().map(|run| run.listing(STATES_LISTED)).collect();
+    let mut whole = Value::Null;
+    for (number, run) in runs.iter().enumerate().rev() {
+        let listing = &listings[number];
+        let states: Vec<_> = listing.states.iter().map(|listed| state(system, listed)).collect();
+        let mut object = json!({"states": states, "loop": null});
+        match &run.ending {
+            Ending::Stop => {}
+            Ending::Loop(back) => match listing.position(*back) {
+                Some(listed) => object["loop"] = listed.into(),
+                None => object["recurrent"] = system.show(&system.exactly(run.last())).into(),
+            },
+        }
+        if !listing.omitted.is_zero() {
+            object["omitted"] = integer(&listing.omitted);
+        }
+        if !branches[number].is_empty() {
+            object["branches"] = std::mem::take(&mut branches[number]).into_iter().rev().collect();
+        }
+        match run.origin {
+            None => whole = object,
+            Some((parent, index)) => {
+                branches[parent].extend(listings[parent].position(index).map(|from| {
+                    object["from"] = from.into();
+                    object
+                }))
+            }
+        }
+    }
+    whole
+}
+
+fn state(system: &System, state: &State) -> Value {
+    let named = system.variables.iter().zip(&state.env).filter(|_| !system.is_explicit());
+    let env: Map<_, _> = named.map(|(name, value)| (name.clone(), integer(value))).collect();
+    json!({"node": words::place(system, state), "env": env})
+}
+
+/// Past 2^53 a JSON number loses digits in most readers.
+fn integer(value: &Int) -> Value {
+    match i64::try_from(value) {
+        Ok(small) if small.unsigned_abs() <= 1 << 53 => small.into(),
+        _ => value.to_string().into(),
+    }
+}

@@ -1,0 +1,141 @@
+//! The outcome of a call, and its renderings. Nothing here computes a verdict.
+
+mod graph;
+mod json;
+mod page;
+mod run;
+mod text;
+mod words;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::moka::{Stars, encode};
+use crate::options::{Emit, Options};
+use crate::outcome::{Conclusion, Outcome, Reason};
+use crate::problem::{self, Problem};
+use crate::schedule::with_deep_stack;
+use crate::source::{Diagnostic, Sources, Span};
+
+/// The answer for one property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The MOKA interpreter returned ⊥.
+    Holds,
+    /// There is a checked counterexample.
+    Violated,
+    /// Neither.
+    Unknown(Reason),
+}
+
+/// All that a call found out.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) sources: Sources,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    /// `None` after bad input.
+    pub(crate) problem: Option<Arc<Problem>>,
+    /// One for each property.
+    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) options: Options,
+}
+
+impl Report {
+    pub(crate) fn load(
+        name: &str,
+        content: &[u8],
+        options: &Options,
+        needs_property: bool,
+    ) -> Report {
+        let mut loaded = with_deep_stack(|| problem::load(name, content, &options.directives));
+        if loaded
+            .problem
+            .take_if(|problem| needs_property && problem.properties.is_empty())
+            .is_some()
+        {
+            let advice = "give a property, as in --prop \"AF n = e\" or a line `#prop AF n = e`, or write an `assert`";
+            let message = format!("nothing to check in {name}");
+            loaded.diagnostics.push(Diagnostic::error().with_message(message).with_note(advice));
+        }
+        let problem::Loaded { sources, diagnostics, problem } = loaded;
+        Report {
+            sources,
+            diagnostics,
+            problem: problem.map(Arc::new),
+            outcomes: Vec::new(),
+            options: options.clone(),
+        }
+    }
+
+    /// The report of a call that failed before any input was read, as with a missing file. If the
+    /// message is about one of the call's arguments, `argument` is its text, which is underlined.
+    pub fn refusal(message: &str, argument: Option<&str>) -> Report {
+        let mut sources = Sources::default();
+        let mut diagnostic = Diagnostic::error().with_message(message);
+        if let Some(argument) = argument {
+            let source = sources.add("command line", argument.to_owned());
+            diagnostic =
+                diagnostic.with_label(Span { source, start: 0, end: argument.len() }.primary(""));
+        }
+        let options = Options::default();
+        Report {
+            sources,
+            diagnostics: vec![diagnostic],
+            problem: None,
+            outcomes: Vec::new(),
+            options,
+        }
+    }
+
+    /// One verdict for each property, in order; none after bad input.
+    pub fn verdicts(&self) -> Vec<Verdict> {
+        let verdict = |outcome: &Outcome| match outcome.conclusion {
+            Conclusion::Holds(_) => Verdict::Holds,
+            Conclusion::Violated(_) => Verdict::Violated,
+            Conclusion::Unknown(reason) => Verdict::Unknown(reason),
+        };
+        self.outcomes.iter().map(verdict).collect()
+    }
+
+    /// 0 if all properties hold, 1 if one is violated, 3 if none is but one is unknown, and 2 after
+    /// bad input.
+    pub fn exit_status(&self) -> u8 {
+        let verdicts = self.verdicts();
+        match self.problem {
+            None => 2,
+            Some(_) if verdicts.contains(&Verdict::Violated) => 1,
+            Some(_) if verdicts.iter().all(|verdict| *verdict == Verdict::Holds) => 0,
+            Some(_) => 3,
+        }
+    }
+
+    /// The errors, warnings and notes about the input, with ANSI colours if `color`.
+    pub fn messages(&self, color: bool) -> String {
+        let mut page = page::Page::new(&self.sources, color);
+        self.diagnostics.iter().for_each(|diagnostic| page.diagnostic(diagnostic));
+        page.finish()
+    }
+
+    /// The verdicts with their repairs and counterexamples, with ANSI colours if `color`.
+    pub fn text(&self, color: bool) -> String {
+        with_deep_stack(|| text::render(self, color))
+    }
+
+    /// The messages and the verdicts as one JSON object.
+    pub fn json(&self) -> String {
+        with_deep_stack(|| json::render(self))
+    }
+}
+
+pub(crate) fn emit(problem: &Problem, what: Emit) -> String {
+    match what {
+        Emit::Cfg => graph::listing(&problem.system),
+        Emit::Dot => graph::dot(&problem.system),
+        Emit::Moka => {
+            let programs =
+                problem.properties.iter().map(|property| encode(&property.formula, Stars::Kept));
+            programs.map(|program| program.show(program.root, &problem.system) + "\n").join("")
+        }
+    }
+}

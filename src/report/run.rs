@@ -1,0 +1,177 @@
+//! A counterexample on the source: each step with its line and the values that matter.
+
+use std::collections::BTreeSet;
+
+use super::page::Page;
+use super::words;
+use crate::condition::{Int, Var};
+use crate::counterexample::{Counterexample, Ending, Run};
+use crate::logic::{Equation, Equations};
+use crate::problem::Property;
+use crate::source::Sources;
+use crate::system::{Action, State, System};
+
+const STATES_SHOWN: usize = 24;
+const BRANCHES_SHOWN: usize = 4;
+
+pub struct RunView<'a> {
+    pub sources: &'a Sources,
+    pub system: &'a System,
+    pub property: &'a Property,
+}
+
+impl RunView<'_> {
+    pub fn show(&self, page: &mut Page, counterexample: &Counterexample) {
+        let runs = counterexample.runs();
+        let observed = self.observed();
+        self.point_at_end(page, &runs[0], &observed);
+        for run in runs.iter().take(1 + BRANCHES_SHOWN) {
+            page.blank();
+            if let Some((parent, index)) = run.origin {
+                let which =
+                    if parent == 0 { "the run".to_owned() } else { format!("branch {parent}") };
+                let step = runs[parent].steps_before(index);
+                page.paragraph(&format!(
+                    "A branch from step {step} of {which}, where another part of the formula fails:"
+                ));
+            }
+            self.table(page, run, &observed);
+        }
+        if let Some(more @ 1..) = runs.len().checked_sub(1 + BRANCHES_SHOWN) {
+            page.paragraph(&format!("{more} more branches are in the output of `--format json`."));
+        }
+    }
+
+    /// The variables of the property.
+    fn observed(&self) -> BTreeSet<Var> {
+        let equations = Equations::new(&self.property.formula).list;
+        let vars = |equation: &Equation| {
+            if let Equation::State(cond) = equation { cond.vars() } else { BTreeSet::new() }
+        };
+        equations.iter().flat_map(vars).collect()
+    }
+
+    fn point_at_end(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {
+        let system = self.system;
+        let with = |state: &State, vars: &BTreeSet<Var>| match words::values(
+            system,
+            state,
+            vars.iter().copied(),
+        ) {
+            values if values.is_empty() || system.is_explicit() => String::new(),
+            values => format!(", with {values}"),
+        };
+        let failure = run
+            .steps
+            .iter()
+            .zip(&run.states)
+            .find(|(step, _)| Some(system.target(step.edge)) == system.error);
+        let label = match (&run.ending, failure) {
+            (_, Some((step, before))) => {
+                let read = self.read_by(&system.graph[step.edge].actions, &mut BTreeSet::new());
+                system.graph[step.edge].span.primary(format!("this fails{}", with(before, &read)))
+            }
+            (Ending::Loop(back), _) if Some(run.states[*back].node) != system.end => {
+                let state = &run.states[*back];
+                words::span_of(system, state)
+                    .primary(format!("the run comes back here for ever{}", with(state, observed)))
+            }
+            _ => {
+                let what = match run.last().node {
+                    node if Some(node) == system.end => "the run ends after this",
+                    _ if run.steps.is_empty() => "the run starts here",
+                    _ => "the run gets here",
+                };
+                words::span_of(system, run.last())
+                    .primary(format!("{what}{}", with(run.last(), observed)))
+            }
+        };
+        page.excerpt(vec![label], &[]);
+    }
+
+    /// The variables that the actions read and that are not in `written`, which is extended.
+    fn read_by(&self, actions: &[Action], written: &mut BTreeSet<Var>) -> BTreeSet<Var> {
+        let mut read = BTreeSet::new();
+        for action in actions {
+            let (vars, assigned) = match action {
+                Action::Assign(var, value) => (value.vars(), Some(*var)),
+                Action::Assume(cond) => (cond.vars(), None),
+            };
+            read.extend(
+                vars.into_iter()
+                    .filter(|var| var.0 < self.system.variables.len() && !written.contains(var)),
+            );
+            written.extend(assigned);
+        }
+        read
+    }
+
+    /// One row for each state, with the step that led to it and what that step assigned.
+    fn table(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {
+        let system = self.system;
+        let listing = run.listing(STATES_SHOWN);
+        let mut written = BTreeSet::new();
+        let mut first = observed.clone();
+        run.steps.iter().for_each(|step| {
+            first.extend(self.read_by(&system.graph[step.edge].actions, &mut written))
+        });
+        let relevant: BTreeSet<Var> = first.union(&written).copied().collect();
+        let header: &[&str] = if system.is_explicit() {
+            &["step", "state"]
+        } else {
+            &["step", "line", "executes", "node", "values"]
+        };
+        let mut rows = vec![header.iter().map(|title| title.to_string()).collect::<Vec<_>>()];
+        let mut number = Int::ZERO;
+        for (index, state) in listing.states.iter().enumerate() {
+            let after_gap = index == STATES_SHOWN / 2 && !listing.omitted.is_zero();
+            if after_gap {
+                rows.push(vec![format!("… {} more steps", words::number(&listing.omitted))]);
+                number += &listing.omitted;
+            }
+            let step = index
+                .checked_sub(1)
+                .filter(|_| !after_gap)
+                .and_then(|before| listing.steps[before].as_ref());
+            let edge = step.map(|step| &system.graph[step.edge]);
+            let mut shown = BTreeSet::new();
+            match edge {
+                Some(edge) => _ = self.read_by(&edge.actions, &mut shown),
+                None => shown.clone_from(if after_gap { &relevant } else { &first }),
+            }
+            let mut row = vec![words::number(&number)];
+            if !system.is_explicit() {
+                row.push(
+                    edge.map_or(String::new(), |edge| self.sources.line(edge.span).to_string()),
+                );
+                row.push(edge.map_or(String::new(), |edge| shortened(&edge.text)));
+            }
+            row.push(words::place(system, state));
+            row.extend((!system.is_explicit()).then(|| words::values(system, state, shown)));
+            rows.push(row);
+            number += 1;
+        }
+        page.table(&rows);
+        match &run.ending {
+            Ending::Stop => {}
+            Ending::Loop(back) if *back + 1 == run.states.len() => {
+                page.paragraph("The last state repeats for ever.")
+            }
+            Ending::Loop(back) => {
+                page.paragraph(&format!(
+                    "Then the run is back at step {}, and so on for ever.",
+                    run.steps_before(*back)
+                ));
+            }
+        }
+    }
+}
+
+fn shortened(text: &str) -> String {
+    const LONGEST: usize = 44;
+    if text.chars().count() <= LONGEST {
+        text.to_owned()
+    } else {
+        text.chars().take(LONGEST - 1).chain(['…']).collect()
+    }
+}

@@ -1,0 +1,195 @@
+//! The verdicts as a person reads them, each after the repairs or the run that led to it.
+
+use codespan_reporting::term::termcolor::Color;
+use itertools::Itertools;
+
+use super::page::Page;
+use super::run::RunView;
+use super::{Report, words};
+use crate::condition::Var;
+use crate::options::Route;
+use crate::outcome::{Alarm, Conclusion, Outcome, Reason, Repair};
+use crate::problem::Property;
+use crate::system::System;
+
+/// Further repairs are listed, a line each.
+const REPAIRS_ON_SOURCE: usize = 6;
+const REPAIRS_LISTED: usize = 20;
+
+pub fn render(report: &Report, color: bool) -> String {
+    let mut page = Page::new(&report.sources, color);
+    if let Some(problem) = &report.problem {
+        for (property, outcome) in problem.properties.iter().zip(&report.outcomes) {
+            page.blank();
+            Text { page: &mut page, report, system: &problem.system, property, outcome }.show();
+        }
+    }
+    page.finish()
+}
+
+struct Text<'a, 'p> {
+    page: &'a mut Page<'p>,
+    report: &'a Report,
+    system: &'a System,
+    property: &'a Property,
+    outcome: &'a Outcome,
+}
+
+impl Text<'_, '_> {
+    fn show(&mut self) {
+        let property = &self.property.text;
+        let repairs = &self.outcome.repairs;
+        match &self.outcome.conclusion {
+            Conclusion::Holds(_) if repairs.is_empty() => {
+                self.page.heading("holds", Color::Green, property);
+                self.page.paragraph("The MOKA interpreter returned ⊥ on the starting domain.");
+            }
+            Conclusion::Holds(_) => {
+                self.page.heading("checking", Color::Blue, property);
+                self.repairs();
+                self.page.blank();
+                self.page.heading("holds", Color::Green, property);
+                let made = words::count(repairs.len(), "repair");
+                self.page.paragraph(&format!("After {made}, the MOKA interpreter returned ⊥."));
+            }
+            Conclusion::Violated(counterexample) => {
+                self.page.heading("violated", Color::Red, property);
+                let view = RunView {
+                    sources: &self.report.sources,
+                    system: self.system,
+                    property: self.property,
+                };
+                view.show(self.page, counterexample);
+            }
+            Conclusion::Unknown(reason) => self.unknown(*reason),
+        }
+    }
+
+    fn repairs(&mut self) {
+        let repairs = &self.outcome.repairs;
+        let (shown, rest) = repairs.split_at(repairs.len().min(REPAIRS_ON_SOURCE));
+        for (index, repair) in shown.iter().enumerate() {
+            self.page.blank();
+            let (kind, _) = words::kind_and_text(self.system, &repair.refinement);
+            let title = format!("a {kind}{}", words::at_node(self.system, repair.node));
+            self.page.heading(&format!("repair {}", index + 1), Color::Cyan, &title);
+            let earlier = &shown[..index];
+            let mut notes = Vec::new();
+            let alarm =
+                self.outcome.rounds.get(repair.round).and_then(|round| round.alarm.as_ref());
+            if let Some(alarm) =
+                alarm.filter(|_| earlier.iter().all(|other| other.round != repair.round))
+            {
+                notes =
+                    self.alarm_notes(alarm, Some(repair), &words::variables_of(&repair.refinement));
+            }
+            if !notes.is_empty() || earlier.last().is_none_or(|other| other.origin != repair.origin)
+            {
+                notes.push(format!("found by {}", repair.origin.explanation()));
+            }
+            let label = words::span_of_repair(self.system, repair)
+                .primary(words::remedy(self.system, repair));
+            self.page.excerpt(vec![label], &notes);
+        }
+        if !rest.is_empty() {
+            self.page.blank();
+            self.page.heading("further repairs", Color::Cyan, &rest.len().to_string());
+            self.list(rest);
+        }
+    }
+
+    fn list(&mut self, repairs: &[Repair]) {
+        let row = |repair: &Repair| {
+            let line = self.report.sources.line(words::span_of_repair(self.system, repair));
+            vec![
+                format!("line {line}"),
+                repair.origin.name().to_owned(),
+                words::remedy(self.system, repair),
+            ]
+        };
+        let mut rows = repairs.iter().take(REPAIRS_LISTED).map(row).collect_vec();
+        if repairs.len() > REPAIRS_LISTED {
+            rows.push(vec![format!(
+                "… {} more, in the output of `--format json`",
+                repairs.len() - REPAIRS_LISTED
+            )]);
+        }
+        self.page.table(&rows);
+    }
+
+    fn alarm_notes(&self, alarm: &Alarm, repair: Option<&Repair>, focus: &[Var]) -> Vec<String> {
+        let run = words::abstract_run(self.system, alarm);
+        let verdict = match (&alarm.loss, repair) {
+            (None, None) => {
+                format!("alarm: {run} breaks the property, and no real run was found that does")
+            }
+            _ => format!("false alarm: {run} breaks the property, but no real run does so"),
+        };
+        let lost = alarm.loss.iter().map(|loss| {
+            let here = repair.is_none_or(|repair| repair.node == loss.node);
+            let place =
+                if here { " here".to_owned() } else { words::at_node(self.system, loss.node) };
+            format!("lost{place}: {}", words::loss(self.system, loss, focus))
+        });
+        [verdict].into_iter().chain(lost).collect()
+    }
+
+    fn unknown(&mut self, reason: Reason) {
+        let system = self.system;
+        self.page.heading("unknown", Color::Yellow, &self.property.text);
+        let options = &self.report.options;
+        self.page.paragraph(&match reason {
+            Reason::Alarm if options.repair == Route::None => {
+                "An alarm remains, and repair is off.".into()
+            }
+            Reason::Alarm => "An alarm remains that this kind of repair cannot remove.".into(),
+            Reason::Timeout => {
+                format!("The time limit of {} s came first.", options.timeout.as_secs_f64())
+            }
+            Reason::Solver => "An alarm remains, and Z3 could not answer a query about it.".into(),
+        });
+        if let Some(alarm) = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref())
+        {
+            let last = alarm.path.last().map_or(system.start, |edge| system.target(*edge));
+            let label = match (&alarm.loss, alarm.path.last()) {
+                (Some(loss), _) => {
+                    let span = loss
+                        .intruder
+                        .as_ref()
+                        .map_or(system.graph[loss.node].span, |s| words::span_of(system, s));
+                    span.primary(format!("precision is lost{}", words::at_node(system, loss.node)))
+                }
+                (None, Some(edge)) if alarm.cycle.is_empty() => {
+                    system.graph[*edge].span.primary("the alarm is raised here")
+                }
+                (None, _) if alarm.cycle.is_empty() => {
+                    system.graph[last].span.primary("the alarm is raised here")
+                }
+                (None, _) => system.graph[last].span.primary("this may repeat for ever"),
+            };
+            let focus = alarm.loss.as_ref().map_or(Vec::new(), |loss| loss.variables.clone());
+            self.page.excerpt(vec![label], &self.alarm_notes(alarm, None, &focus));
+        }
+        if !self.outcome.repairs.is_empty() {
+            self.page.heading(
+                "repairs so far",
+                Color::Cyan,
+                &self.outcome.repairs.len().to_string(),
+            );
+            self.list(&self.outcome.repairs);
+        }
+        self.page.heading("try", Color::Cyan, &self.advice(reason));
+    }
+
+    fn advice(&self, reason: Reason) -> String {
+        let own = "a condition of your own, with `--pred` or `--element`";
+        match (reason, self.report.options.repair) {
+            (Reason::Timeout, Route::Auto | Route::None) => {
+                format!("a longer `--timeout`, or {own}")
+            }
+            (Reason::Solver, Route::Auto) => format!("a small `--modulus`, or {own}"),
+            (_, Route::Auto) => own.to_owned(),
+            _ => format!("`--repair auto`, or {own}"),
+        }
+    }
+}

@@ -1,0 +1,263 @@
+//! The phrases that the renderings share.
+
+use itertools::Itertools;
+
+use crate::condition::{Cond, Int, Names, Node, Var};
+use crate::outcome::{Alarm, Loss, Operation, Origin, Outcome, Repair};
+use crate::problem::Refinement;
+use crate::source::Span;
+use crate::system::{EdgeId, State, System};
+
+/// A path longer than this is shown by its two ends.
+const NODES_SHOWN: usize = 14;
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A number, shortened in the middle if it would fill lines.
+pub fn number(value: &Int) -> String {
+    match value.to_string() {
+        long if long.len() > 60 => {
+            format!("{}…{} ({} digits)", &long[..12], &long[long.len() - 12..], long.len())
+        }
+        short => short,
+    }
+}
+
+/// The node of a state, or in an explicit system the state's name.
+pub fn place(system: &System, state: &State) -> String {
+    match explicit(system, state) {
+        Some(number) => system.state(number),
+        None => system.name(state.node).to_owned(),
+    }
+}
+
+pub fn explicit(system: &System, state: &State) -> Option<usize> {
+    state.env.first().filter(|_| system.is_explicit()).and_then(|number| number.try_into().ok())
+}
+
+pub fn span_of(system: &System, state: &State) -> Span {
+    explicit(system, state)
+        .map_or(system.graph[state.node].span, |number| system.states[number].span)
+}
+
+/// `x = 1, y = 2`, for the given variables.
+pub fn values(system: &System, state: &State, vars: impl IntoIterator<Item = Var>) -> String {
+    if system.is_explicit() {
+        return place(system, state);
+    }
+    vars.into_iter()
+        .map(|var| format!("{} = {}", system.variable(var), number(&state.env[var.0])))
+        .join(", ")
+}
+
+/// `s → 1 → 3 → e`.
+pub fn path(system: &System, edges: &[EdgeId]) -> String {
+    let Some(first) = edges.first() else { return system.name(system.start).to_owned() };
+    let mut names = Vec::new();
+    if system.is_explicit() {
+        // An abstract path need not go on from the state that it got to.
+        for edge in edges {
+            let from = system.states.iter().position(|state| state.edges.contains(edge));
+            let [from, to] = [from, system.explicit_target(*edge)]
+                .map(|s| s.map_or(String::new(), |s| system.state(s)));
+            match names.last_mut() {
+                None => names.push(from),
+                Some(last) if *last != from => *last += &format!(" ~ {from}"),
+                Some(_) => {}
+            }
+            names.push(to);
+        }
+    } else {
+        let nodes = [system.source(*first)]
+            .into_iter()
+            .chain(edges.iter().map(|edge| system.target(*edge)));
+        names.extend(nodes.map(|node| system.name(node).to_owned()));
+    }
+    if names.len() > NODES_SHOWN {
+        names.splice(NODES_SHOWN / 2..names.len() - NODES_SHOWN / 2, ["…".to_owned()]);
+    }
+    names.join(" → ")
+}
+
+/// What the interpreter saw, as a noun phrase.
+pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
+    match (&alarm.path[..], &alarm.cycle[..]) {
+        ([], []) => "an abstract initial state".into(),
+        (stem, []) => format!("the abstract run {}", path(system, stem)),
+        ([], cycle) => format!("the endless abstract run {} → …", path(system, cycle)),
+        (stem, cycle) => format!(
+            "the abstract run {} that goes on {} for ever",
+            path(system, stem),
+            path(system, cycle)
+        ),
+    }
+}
+
+/// `at node 3`; nothing for an explicit system, which has one node.
+pub fn at_node(system: &System, node: Node) -> String {
+    if system.is_explicit() { String::new() } else { format!(" at node {}", system.name(node)) }
+}
+
+/// A value, with only the conjuncts that share a variable with `focus` if it has many.
+fn value(system: &System, cond: &Cond, focus: &[Var]) -> String {
+    let parts = cond.conjuncts();
+    if parts.len() <= 3 {
+        return format!("`{}`", system.show(cond));
+    }
+    let related = parts
+        .iter()
+        .filter(|part| focus.is_empty() || part.vars().iter().any(|var| focus.contains(var)));
+    match Cond::all(related.take(6).cloned()) {
+        Cond::True => "nothing about these variables".into(),
+        shown if shown == *cond => format!("`{}`", system.show(cond)),
+        shown => format!(
+            "`{} && …`",
+            shown.conjuncts().iter().map(|part| system.show_tight(part)).join(" && ")
+        ),
+    }
+}
+
+/// What was lost, in a sentence or two about the variables in `focus`.
+pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
+    let show = |cond: &Cond| value(system, cond, focus);
+    let kept = match show(&loss.kept) {
+        nothing if nothing == "`true`" => "nothing".to_owned(),
+        nothing if nothing.starts_with("nothing") => nothing,
+        kept => format!("only {kept}"),
+    };
+    let what = match &loss.operation {
+        Operation::Start => format!("of the initial states, the domain keeps {kept}"),
+        Operation::Join(left, right) => {
+            format!(
+                "one path brings {} and another {}. Their join keeps {kept}",
+                show(left),
+                show(right)
+            )
+        }
+        Operation::Post(from, _) if system.is_explicit() => {
+            format!("of the successors of {}, the domain keeps {kept}", show(from))
+        }
+        Operation::Post(Cond::True, edge) => {
+            format!("after `{}`, the domain keeps {kept}", system.graph[*edge].text)
+        }
+        Operation::Post(from, edge) => {
+            format!(
+                "after `{}` from {}, the domain keeps {kept}",
+                system.graph[*edge].text,
+                show(from)
+            )
+        }
+        Operation::Filter(from, test) => {
+            format!(
+                "of the states of {} that pass `{}`, the domain keeps {kept}",
+                show(from),
+                system.show(test)
+            )
+        }
+        Operation::Turn => format!("of all turns of the loop together, the domain keeps {kept}"),
+        Operation::Pop => {
+            return format!(
+                "`pop` returns all of {}, though only some of its states fail the subformula",
+                show(&loss.kept)
+            );
+        }
+    };
+    let intruder = loss.intruder.as_ref().map(|state| values(system, state, focus.iter().copied()));
+    match intruder.filter(|values| !values.is_empty()) {
+        Some(values) => format!("{what}, which lets in `{values}`"),
+        None => what,
+    }
+}
+
+pub fn variables_of(refinement: &Refinement) -> Vec<Var> {
+    match refinement {
+        Refinement::Predicate(cond)
+        | Refinement::Element(cond)
+        | Refinement::Split(_, Some(cond)) => cond.vars().into_iter().collect(),
+        Refinement::Split(_, None) => Vec::new(),
+        Refinement::Rank(_, parts) => {
+            parts.iter().flat_map(|part| part.vars()).sorted().dedup().collect()
+        }
+    }
+}
+
+/// The `kind` of a repair, and its text without its node.
+pub fn kind_and_text(system: &System, refinement: &Refinement) -> (&'static str, String) {
+    match refinement {
+        Refinement::Predicate(cond) | Refinement::Element(cond) => ("predicate", system.show(cond)),
+        Refinement::Split(_, Some(cond)) => ("split", system.show(cond)),
+        Refinement::Split(_, None) => ("split", "all predicates".into()),
+        Refinement::Rank(_, parts) => {
+            ("ranking", parts.iter().map(|part| system.show_expr(part)).join(", "))
+        }
+    }
+}
+
+/// The label under the line that needed a repair.
+pub fn remedy(system: &System, repair: &Repair) -> String {
+    let (_, text) = kind_and_text(system, &repair.refinement);
+    match &repair.refinement {
+        Refinement::Predicate(_) | Refinement::Element(_) if system.is_explicit() => {
+            format!("new element: {text}")
+        }
+        Refinement::Predicate(_) | Refinement::Element(_) => format!("new predicate: {text}"),
+        Refinement::Split(..) => format!("keep states apart here by {text}"),
+        Refinement::Rank(..) => format!("ranking function: {text}"),
+    }
+}
+
+/// Where a repair is shown: on its node, or in an explicit system on the first of its states.
+pub fn span_of_repair(system: &System, repair: &Repair) -> Span {
+    match &repair.refinement {
+        Refinement::Element(Cond::Among(_, set))
+        | Refinement::Split(_, Some(Cond::Among(_, set))) => {
+            set.states.first().map(|state| system.states[*state].span)
+        }
+        _ => None,
+    }
+    .unwrap_or(system.graph[repair.node].span)
+}
+
+impl Origin {
+    /// The `source` in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Origin::Backward => "backward",
+        }
+    }
+
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Origin::Backward => {
+                "backward repair: the weakest precondition of the property along that run"
+            }
+        }
+    }
+}
+
+/// The option and its value that put the refinement into the starting domain.
+pub fn option(system: &System, refinement: &Refinement) -> [String; 2] {
+    let (_, text) = kind_and_text(system, refinement);
+    let (name, value) = match refinement {
+        Refinement::Predicate(_) => ("--pred", text),
+        Refinement::Element(_) => ("--element", text),
+        Refinement::Split(node, None) => ("--split", system.name(*node).to_owned()),
+        Refinement::Split(node, _) => ("--split", format!("{}: {text}", system.name(*node))),
+        Refinement::Rank(node, _) => ("--rank", format!("{}: {text}", system.name(*node))),
+    };
+    [name.to_owned(), value]
+}
+
+/// The options that, with `--repair none`, give the outcome's domain and no other.
+pub fn replay(system: &System, outcome: &Outcome) -> Vec<String> {
+    let mut domain = outcome.domain();
+    if !domain
+        .iter()
+        .any(|given| matches!(given, Refinement::Predicate(_) | Refinement::Element(_)))
+    {
+        domain.insert(0, Refinement::Predicate(Cond::True));
+    }
+    domain.iter().flat_map(|refinement| option(system, refinement)).collect()
+}

@@ -1,0 +1,78 @@
+//! Runs the checks of all properties so that the deadline holds and none starves another.
+//!
+//! Each check has a thread, and with it a Z3 context, of its own, and publishes what it knows as it
+//! goes. At the deadline those records are the answer, even if Z3 is stuck in a query.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use crate::deadline::Deadline;
+use crate::outcome::{Conclusion, Outcome, Reason};
+
+/// Formulas and expressions are walked by recursion. Only the part in use takes memory.
+const STACK: usize = 256 << 20;
+
+/// The next check starts when the latest one has ended or has had this long.
+const HEAD_START: Duration = Duration::from_millis(100);
+
+/// The most checks at a time.
+const MOST_THREADS: usize = 8;
+
+/// How long a check may take after the deadline to hand in its own last word.
+const GRACE: Duration = Duration::from_millis(150);
+
+/// Runs `work` on a stack that is deep enough for any input within the stated limits.
+pub fn with_deep_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
+        worker
+            .expect("a thread can be started")
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// The outcomes of `check` for the numbers below `count`. `check` gets a number, the deadline for
+/// it and a function to publish with.
+pub fn run_all(
+    count: usize,
+    deadline: Deadline,
+    check: impl Fn(usize, Deadline, &dyn Fn(&Outcome)) -> Outcome + Send + Sync + 'static,
+) -> Vec<Outcome> {
+    let conclusion = Conclusion::Unknown(Reason::Timeout);
+    let nothing =
+        Outcome { conclusion, start: Vec::new(), repairs: Vec::new(), rounds: Vec::new() };
+    let mut outcomes = vec![nothing; count];
+    let (check, (sender, receiver)) = (Arc::new(check), mpsc::channel());
+    let last_moment = Deadline::after(deadline.remaining() + GRACE);
+    let (mut started, mut running) = (0, 0);
+    let mut head_start = Deadline::after(Duration::ZERO);
+    while (started < count || running > 0) && last_moment.check().is_ok() {
+        let may_start = started < count && running < MOST_THREADS;
+        if may_start && (running == 0 || head_start.check().is_err()) {
+            // The last free thread is shared out among the checks that still wait.
+            let waiting = if running + 1 == MOST_THREADS { count - started } else { 1 };
+            let own =
+                Deadline::after(deadline.remaining() / u32::try_from(waiting).unwrap_or(u32::MAX));
+            let (check, sender, index) = (check.clone(), sender.clone(), started);
+            let work = move || {
+                let publish = |outcome: &Outcome| _ = sender.send((index, outcome.clone(), false));
+                _ = sender.send((index, check(index, own, &publish), true));
+            };
+            running += usize::from(thread::Builder::new().stack_size(STACK).spawn(work).is_ok());
+            (started, head_start) = (started + 1, Deadline::after(HEAD_START));
+            continue;
+        }
+        let wait = if may_start { head_start } else { last_moment };
+        match receiver.recv_timeout(wait.remaining()) {
+            Ok((index, outcome, finished)) => {
+                outcomes[index] = outcome;
+                running -= usize::from(finished);
+            }
+            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {}
+        }
+    }
+    outcomes
+}

@@ -1,0 +1,219 @@
+//! Z3, behind conditions and big integers. No other module names the `z3` crate.
+//!
+//! Every query has a budget in Z3's own unit of work, so the same input gets the same answers. An
+//! `Unknown` proves nothing: callers read it as "may happen".
+
+mod terms;
+
+use std::rc::Rc;
+
+use z3::{Params, SatResult, Tactic};
+
+use crate::condition::{Cond, Expr, Int, Var};
+use crate::deadline::Deadline;
+use crate::system::System;
+use terms::{Terms, Translated};
+
+/// The work of one query at the lowest effort.
+const LINEAR_WORK: u32 = 2_000_000;
+const NONLINEAR_WORK: u32 = 60_000;
+
+/// The version of the Z3 library in use.
+pub fn version() -> String {
+    let full = z3::full_version().trim_start_matches(|c: char| !c.is_ascii_digit());
+    full.split(['.', ' ']).take(3).collect::<Vec<_>>().join(".")
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Sat,
+    Unsat,
+    Unknown,
+}
+
+/// A stack of assertions, in which the program's variables always lie in their range.
+pub struct Solver {
+    terms: Terms,
+    variables: usize,
+    /// All assertions; `scopes` has the length of this list at each open scope.
+    asserted: Vec<Translated>,
+    scopes: Vec<usize>,
+    /// Kept alive between queries, since a new solver costs a hundred small queries. It has the
+    /// linear assertions. It is made on first use, and again after it gave up.
+    live: Option<Rc<z3::Solver>>,
+    /// The solver that gave the last answer.
+    last: Option<Rc<z3::Solver>>,
+    effort: u32,
+    pub deadline: Deadline,
+    /// How many queries there were, and how many had no answer.
+    pub queries: usize,
+    pub unknowns: usize,
+}
+
+impl Solver {
+    pub fn new(system: &System, deadline: Deadline) -> Solver {
+        let mut solver = Solver {
+            terms: Terms::default(),
+            variables: system.variables.len(),
+            asserted: Vec::new(),
+            scopes: Vec::new(),
+            live: None,
+            last: None,
+            effort: 1,
+            deadline,
+            queries: 0,
+            unknowns: 0,
+        };
+        let ranges = (0..solver.variables).flat_map(|var| system.in_range(&Expr::Var(Var(var))));
+        solver.assert(&Cond::all(ranges));
+        solver
+    }
+
+    /// Gives each later query four times the work.
+    pub fn try_harder(&mut self) {
+        self.effort = (self.effort * 4).min(1024);
+        self.live = None;
+    }
+
+    /// Runs `body`; what it asserts is forgotten afterwards.
+    pub fn scope<R>(&mut self, body: impl FnOnce(&mut Solver) -> R) -> R {
+        self.scopes.push(self.asserted.len());
+        self.live.iter().for_each(|live| live.push());
+        let result = body(self);
+        self.live.iter().for_each(|live| live.pop(1));
+        self.asserted.truncate(self.scopes.pop().unwrap_or(0));
+        result
+    }
+
+    /// Runs `body` with the conditions asserted.
+    pub fn assuming<'c, R>(
+        &mut self,
+        conds: impl IntoIterator<Item = &'c Cond>,
+        body: impl FnOnce(&mut Solver) -> R,
+    ) -> R {
+        self.scope(|solver| {
+            conds.into_iter().for_each(|cond| solver.assert(cond));
+            body(solver)
+        })
+    }
+
+    /// Asserts a condition without node tests.
+    pub fn assert(&mut self, cond: &Cond) {
+        if *cond == Cond::True {
+            return;
+        }
+        let translated = self.terms.translate(cond);
+        if let Some(live) = self.live.as_ref().filter(|_| translated.linear) {
+            live.assert(&translated.term);
+        }
+        self.asserted.push(translated);
+    }
+
+    /// Whether the condition stays within linear arithmetic, where queries are cheap and decidable.
+    pub fn is_linear(&mut self, cond: &Cond) -> bool {
+        self.terms.translate(cond).linear
+    }
+
+    pub fn check(&mut self) -> Answer {
+        self.queries += 1;
+        if self.deadline.check().is_err() {
+            return Answer::Unknown;
+        }
+        let linear = self.asserted.iter().all(|assertion| assertion.linear);
+        let solver = if linear { self.live() } else { self.nonlinear() };
+        let answer = match solver.check() {
+            SatResult::Sat => Answer::Sat,
+            SatResult::Unsat => Answer::Unsat,
+            SatResult::Unknown => Answer::Unknown,
+        };
+        self.last = Some(solver);
+        if answer == Answer::Unknown {
+            self.unknowns += 1;
+            // Z3 may skip a `push` or an `assert` after it ran out of work, and the crate would not
+            // report that.
+            self.live = self.live.take().filter(|_| !linear);
+        }
+        answer
+    }
+
+    /// The values of the variables after a `Sat`. Those that no assertion mentions are 0.
+    pub fn model(&mut self) -> Vec<Int> {
+        let mut vars: Vec<Var> =
+            self.asserted.iter().flat_map(|a| a.vars.iter().copied()).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        let mut values =
+            vec![Int::ZERO; vars.last().map_or(0, |var| var.0 + 1).max(self.variables)];
+        if let Some(model) = self.last.as_ref().and_then(|last| last.get_model()) {
+            vars.into_iter().for_each(|var| values[var.0] = self.terms.value(&model, var));
+        }
+        values
+    }
+
+    /// A model of the assertions and `conds`, or else the answer.
+    pub fn solve<'c>(
+        &mut self,
+        conds: impl IntoIterator<Item = &'c Cond>,
+    ) -> Result<Vec<Int>, Answer> {
+        self.assuming(conds, |solver| match solver.check() {
+            Answer::Sat => Ok(solver.model()),
+            other => Err(other),
+        })
+    }
+
+    /// Whether the assertions and `conds` are proved to have no model.
+    pub fn refutes<'c>(&mut self, conds: impl IntoIterator<Item = &'c Cond>) -> bool {
+        self.assuming(conds, Solver::check) == Answer::Unsat
+    }
+
+    /// Whether the assertions are proved to imply `goal`.
+    pub fn proves(&mut self, goal: &Cond) -> bool {
+        *goal == Cond::True || self.refutes([&goal.negated()])
+    }
+
+    fn limit(&self, solver: &z3::Solver, work: u32) {
+        let mut params = Params::new();
+        params.set_u32("rlimit", work.saturating_mul(self.effort));
+        // By default Z3 takes over Ctrl-C while it works.
+        params.set_bool("ctrl_c", false);
+        solver.set_params(&params);
+    }
+
+    fn live(&mut self) -> Rc<z3::Solver> {
+        let live = self.live.take().unwrap_or_else(|| {
+            let live = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
+            self.limit(&live, LINEAR_WORK);
+            // After a `push` Z3 uses its incremental core, which starts much sooner.
+            live.push();
+            let mut scopes = self.scopes.iter().peekable();
+            for (at, assertion) in self.asserted.iter().enumerate() {
+                while scopes.next_if(|start| **start == at).is_some() {
+                    live.push();
+                }
+                live.assert(&assertion.term);
+            }
+            scopes.for_each(|_| live.push());
+            Rc::new(live)
+        });
+        self.live = Some(live.clone());
+        live
+    }
+
+    /// Solving the equations first turns most polynomial invariants into identities.
+    fn nonlinear(&self) -> Rc<z3::Solver> {
+        let mut multiply_out = Params::new();
+        multiply_out.set_bool("som", true);
+        let simplify = Tactic::new("simplify").with(&multiply_out);
+        let stages = [
+            Tactic::new("propagate-values"),
+            Tactic::new("solve-eqs"),
+            simplify,
+            Tactic::new("smt"),
+        ];
+        let solver =
+            stages.iter().fold(Tactic::new("simplify"), |all, next| all.and_then(next)).solver();
+        self.limit(&solver, NONLINEAR_WORK);
+        self.asserted.iter().for_each(|assertion| solver.assert(&assertion.term));
+        Rc::new(solver)
+    }
+}

@@ -1,0 +1,112 @@
+//! The transition relation on expressions, which is the form in which the solver sees it.
+
+use std::collections::BTreeMap;
+
+use super::{Action, EdgeId, System};
+use crate::condition::{Cond, Expr, Rel, Var};
+
+/// A value that is larger than this gets a name, so that substitution cannot blow up.
+const LARGEST_VALUE: usize = 80;
+
+/// A supply of auxiliary variables.
+#[derive(Clone, Debug)]
+pub struct Fresh(usize);
+
+impl Fresh {
+    /// The variables after the program's own.
+    pub fn new(system: &System) -> Fresh {
+        Fresh(system.variables.len())
+    }
+
+    pub fn var(&mut self) -> Var {
+        self.0 += 1;
+        Var(self.0 - 1)
+    }
+}
+
+/// The values after some steps, in terms of those before and of auxiliaries.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Symbolic {
+    /// A variable that is not listed has its old value.
+    pub values: BTreeMap<Var, Expr>,
+}
+
+/// What a step on expressions requires.
+#[derive(Clone, Debug, Default)]
+pub struct Effect {
+    /// The step exists when these hold.
+    pub guards: Vec<Cond>,
+    /// Equations that give new auxiliaries their values; they exclude no state.
+    pub definitions: Vec<Cond>,
+    /// The values of the `*` operands.
+    pub inputs: Vec<Expr>,
+}
+
+impl Effect {
+    pub fn constraints(&self) -> impl Iterator<Item = Cond> {
+        self.definitions.iter().chain(&self.guards).cloned()
+    }
+}
+
+impl Symbolic {
+    pub fn value(&self, var: Var) -> Expr {
+        self.values.get(&var).cloned().unwrap_or(Expr::Var(var))
+    }
+
+    /// The condition on the values before under which `cond` holds of these.
+    pub fn cond(&self, cond: &Cond) -> Cond {
+        cond.substitute(&|var| self.values.get(&var).cloned())
+    }
+
+    pub fn expr(&self, expr: &Expr) -> Expr {
+        expr.substitute(&|var| self.values.get(&var).cloned())
+    }
+
+    /// Takes the edge with a new auxiliary for each `*`.
+    pub fn step(&mut self, system: &System, edge: EdgeId, fresh: &mut Fresh) -> Effect {
+        let inputs = (0..system.graph[edge].inputs).map(|_| Expr::Var(fresh.var())).collect();
+        self.step_with(system, edge, inputs, fresh)
+    }
+
+    /// Takes the edge with the given values for its `*` operands.
+    pub fn step_with(
+        &mut self,
+        system: &System,
+        edge: EdgeId,
+        inputs: Vec<Expr>,
+        fresh: &mut Fresh,
+    ) -> Effect {
+        let guards = inputs.iter().flat_map(|input| system.in_range(input)).collect();
+        let mut effect = Effect { guards, definitions: Vec::new(), inputs };
+        for action in &system.graph[edge].actions {
+            let current = |var: Var| match var.0.checked_sub(system.variables.len()) {
+                Some(input) => effect.inputs.get(input).cloned(),
+                None => self.values.get(&var).cloned(),
+            };
+            match action {
+                Action::Assume(cond) => {
+                    let guard = cond.substitute(&current).tidy();
+                    effect.guards.extend(guard.conjuncts().iter().cloned());
+                }
+                Action::Assign(var, expr) => {
+                    let mut value = expr.substitute(&current).tidy();
+                    if value.size() > LARGEST_VALUE {
+                        let name = Expr::Var(fresh.var());
+                        effect.definitions.push(name.clone().compare(Rel::Eq, value));
+                        value = name;
+                    }
+                    self.values.insert(*var, value);
+                }
+            }
+        }
+        effect
+    }
+}
+
+impl System {
+    /// What it takes for an expression to be a possible value of a variable.
+    pub fn in_range(&self, value: &Expr) -> Vec<Cond> {
+        let bounds = self.range().map(|k| [(Rel::Ge, Expr::num(0)), (Rel::Lt, Expr::Num(k))]);
+        bounds.into_iter().flatten().map(|(rel, bound)| value.clone().compare(rel, bound)).collect()
+    }
+}
