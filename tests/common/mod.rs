@@ -1,0 +1,35 @@
+//! Running the binary as a user does.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+/// What a call printed, and its exit status.
+pub struct Call {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Calls `mokac` in the project's folder, with `input` on its standard input.
+pub fn mokac(arguments: &[&str], input: &str) -> Call {
+    let mut child = Command::new(env!("CARGO_BIN_EXE_mokac"))
+        .args(arguments)
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .expect("mokac starts");
+    // A call that does not read its input closes the pipe.
+    _ = child.stdin.take().expect("the input is a pipe").write_all(input.as_bytes());
+    let output = child.wait_with_output().expect("mokac ends");
+    let text = |bytes| String::from_utf8(bytes).expect("the output is UTF-8");
+    let status = output.status.code().expect("no signal ends mokac");
+    Call { status, stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+impl std::fmt::Display for Call {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "{}{}[exit status {}]", self.stderr, self.stdout, self.status)
+    }
+}

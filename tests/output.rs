@@ -1,0 +1,98 @@
+//! Snapshots of what a user reads.
+
+mod common;
+
+use common::mokac;
+use insta::assert_snapshot;
+use serde_json::{Value, json};
+
+const RUNNING: &str = "programs/running.while";
+const PHI: &str = "AG(n=e -> z=0)";
+
+/// The first result of a call with `--format json`.
+fn result(arguments: &[&str], input: &str) -> Value {
+    let call = mokac(&[arguments, &["--format", "json"]].concat(), input);
+    serde_json::from_str::<Value>(&call.stdout).unwrap()["results"][0].clone()
+}
+
+#[test]
+fn the_running_example_is_proved_with_one_repair() {
+    let call = mokac(&[RUNNING, "--prop", PHI], "");
+    assert!(call.stdout.lines().count() <= 30);
+    assert_snapshot!(call);
+}
+
+#[test]
+fn the_running_example_as_json() {
+    assert_snapshot!(mokac(
+        &[RUNNING, "--format", "json", "--pred", "z = 0", "--pred", "x = y"],
+        ""
+    ));
+}
+
+#[test]
+fn the_repair_depends_on_neither_names_nor_modulus() {
+    let repair = |text| json!([{"kind": "predicate", "node": "3", "line": 6, "text": text, "source": "backward"}]);
+    assert_eq!(result(&[RUNNING, "--modulus", "4"], "")["repairs"], repair("x = y -> z = 0"));
+    let renamed = "do {\n old := new; held := 0;\n if (busy != 0) {\n new := new + 1;\n held := 1; }\n} while (old != new)";
+    let renamed = result(&["-", "--prop", "AG(n=e -> held=0)"], renamed);
+    assert_eq!(renamed["repairs"], repair("old = new -> held = 0"));
+}
+
+#[test]
+fn a_violation_is_shown_on_the_source() {
+    assert_snapshot!(mokac(
+        &[RUNNING, "--prop", "AG(n=3 -> z=0)", "--init", "y = 0 && w >= 0 && w <= 1"],
+        ""
+    ));
+}
+
+#[test]
+fn a_failed_assertion_is_shown_with_its_values() {
+    assert_snapshot!(mokac(&["-"], "x := 0;\nwhile (x < 2) { x := x + 1; }\nassert(x = 3);\n"));
+}
+
+#[test]
+fn without_repair_the_alarm_remains() {
+    assert_snapshot!(mokac(&[RUNNING, "--repair", "none"], ""));
+}
+
+#[test]
+fn emitted_forms() {
+    for what in ["cfg", "dot", "moka"] {
+        assert_snapshot!(format!("emit_{what}"), mokac(&[RUNNING, "--emit", what], ""));
+    }
+}
+
+#[test]
+fn bad_input_is_underlined() {
+    let calls = [
+        mokac(&["missing.while"], ""),
+        mokac(&["-"], "x := 1"),
+        mokac(&["-"], "x := (1 + ;"),
+        mokac(&["-"], "break"),
+        mokac(&["-"], "here: skip; here: skip"),
+        mokac(&[RUNNING, "--prop", "AG zz = 0"], ""),
+        mokac(&[RUNNING, "--prop", "AG n != 7"], ""),
+        mokac(&[RUNNING, "--prop", "EF z = 0"], ""),
+    ];
+    assert!(calls.iter().all(|call| call.status == 2 && call.stdout.is_empty()));
+    assert_snapshot!(calls.map(|call| call.stderr).concat());
+}
+
+#[test]
+fn bad_input_and_bad_usage_are_json_too() {
+    for arguments in
+        [&["-", "--format", "json"][..], &["-", "--format", "json", "--timeout", "soon"]]
+    {
+        let call = mokac(arguments, "x := ;");
+        let report: Value = serde_json::from_str(&call.stdout).unwrap();
+        assert_eq!((call.status, &report["results"]), (2, &json!([])));
+        assert_eq!(report["diagnostics"][0]["severity"], "error");
+    }
+}
+
+#[test]
+fn the_version_names_z3() {
+    assert!(mokac(&["--version"], "").stdout.contains(&format!("(Z3 {})", mokac::z3_version())));
+}
