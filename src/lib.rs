@@ -17,6 +17,7 @@
 //! ```
 
 mod abstraction;
+mod concrete;
 mod condition;
 mod counterexample;
 mod deadline;
@@ -37,7 +38,7 @@ mod system;
 use std::sync::Arc;
 
 use deadline::Deadline;
-pub use options::{Emit, Options, Route};
+pub use options::{Emit, Engine, Options, Route};
 pub use outcome::Reason;
 pub use problem::Directives;
 pub use report::{Report, Verdict};
@@ -56,13 +57,7 @@ pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
             problem.properties.len(),
             deadline,
             move |index, deadline, publish| {
-                repair::check(
-                    &problem,
-                    &problem.properties[index],
-                    options.repair,
-                    deadline,
-                    publish,
-                )
+                repair::check(&problem, &problem.properties[index], &options, deadline, publish)
             },
         );
     }

@@ -12,6 +12,8 @@ pub struct Options {
     pub directives: Directives,
     /// How false alarms are repaired.
     pub repair: Route,
+    /// Which semantics the MOKA interpreter uses.
+    pub engine: Engine,
     /// The limit for the whole call.
     pub timeout: Duration,
 }
@@ -21,6 +23,7 @@ impl Default for Options {
         Options {
             directives: Directives::default(),
             repair: Route::Auto,
+            engine: Engine::Auto,
             timeout: Duration::from_secs(30),
         }
     }
@@ -40,6 +43,18 @@ pub enum Route {
     Split,
     /// No repair: the given domain only
     None,
+}
+
+/// The domain over which the MOKA interpreter runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Abstract, and concrete if repair gives up on a small system
+    Auto,
+    /// Predicates
+    Abstract,
+    /// The states themselves, for a finite system
+    Concrete,
 }
 
 /// Something to print in place of a verdict.

@@ -1,11 +1,11 @@
 //! The one record of a check, as plain data. Every kind of output is rendered from it.
 
-use crate::condition::{Cond, Node, Var};
+use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
 use crate::problem::Refinement;
 use crate::system::{EdgeId, State};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Outcome {
     pub conclusion: Conclusion,
     /// The starting domain, with the user's splits and ranks.
@@ -14,6 +14,42 @@ pub struct Outcome {
     pub repairs: Vec<Repair>,
     /// The runs of the abstract interpreter. All but the last ended in an alarm.
     pub rounds: Vec<Round>,
+    /// Present if the conclusion is the concrete engine's.
+    pub enumeration: Option<Enumeration>,
+}
+
+/// How far the concrete engine got.
+#[derive(Clone, Debug)]
+pub enum Enumeration {
+    Done(Census),
+    TooLarge { size: Size, limit: usize },
+    Unfinished,
+}
+
+#[derive(Clone, Debug)]
+pub struct Census {
+    pub visited: usize,
+    pub initial: usize,
+    pub violating: usize,
+    /// The first of the violating initial states.
+    pub listed: Vec<State>,
+    /// Variables whose initial values nothing reads. The counts are up to those values.
+    pub ignored: Vec<Var>,
+}
+
+/// What is too large about a system.
+#[derive(Clone, Debug)]
+pub enum Size {
+    /// It has `K^n` initial states.
+    Initial(Int, usize),
+    /// The range of its initial states, from this variable on.
+    InitialValues(Var),
+    Reachable,
+    /// It has more steps than this.
+    Steps(usize),
+    /// A state at the node has more successors than this.
+    Successors(Node, usize),
+    HugeValues,
 }
 
 #[derive(Clone, Debug)]
@@ -23,13 +59,20 @@ pub enum Conclusion {
     Unknown(Reason),
 }
 
+/// Until something is known, the time limit would have come first.
+impl Default for Conclusion {
+    fn default() -> Conclusion {
+        Conclusion::Unknown(Reason::Timeout)
+    }
+}
+
 /// Why there is no verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reason {
     /// The interpreter raised an alarm that was neither repaired nor shown to be real.
     Alarm,
-    /// The time limit came first.
+    /// The time limit came first, or the limit on the size of a system to enumerate.
     Timeout,
     /// The solver could not answer a query on which the verdict depends.
     Solver,
@@ -105,6 +148,8 @@ pub struct Repair {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Backward,
+    /// A condition of the domain, tried as a split.
+    Split,
 }
 
 impl Repair {

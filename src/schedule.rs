@@ -9,7 +9,7 @@ use std::thread;
 use std::time::Duration;
 
 use crate::deadline::Deadline;
-use crate::outcome::{Conclusion, Outcome, Reason};
+use crate::outcome::Outcome;
 
 /// Formulas and expressions are walked by recursion. Only the part in use takes memory.
 const STACK: usize = 256 << 20;
@@ -41,10 +41,7 @@ pub fn run_all(
     deadline: Deadline,
     check: impl Fn(usize, Deadline, &dyn Fn(&Outcome)) -> Outcome + Send + Sync + 'static,
 ) -> Vec<Outcome> {
-    let conclusion = Conclusion::Unknown(Reason::Timeout);
-    let nothing =
-        Outcome { conclusion, start: Vec::new(), repairs: Vec::new(), rounds: Vec::new() };
-    let mut outcomes = vec![nothing; count];
+    let mut outcomes = vec![Outcome::default(); count];
     let (check, (sender, receiver)) = (Arc::new(check), mpsc::channel());
     let last_moment = Deadline::after(deadline.remaining() + GRACE);
     let (mut started, mut running) = (0, 0);

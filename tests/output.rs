@@ -96,3 +96,25 @@ fn bad_input_and_bad_usage_are_json_too() {
 fn the_version_names_z3() {
     assert!(mokac(&["--version"], "").stdout.contains(&format!("(Z3 {})", mokac::z3_version())));
 }
+
+#[test]
+fn the_concrete_engine_counts_the_violating_initial_states() {
+    assert_snapshot!(mokac(
+        &[RUNNING, "--engine", "concrete", "--modulus", "3", "--prop", "AF n = e"],
+        ""
+    ));
+}
+
+#[test]
+fn the_concrete_engine_ignores_initial_values_that_nothing_reads() {
+    let program = "x := *; assume(0 <= x && x < 3); while (x < 5) { x := x + 2; } assert(x <= 6);";
+    assert_snapshot!(mokac(&["-", "--engine", "concrete"], program));
+}
+
+#[test]
+fn a_system_too_large_to_enumerate_is_named_with_its_size() {
+    let calls = [&["--modulus", "4294967296"][..], &[]];
+    let calls = calls
+        .map(|more| mokac(&[&[RUNNING, "--engine", "concrete"], more].concat(), "").to_string());
+    assert_snapshot!(calls.join("\n"));
+}

@@ -46,6 +46,11 @@ impl Expr {
             Expr::If(_, _, otherwise) => otherwise.eval(node, env),
         }
     }
+
+    /// The value of an expression without node tests.
+    pub fn value_for(&self, env: &[Int]) -> Int {
+        self.eval(Node::end(), env)
+    }
 }
 
 impl Cond {

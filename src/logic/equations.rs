@@ -67,6 +67,13 @@ impl Equations {
         Equations { list, root, block, least }
     }
 
+    /// The subformulas without temporal operators.
+    pub fn conditions(&self) -> impl Iterator<Item = &Cond> {
+        self.list.iter().filter_map(|equation| {
+            if let Equation::State(cond) = equation { Some(cond) } else { None }
+        })
+    }
+
     pub fn is_least(&self, id: EquationId) -> bool {
         self.least[self.block[id]]
     }

@@ -14,7 +14,9 @@ mod tests;
 
 use codespan_reporting::diagnostic::Severity;
 
-use crate::condition::{Cond, Expr, Node};
+use std::collections::BTreeSet;
+
+use crate::condition::{Cond, Expr, Node, Var};
 use crate::logic::Formula;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax;
@@ -76,6 +78,16 @@ pub enum Refinement {
     Split(Node, Option<Cond>),
     /// A lexicographic ranking function for the loop at the node.
     Rank(Node, Vec<Expr>),
+}
+
+impl Refinement {
+    pub fn vars(&self) -> BTreeSet<Var> {
+        match self {
+            Refinement::Predicate(cond) | Refinement::Element(cond) => cond.vars(),
+            Refinement::Split(_, by) => by.iter().flat_map(Cond::vars).collect(),
+            Refinement::Rank(_, parts) => parts.iter().flat_map(Expr::vars).collect(),
+        }
+    }
 }
 
 /// What reading gave: the problem unless there was an error, and the messages either way.

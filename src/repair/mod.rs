@@ -4,36 +4,45 @@
 //! the interpreter alone and "violated" from the checker of counterexamples.
 
 mod alarm;
+mod backward;
+mod plan;
 mod proof;
+mod split;
 mod start;
 mod walk;
 
 use rustc_hash::FxHashSet;
 
 use crate::abstraction::{Analysis, Oracle};
+use crate::concrete;
 use crate::condition::Node;
 use crate::counterexample::{Counterexample, Explored};
 use crate::deadline::{Deadline, Timeout};
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
-use crate::options::Route;
-use crate::outcome::{Conclusion, Origin, Outcome, Reason, Repair, Round};
+use crate::options::{Engine, Options};
+use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
 use crate::system::System;
 use alarm::Diagnosis;
+use plan::Plan;
 
-/// Checks one property with the abstract engine. `publish` gets what is known after each round, so
-/// that there is an answer even if the solver never returns.
+/// Checks one property. `publish` gets what is known after each round, so that there is an answer
+/// even if the solver never returns.
 pub fn check(
     problem: &Problem,
     property: &Property,
-    route: Route,
+    options: &Options,
     deadline: Deadline,
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
     let system = &problem.system;
-    let start = start::starting_domain(problem, property);
-    let conclusion = Conclusion::Unknown(Reason::Timeout);
+    if options.engine == Engine::Concrete {
+        publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
+        let (conclusion, enumeration) =
+            concrete::check(system, &property.formula, concrete::MOST_STATES, deadline);
+        return Outcome { conclusion, enumeration: Some(enumeration), ..Outcome::default() };
+    }
     let mut search = Search {
         system,
         property,
@@ -41,10 +50,11 @@ pub fn check(
         equations: Equations::new(&property.formula),
         oracle: Oracle::new(system, deadline),
         explored: Explored::default(),
-        outcome: Outcome { conclusion, start, repairs: Vec::new(), rounds: Vec::new() },
+        plan: Plan::new(options),
+        outcome: Outcome { start: start::starting_domain(problem, property), ..Outcome::default() },
         publish,
     };
-    let conclusion = search.run(route).unwrap_or(Conclusion::Unknown(Reason::Timeout));
+    let conclusion = search.run().unwrap_or_default();
     Outcome { conclusion, ..search.outcome }
 }
 
@@ -56,12 +66,13 @@ struct Search<'a> {
     equations: Equations,
     oracle: Oracle<'a>,
     explored: Explored,
+    plan: Plan,
     outcome: Outcome,
     publish: &'a dyn Fn(&Outcome),
 }
 
 impl Search<'_> {
-    fn run(&mut self, route: Route) -> Result<Conclusion, Timeout> {
+    fn run(&mut self) -> Result<Conclusion, Timeout> {
         loop {
             (self.publish)(&self.outcome);
             let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
@@ -77,14 +88,8 @@ impl Search<'_> {
             if let Some(counterexample) = self.counterexample() {
                 return Ok(Conclusion::Violated(counterexample));
             }
-            if route == Route::None || !self.add(self.backward(&diagnosis, route)) {
-                self.oracle.solver.deadline.check()?;
-                let gave_up = self.oracle.solver.unknowns > 0;
-                return Ok(Conclusion::Unknown(if gave_up {
-                    Reason::Solver
-                } else {
-                    Reason::Alarm
-                }));
+            if let Some(conclusion) = self.advance(&analysis, &diagnosis)? {
+                return Ok(conclusion);
             }
         }
     }
@@ -102,16 +107,6 @@ impl Search<'_> {
 
     fn counterexample(&mut self) -> Option<Counterexample> {
         Counterexample::find(self.system, &self.equations, &self.explored, &mut self.oracle.solver)
-    }
-
-    fn backward(&self, diagnosis: &Diagnosis, route: Route) -> Vec<Repair> {
-        let allowed = |remedy: &&(Node, Refinement)| {
-            route == Route::Auto || matches!(remedy.1, Refinement::Element(_))
-        };
-        let repair = |(node, refinement): &(Node, Refinement)| {
-            self.repair(refinement.clone(), *node, Origin::Backward)
-        };
-        diagnosis.remedies.iter().filter(allowed).map(repair).collect()
     }
 
     /// A repair that answers the latest alarm and is tracked at every node.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::condition::{Cond, Rel};
-use crate::logic::{Equation, Equations};
+use crate::logic::Equations;
 use crate::problem::{Problem, Property, Refinement};
 
 /// What the user gave; without a `--pred` or `--element`, also the atoms of the property and of the
@@ -26,9 +26,10 @@ pub fn starting_domain(problem: &Problem, property: &Property) -> Vec<Refinement
 
 /// The comparisons and state sets in a formula.
 pub fn atoms_of(equations: &Equations) -> Vec<Cond> {
-    let conditions = equations.list.iter().filter_map(|equation| match equation {
-        Equation::State(cond) => Some(cond),
-        _ => None,
-    });
-    conditions.flat_map(Cond::atoms).filter(|atom| !matches!(atom, Cond::At(_))).cloned().collect()
+    equations
+        .conditions()
+        .flat_map(Cond::atoms)
+        .filter(|atom| !matches!(atom, Cond::At(_)))
+        .cloned()
+        .collect()
 }

@@ -3,10 +3,10 @@
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use serde_json::{Map, Value, json};
 
-use super::{Report, words};
+use super::{Report, census, words};
 use crate::condition::{Int, Names};
 use crate::counterexample::{Ending, Run};
-use crate::outcome::{Conclusion, Outcome, Reason, Repair};
+use crate::outcome::{Conclusion, Enumeration, Outcome, Reason, Repair};
 use crate::problem::Property;
 use crate::source::{Diagnostic, Sources};
 use crate::system::{State, System};
@@ -51,10 +51,21 @@ fn result(sources: &Sources, system: &System, property: &Property, outcome: &Out
         Conclusion::Violated(_) => "violated",
         Conclusion::Unknown(_) => "unknown",
     };
+    let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
     let repairs: Vec<_> =
         outcome.repairs.iter().map(|made| repair(sources, system, made)).collect();
-    let mut result = json!({"property": property.text, "verdict": verdict, "engine": "abstract", "repairs": repairs});
+    let mut result = json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": repairs});
+    match &outcome.enumeration {
+        Some(Enumeration::Done(census)) => {
+            let listed: Vec<_> = census.listed.iter().map(|listed| state(system, listed)).collect();
+            let ignored: Vec<_> = census.ignored.iter().map(|var| system.variable(*var)).collect();
+            result["initial_states"] = json!({"total": census.initial, "violating": census.violating, "listed": listed, "ignored": ignored});
+        }
+        Some(stopped) => result["detail"] = census::describe(system, stopped).into(),
+        None => {}
+    }
     match &outcome.conclusion {
+        Conclusion::Holds(_) if outcome.enumeration.is_some() => {}
         Conclusion::Holds(proof) => {
             result["replay"] = words::replay(system, outcome).into();
             if let Some(invariants) = &proof.invariants {

@@ -1,5 +1,6 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
+mod census;
 mod graph;
 mod json;
 mod page;

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use super::page::Page;
 use super::words;
-use crate::condition::{Int, Var};
+use crate::condition::{Cond, Int, Var};
 use crate::counterexample::{Counterexample, Ending, Run};
-use crate::logic::{Equation, Equations};
+use crate::logic::Equations;
 use crate::problem::Property;
 use crate::source::Sources;
 use crate::system::{Action, State, System};
@@ -44,11 +44,7 @@ impl RunView<'_> {
 
     /// The variables of the property.
     fn observed(&self) -> BTreeSet<Var> {
-        let equations = Equations::new(&self.property.formula).list;
-        let vars = |equation: &Equation| {
-            if let Equation::State(cond) = equation { cond.vars() } else { BTreeSet::new() }
-        };
-        equations.iter().flat_map(vars).collect()
+        Equations::new(&self.property.formula).conditions().flat_map(Cond::vars).collect()
     }
 
     fn point_at_end(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {

@@ -5,9 +5,9 @@ use itertools::Itertools;
 
 use super::page::Page;
 use super::run::RunView;
-use super::{Report, words};
+use super::{Report, census, words};
 use crate::condition::Var;
-use crate::options::Route;
+use crate::options::{Engine, Route};
 use crate::outcome::{Alarm, Conclusion, Outcome, Reason, Repair};
 use crate::problem::Property;
 use crate::system::System;
@@ -40,6 +40,19 @@ impl Text<'_, '_> {
         let property = &self.property.text;
         let repairs = &self.outcome.repairs;
         match &self.outcome.conclusion {
+            Conclusion::Holds(_) if self.outcome.enumeration.is_some() => {
+                self.page.heading("holds", Color::Green, property);
+                self.enumeration();
+            }
+            Conclusion::Unknown(_) if self.outcome.enumeration.is_some() => {
+                self.page.heading("unknown", Color::Yellow, property);
+                self.enumeration();
+                self.page.heading(
+                    "try",
+                    Color::Cyan,
+                    "`--engine abstract`, a smaller `--modulus`, or a narrower `--init`",
+                );
+            }
             Conclusion::Holds(_) if repairs.is_empty() => {
                 self.page.heading("holds", Color::Green, property);
                 self.page.paragraph("The MOKA interpreter returned ⊥ on the starting domain.");
@@ -60,9 +73,23 @@ impl Text<'_, '_> {
                     property: self.property,
                 };
                 view.show(self.page, counterexample);
+                self.enumeration();
             }
             Conclusion::Unknown(reason) => self.unknown(*reason),
         }
+    }
+
+    fn enumeration(&mut self) {
+        let Some(enumeration) = &self.outcome.enumeration else { return };
+        if matches!(self.outcome.conclusion, Conclusion::Violated(_)) {
+            self.page.blank();
+        }
+        if self.report.options.engine == Engine::Auto {
+            self.page.paragraph(
+                "Repair gave up, and the system is small, so the concrete engine took over.",
+            );
+        }
+        self.page.paragraph(&census::describe(self.system, enumeration));
     }
 
     fn repairs(&mut self) {
@@ -80,8 +107,11 @@ impl Text<'_, '_> {
             if let Some(alarm) =
                 alarm.filter(|_| earlier.iter().all(|other| other.round != repair.round))
             {
-                notes =
-                    self.alarm_notes(alarm, Some(repair), &words::variables_of(&repair.refinement));
+                notes = self.alarm_notes(
+                    alarm,
+                    Some(repair),
+                    &Vec::from_iter(repair.refinement.vars()),
+                );
             }
             if !notes.is_empty() || earlier.last().is_none_or(|other| other.origin != repair.origin)
             {

@@ -164,22 +164,11 @@ pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
             );
         }
     };
-    let intruder = loss.intruder.as_ref().map(|state| values(system, state, focus.iter().copied()));
+    let intruder =
+        loss.intruder.as_ref().map(|state| values(system, state, loss.variables.iter().copied()));
     match intruder.filter(|values| !values.is_empty()) {
         Some(values) => format!("{what}, which lets in `{values}`"),
         None => what,
-    }
-}
-
-pub fn variables_of(refinement: &Refinement) -> Vec<Var> {
-    match refinement {
-        Refinement::Predicate(cond)
-        | Refinement::Element(cond)
-        | Refinement::Split(_, Some(cond)) => cond.vars().into_iter().collect(),
-        Refinement::Split(_, None) => Vec::new(),
-        Refinement::Rank(_, parts) => {
-            parts.iter().flat_map(|part| part.vars()).sorted().dedup().collect()
-        }
     }
 }
 
@@ -225,6 +214,7 @@ impl Origin {
     pub fn name(self) -> &'static str {
         match self {
             Origin::Backward => "backward",
+            Origin::Split => "split",
         }
     }
 
@@ -232,6 +222,9 @@ impl Origin {
         match self {
             Origin::Backward => {
                 "backward repair: the weakest precondition of the property along that run"
+            }
+            Origin::Split => {
+                "refining the equivalence with a condition that the domain has already"
             }
         }
     }

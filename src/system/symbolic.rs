@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Action, EdgeId, System};
-use crate::condition::{Cond, Expr, Rel, Var};
+use crate::condition::{Cond, Expr, Int, Rel, Var};
 
 /// A value that is larger than this gets a name, so that substitution cannot blow up.
 const LARGEST_VALUE: usize = 80;
@@ -49,6 +49,17 @@ impl Effect {
 }
 
 impl Symbolic {
+    /// The values of one concrete environment.
+    pub fn constant(env: &[Int]) -> Symbolic {
+        Symbolic {
+            values: env
+                .iter()
+                .enumerate()
+                .map(|(var, value)| (Var(var), Expr::Num(value.clone())))
+                .collect(),
+        }
+    }
+
     pub fn value(&self, var: Var) -> Expr {
         self.values.get(&var).cloned().unwrap_or(Expr::Var(var))
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ColorChoice, Parser, ValueEnum};
-use mokac::{Emit, Options, Route};
+use mokac::{Emit, Engine, Options, Route};
 
 /// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
 /// its abstract domain to do so.
@@ -50,6 +50,10 @@ pub struct Arguments {
     #[arg(long, value_name = "ROUTE", default_value = "auto", help_heading = "How to check")]
     repair: Route,
 
+    /// Which semantics to run the MOKA program in
+    #[arg(long, default_value = "auto", help_heading = "How to check")]
+    engine: Engine,
+
     /// The time limit for the whole call
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "How to check")]
     timeout: Duration,
@@ -86,6 +90,7 @@ impl Arguments {
         directives.modulus.clone_from(&self.modulus);
         directives.step.clone_from(&self.step);
         options.repair = self.repair;
+        options.engine = self.engine;
         options.timeout = self.timeout;
         options
     }
