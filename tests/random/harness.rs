@@ -1,0 +1,115 @@
+//! Chooses the seeds, calls mokac, and says how to repeat a case that fails.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use fastrand::Rng;
+use mokac::{Engine, Options, Route};
+use serde_json::Value;
+
+use crate::case::{Case, Directive};
+
+/// For calls that end by themselves.
+pub const AMPLE: Duration = Duration::from_secs(20);
+/// For routes that may repair for ever.
+pub const BRIEF: Duration = Duration::from_millis(800);
+
+/// Runs a test on each seed, and counts what it returns. The name makes the cases its own.
+pub fn for_each_seed(
+    name: &str,
+    usual_cases: u64,
+    mut test: impl FnMut(u64, &mut Rng) -> String,
+) -> Tally {
+    let setting = |name| std::env::var(name).ok().map(|text| text.parse().expect("a number"));
+    let first: u64 = setting("MOKAC_SEED").unwrap_or(0);
+    let cases = setting("MOKAC_CASES").unwrap_or(usual_cases);
+    let salt = name.bytes().fold(0, |salt, byte| Rng::with_seed(salt ^ u64::from(byte)).u64(..));
+    let mut counts = BTreeMap::new();
+    for seed in first..first + cases {
+        *counts.entry(test(seed, &mut Rng::with_seed(salt ^ seed))).or_default() += 1;
+    }
+    println!("{name}: {cases} cases, {counts:?}");
+    Tally { cases, counts }
+}
+
+pub struct Tally {
+    pub cases: u64,
+    counts: BTreeMap<String, u64>,
+}
+
+impl Tally {
+    pub fn count(&self, outcome: &str) -> u64 {
+        self.counts.get(outcome).copied().unwrap_or(0)
+    }
+
+    /// Keeps a test from passing because nothing was decided. A few cases have no shares to speak of.
+    pub fn require(&self, outcome: &str, percent: u64) {
+        assert!(
+            self.cases < 20 || 100 * self.count(outcome) >= percent * self.cases,
+            "under {percent}% of the cases are `{outcome}`: {:?}",
+            self.counts
+        );
+    }
+}
+
+/// One call of mokac.
+#[derive(Clone)]
+pub struct Call {
+    pub property: String,
+    pub domain: Vec<Directive>,
+    pub engine: Engine,
+    pub repair: Route,
+    pub timeout: Duration,
+}
+
+/// The result of a call. If the test panics while this lives, it prints how to repeat the call.
+pub struct Answer {
+    pub result: Value,
+    recipe: String,
+}
+
+impl Call {
+    pub fn new(case: &Case, engine: Engine, repair: Route, timeout: Duration) -> Call {
+        let (property, domain) = (case.formula.to_string(), case.domain.clone());
+        Call { property, domain, engine, repair, timeout }
+    }
+
+    pub fn run(&self, case: &Case) -> Answer {
+        let Call { property, domain, engine, repair, timeout } = self;
+        let (seed, name, file) = (case.seed, case.file_name(), case.file(property, domain));
+        let how = format!("--engine {engine:?} --repair {repair:?}").to_lowercase();
+        let recipe = format!(
+            "MOKAC_SEED={seed} MOKAC_CASES=1\n--- {name}\n{file}---\n\
+             mokac {name} --prop '{property}' {how} --timeout {}",
+            timeout.as_secs_f64()
+        );
+        let mut answer = Answer { result: Value::Null, recipe };
+        let mut options = Options::default();
+        options.directives.prop.push(property.clone());
+        (options.engine, options.repair, options.timeout) = (*engine, *repair, *timeout);
+        let report = mokac::check(&name, file.as_bytes(), &options).json();
+        let mut report: Value = serde_json::from_str(&report).expect("the report is JSON");
+        assert!(report["results"][0].is_object(), "refused: {:#}", report["diagnostics"]);
+        answer.result = report["results"][0].take();
+        answer
+    }
+}
+
+impl Answer {
+    pub fn verdict(&self) -> &str {
+        self.result["verdict"].as_str().expect("a result has a verdict")
+    }
+
+    /// Whether time or the solver ran out, which says nothing about the domain.
+    pub fn gave_up(&self) -> bool {
+        self.verdict() == "unknown" && self.result["reason"] != "alarm"
+    }
+}
+
+impl Drop for Answer {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("\n{}\nanswered {}", self.recipe, self.result);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Seeded property tests: mokac against reference semantics that share no code with it.
+//!
+//! `MOKAC_CASES` sets the number of cases of each test, and `MOKAC_SEED` the first seed. See
+//! docs/testing.md.
+
+// Inputs, as trees and as text.
+mod expression;
+mod formula;
+mod parse;
+mod program;
+
+// What they mean.
+mod abstract_semantics;
+mod encoding;
+mod machine;
+mod model;
+mod stack_semantics;
+mod textbook;
+
+// Making cases, running them and judging the answers.
+mod case;
+mod evidence;
+mod generate;
+mod harness;
+
+// The tests.
+mod exactness;
+mod round_trips;
+mod soundness;
