@@ -21,6 +21,7 @@ mod concrete;
 mod condition;
 mod counterexample;
 mod deadline;
+mod lcl;
 mod logic;
 mod minimal;
 mod moka;
@@ -66,10 +67,11 @@ pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
 
 /// The text that `--emit` prints, unless the input has an error, and the messages about the input.
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
+    let deadline = Deadline::after(options.timeout);
     let report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
-    let text = report
-        .problem
-        .as_ref()
-        .map(|problem| schedule::with_deep_stack(|| report::emit(problem, what)));
+    let emit = |problem| {
+        schedule::with_deep_stack(|| report::emit(problem, what, options.repair, deadline))
+    };
+    let text = report.problem.as_ref().map(emit);
     (text, report)
 }

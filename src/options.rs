@@ -67,4 +67,6 @@ pub enum Emit {
     Dot,
     /// The MOKA program of each property
     Moka,
+    /// The derivation of each property in local completeness logic, with its repairs
+    Lcl,
 }

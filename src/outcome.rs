@@ -148,6 +148,8 @@ pub struct Repair {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Backward,
+    /// A part of a pointed shell.
+    Forward,
     /// A condition of the domain, tried as a split.
     Split,
 }

@@ -34,6 +34,17 @@ pub fn with_deep_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     })
 }
 
+/// Runs `work` on such a stack, and waits for it until just after the deadline.
+pub fn until<R: Send + 'static>(
+    deadline: Deadline,
+    work: impl FnOnce() -> R + Send + 'static,
+) -> Option<R> {
+    deadline.check().ok()?;
+    let (sender, receiver) = mpsc::channel();
+    thread::Builder::new().stack_size(STACK).spawn(move || _ = sender.send(work())).ok()?;
+    receiver.recv_timeout(deadline.remaining() + GRACE).ok()
+}
+
 /// The outcomes of `check` for the numbers below `count`. `check` gets a number, the deadline for
 /// it and a function to publish with.
 pub fn run_all(

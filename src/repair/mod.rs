@@ -5,6 +5,7 @@
 
 mod alarm;
 mod backward;
+mod forward;
 mod plan;
 mod proof;
 mod split;
@@ -25,6 +26,7 @@ use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
 use crate::system::System;
 use alarm::Diagnosis;
+pub use forward::{Derivations, derivations};
 use plan::Plan;
 
 /// Checks one property. `publish` gets what is known after each round, so that there is an answer

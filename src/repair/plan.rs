@@ -19,6 +19,7 @@ const IDLE_WAVES: u32 = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Strategy {
     Backward,
+    Forward,
     Split,
     Enumerate,
 }
@@ -52,7 +53,8 @@ impl Plan {
             Route::Auto => vec![Strategy::Backward, Strategy::Split],
             Route::Backward => vec![Strategy::Backward],
             Route::Split => vec![Strategy::Split],
-            Route::Forward | Route::None => Vec::new(),
+            Route::Forward => vec![Strategy::Forward],
+            Route::None => Vec::new(),
         };
         if options.engine == Engine::Auto && options.repair != Route::None {
             strategies.push(Strategy::Enumerate);
@@ -94,6 +96,7 @@ impl Search<'_> {
             };
             let progress = match strategy {
                 Strategy::Backward => self.repair_backward(analysis, diagnosis),
+                Strategy::Forward => self.repair_forward(),
                 Strategy::Split => self.split(diagnosis),
                 Strategy::Enumerate => self.enumerate(),
             };

@@ -1,6 +1,7 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
 mod census;
+mod derivation;
 mod graph;
 mod json;
 mod page;
@@ -12,11 +13,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use crate::deadline::Deadline;
 use crate::moka::{Stars, encode};
-use crate::options::{Emit, Options};
+use crate::options::{Emit, Options, Route};
 use crate::outcome::{Conclusion, Outcome, Reason};
 use crate::problem::{self, Problem};
-use crate::schedule::with_deep_stack;
+use crate::repair::derivations;
+use crate::schedule::{until, with_deep_stack};
 use crate::source::{Diagnostic, Sources, Span};
 
 /// The answer for one property.
@@ -129,10 +132,20 @@ impl Report {
     }
 }
 
-pub(crate) fn emit(problem: &Problem, what: Emit) -> String {
+pub(crate) fn emit(problem: &Arc<Problem>, what: Emit, route: Route, deadline: Deadline) -> String {
     match what {
         Emit::Cfg => graph::listing(&problem.system),
         Emit::Dot => graph::dot(&problem.system),
+        Emit::Lcl => {
+            let render = |(index, property)| {
+                let shared = problem.clone();
+                let found = until(deadline, move || {
+                    derivations(&shared, &shared.properties[index], route, deadline)
+                });
+                derivation::render(&problem.system, property, found.as_ref())
+            };
+            problem.properties.iter().enumerate().map(render).join("\n")
+        }
         Emit::Moka => {
             let programs =
                 problem.properties.iter().map(|property| encode(&property.formula, Stars::Kept));

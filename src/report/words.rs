@@ -214,6 +214,7 @@ impl Origin {
     pub fn name(self) -> &'static str {
         match self {
             Origin::Backward => "backward",
+            Origin::Forward => "forward",
             Origin::Split => "split",
         }
     }
@@ -222,6 +223,9 @@ impl Origin {
         match self {
             Origin::Backward => {
                 "backward repair: the weakest precondition of the property along that run"
+            }
+            Origin::Forward => {
+                "forward repair: the pointed shell where local completeness fails (see `--emit lcl`)"
             }
             Origin::Split => {
                 "refining the equivalence with a condition that the domain has already"
