@@ -71,6 +71,7 @@ impl Sheet<'_> {
         triples.drain(
             triples.len().min(TRIPLES_SHOWN / 2)..triples.len().min(TRIPLES_SHOWN / 2 + omitted),
         );
+        self.name(&root.pre, 'I');
         // Sets get their names in the order in which they are computed, so conclusions come last.
         for (_, triple) in &triples {
             self.name(&triple.pre, 'T');
@@ -158,7 +159,6 @@ impl Sheet<'_> {
         if stacks.is_empty() {
             return "∅".into();
         }
-        let letter = if self.names.is_empty() { 'I' } else { letter };
         let earlier = self.names.values().filter(|name| name.starts_with(letter)).count();
         let fresh = format!("{letter}{}", earlier + usize::from(letter == 'T'));
         let states = stacks.iter().map(|stack| stack.top.state).collect();
@@ -184,9 +184,10 @@ impl Sheet<'_> {
             {
                 if parts.len() < 2 && !earlier.is_disjoint(&rest) {
                     rest = &rest - earlier;
-                    parts.push(name.clone());
+                    parts.push((self.names.get_index_of(earlier), name.clone()));
                 }
             }
+            let mut parts = parts.into_iter().sorted().map(|(_, name)| name).collect_vec();
             let mut states = rest.iter().take(STATES_SHOWN).map(|at| self.state(*at)).collect_vec();
             states.extend(
                 (rest.len() > STATES_SHOWN)

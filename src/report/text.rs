@@ -98,6 +98,11 @@ impl Text<'_, '_> {
         for (index, repair) in shown.iter().enumerate() {
             self.page.blank();
             let (kind, _) = words::kind_and_text(self.system, &repair.refinement);
+            let kind = if kind == "predicate" && self.system.is_explicit() {
+                "set of states"
+            } else {
+                kind
+            };
             let title = format!("a {kind}{}", words::at_node(self.system, repair.node));
             self.page.heading(&format!("repair {}", index + 1), Color::Cyan, &title);
             let earlier = &shown[..index];

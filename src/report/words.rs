@@ -85,6 +85,9 @@ pub fn path(system: &System, edges: &[EdgeId]) -> String {
 pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
     match (&alarm.path[..], &alarm.cycle[..]) {
         ([], []) => "an abstract initial state".into(),
+        (stem, []) if system.is_explicit() => {
+            format!("an abstract run that ends with {}", path(system, stem))
+        }
         (stem, []) => format!("the abstract run {}", path(system, stem)),
         ([], cycle) => format!("the endless abstract run {} → …", path(system, cycle)),
         (stem, cycle) => format!(
@@ -123,11 +126,20 @@ fn value(system: &System, cond: &Cond, focus: &[Var]) -> String {
 pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
     let show = |cond: &Cond| value(system, cond, focus);
     let kept = match show(&loss.kept) {
+        set if system.is_explicit() => set,
         nothing if nothing == "`true`" => "nothing".to_owned(),
         nothing if nothing.starts_with("nothing") => nothing,
         kept => format!("only {kept}"),
     };
     let what = match &loss.operation {
+        Operation::Start if system.is_explicit() => {
+            format!("the least element with the initial states is {kept}")
+        }
+        Operation::Filter(from, test) if system.is_explicit() => format!(
+            "the least element with the states of {} that pass `{}` is {kept}",
+            show(from),
+            system.show(test)
+        ),
         Operation::Start => format!("of the initial states, the domain keeps {kept}"),
         Operation::Join(left, right) => {
             format!(
@@ -137,7 +149,7 @@ pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
             )
         }
         Operation::Post(from, _) if system.is_explicit() => {
-            format!("of the successors of {}, the domain keeps {kept}", show(from))
+            format!("the least element with the successors of {} is {kept}", show(from))
         }
         Operation::Post(Cond::True, edge) => {
             format!("after `{}`, the domain keeps {kept}", system.graph[*edge].text)
