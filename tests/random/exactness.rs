@@ -4,7 +4,7 @@ use itertools::Itertools;
 use mokac::{Engine, Route};
 
 use crate::abstract_semantics::Abstraction;
-use crate::case::{Case, KINDS, Kind, LOGICS};
+use crate::case::{Case, Directive, KINDS, Kind, LOGICS};
 use crate::generate::{Logic, pick};
 use crate::harness::{AMPLE, Answer, BRIEF, Call, for_each_seed};
 use crate::{encoding, evidence, parse, stack_semantics};
@@ -56,31 +56,48 @@ fn the_semantics_on_stacks_agrees_with_both() {
     tally.require("violated", 30);
 }
 
+/// Tries both sides of the edge: a domain that just proves the formula, and that one without one of
+/// its conditions. The least loss of precision shows on the first, and the least gain on the second.
 #[test]
 fn without_repair_a_proof_is_exactly_the_abstract_bottom() {
-    let tally = for_each_seed("abstract", 150, |seed, rng| {
+    let tally = for_each_seed("abstract", 80, |seed, rng| {
         let (kind, logic) = (pick(rng, &[Kind::Explicit, Kind::Modular]), pick(rng, &LOGICS));
-        // Only a true formula can show a loss or a gain of precision, so every seed asks for one.
-        let mut case = Case::matching(0, rng, kind, logic, |_, formula| {
-            formula.is_none_or(|formula| {
-                !formula.to_string().contains("<->")
-                    && !encoding::counterexamples(formula).has_loop_test()
-            })
-        });
-        (case.seed, case.domain) = (seed, case.system.conditions(rng));
-        let expected = abstraction(&case).gives_bottom(&encoding::counterexamples(&case.formula));
-        let answer = Call::new(&case, Engine::Abstract, Route::None, AMPLE).run(&case);
-        if answer.gave_up() {
-            return "gave up".into();
+        let mut case = loop {
+            let mut case = Case::matching(0, rng, kind, logic, |_, formula| {
+                formula.is_none_or(|formula| {
+                    !formula.to_string().contains("<->")
+                        && !encoding::counterexamples(formula).has_loop_test()
+                })
+            });
+            case.seed = seed;
+            case.domain = (0..4).flat_map(|_| case.system.conditions(rng)).unique().collect();
+            if gives_bottom(&case, &case.domain) && !gives_bottom(&case, &[]) {
+                break case;
+            }
+        };
+        // The first condition is `true`, which stays.
+        for index in (1..case.domain.len()).rev() {
+            let dropped = case.domain.remove(index);
+            if !gives_bottom(&case, &case.domain) {
+                case.domain.insert(index, dropped);
+            }
         }
-        assert_eq!(answer.verdict() == "holds", expected, "on the right: is the result ⊥?");
-        evidence::judge(&case, &answer)
+        for expected in ["holds", "unknown"] {
+            let answer = Call::new(&case, Engine::Abstract, Route::None, AMPLE).run(&case);
+            if answer.gave_up() {
+                return "gave up".into();
+            }
+            assert_eq!(evidence::judge(&case, &answer), expected, "on the right: the paper");
+            if expected == "holds" {
+                case.domain.remove(rng.usize(1..case.domain.len()));
+            }
+        }
+        "compared".into()
     });
-    tally.require("holds", 20);
-    tally.require("unknown", 10);
+    tally.require("compared", 80);
 }
 
-fn abstraction(case: &Case) -> Abstraction<'_> {
+fn gives_bottom(case: &Case, domain: &[Directive]) -> bool {
     let model = &case.system.model;
     let classes = match &case.system.machine {
         Some(machine) => {
@@ -89,12 +106,12 @@ fn abstraction(case: &Case) -> Abstraction<'_> {
         None => vec![model.set(|_| true)],
     };
     let mut elements = Vec::new();
-    for (option, text) in &case.domain {
+    for (option, text) in domain {
         let condition = parse::condition(text);
         elements.push(model.satisfying(&condition));
         elements.extend((option == "pred").then(|| model.satisfying(&condition.negated())));
     }
-    Abstraction { model, classes, elements }
+    Abstraction { model, classes, elements }.gives_bottom(&encoding::counterexamples(&case.formula))
 }
 
 #[test]
