@@ -55,7 +55,8 @@ impl Case {
         Case::matching(seed, rng, kind, logic, |_, _| true)
     }
 
-    /// The formula is true for an even seed and false for an odd one, and is no tautology.
+    /// The formula is true for an even seed and false for an odd one. A true one is no tautology,
+    /// and most false ones take more than a step to refute.
     pub fn matching(
         seed: u64,
         rng: &mut Rng,
@@ -71,6 +72,11 @@ impl Case {
             for successors in &mut scrambled.successors {
                 successors.extend([(); 2].map(|_| rng.usize(..system.samples.len())));
             }
+            let mut first_steps = system.model.scattered(system.model.states.clone());
+            for &state in &system.model.initial {
+                first_steps.successors[state] = system.model.successors[state].clone();
+                first_steps.initial.push(state);
+            }
             for _ in 0..20 {
                 let (atoms, places) = (&system.atoms, &system.places);
                 let formula = Formulas { rng, logic, atoms, places }.property();
@@ -80,7 +86,7 @@ impl Case {
                 let violating = textbook::violating(&system.model, &formula);
                 let is_telling = || match violating.len() {
                     0 => !textbook::satisfying(&scrambled, &formula).is_full(),
-                    _ => !textbook::satisfying(&system.model, &formula).is_clear() || seed % 8 == 1,
+                    _ => seed % 8 == 1 || textbook::violating(&first_steps, &formula).is_empty(),
                 };
                 if violating.is_empty() == seed.is_multiple_of(2) && is_telling() {
                     let domain = system.domain(rng);

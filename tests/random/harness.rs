@@ -1,6 +1,8 @@
 //! Chooses the seeds, calls mokac, and says how to repeat a case that fails.
 
 use std::collections::BTreeMap;
+use std::sync::Once;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use fastrand::Rng;
@@ -87,12 +89,28 @@ impl Call {
         let mut options = Options::default();
         options.directives.prop.push(property.clone());
         (options.engine, options.repair, options.timeout) = (*engine, *repair, *timeout);
+        let panics = panics_in_mokac();
         let report = mokac::check(&name, file.as_bytes(), &options).json();
         let mut report: Value = serde_json::from_str(&report).expect("the report is JSON");
         assert!(report["results"][0].is_object(), "refused: {:#}", report["diagnostics"]);
         answer.result = report["results"][0].take();
+        assert!(!answer.gave_up() || panics_in_mokac() == panics, "a thread of mokac panicked");
         answer
     }
+}
+
+/// mokac checks in threads of its own, which have no names. A panic there would pass for a time-out.
+fn panics_in_mokac() -> usize {
+    static PANICS: AtomicUsize = AtomicUsize::new(0);
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            PANICS.fetch_add(std::thread::current().name().is_none().into(), Ordering::SeqCst);
+            report(panic);
+        }));
+    });
+    PANICS.load(Ordering::SeqCst)
 }
 
 impl Answer {

@@ -7,6 +7,8 @@ use mokac::{Engine, Route};
 
 use crate::case::{Case, KINDS, Kind, LOGICS};
 use crate::evidence;
+use crate::formula::Formula;
+use crate::generate::{Logic, pick};
 use crate::harness::{BRIEF, Call, for_each_seed};
 
 fn is_never_wrong(route: Route, usual_cases: u64) {
@@ -40,7 +42,21 @@ fn splitting_is_never_wrong() {
 
 #[test]
 fn the_starting_domain_is_never_wrong() {
-    is_never_wrong(Route::None, 200);
+    is_never_wrong(Route::None, 150);
+}
+
+/// The tables of `μX` go wrong only on recursions of some depth, so these get cases of their own.
+#[test]
+fn fixpoints_are_never_wrong() {
+    let tally = for_each_seed("fixpoints", 200, |seed, rng| {
+        let case = Case::matching(seed, rng, Kind::Explicit, Logic::Mu, |_, formula| {
+            formula.is_none_or(|formula| matches!(formula, Formula::Fixpoint(..)))
+        });
+        let route = pick(rng, &[Route::None, Route::Backward]);
+        evidence::judge(&case, &Call::new(&case, Engine::Abstract, route, BRIEF).run(&case))
+    });
+    tally.require("holds", 10);
+    tally.require("violated", 10);
 }
 
 #[test]
