@@ -21,6 +21,7 @@ mod concrete;
 mod condition;
 mod counterexample;
 mod deadline;
+mod flow;
 mod lcl;
 mod logic;
 mod minimal;
@@ -50,6 +51,16 @@ pub use smt::version as z3_version;
 /// The call returns shortly after `options.timeout` at the latest. A solver query that ignores its
 /// limit may then still occupy a background thread.
 pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
+    check_with_progress(name, content, options, |_| {})
+}
+
+/// As [`check`], and calls `progress` several times a second with a line that says how far it is.
+pub fn check_with_progress(
+    name: &str,
+    content: &[u8],
+    options: &Options,
+    mut progress: impl FnMut(&str),
+) -> Report {
     let deadline = Deadline::after(options.timeout);
     let mut report = Report::load(name, content, options, true);
     if let Some(problem) = report.problem.clone() {
@@ -60,6 +71,7 @@ pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
             move |index, deadline, publish| {
                 repair::check(&problem, &problem.properties[index], &options, deadline, publish)
             },
+            |outcomes, latest| progress(&report::progress(outcomes, latest)),
         );
     }
     report
@@ -68,10 +80,14 @@ pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
 /// The text that `--emit` prints, unless the input has an error, and the messages about the input.
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
     let deadline = Deadline::after(options.timeout);
-    let report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
+    let mut report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
     let emit = |problem| {
         schedule::with_deep_stack(|| report::emit(problem, what, options.repair, deadline))
     };
-    let text = report.problem.as_ref().map(emit);
+    let text = report
+        .problem
+        .as_ref()
+        .map(emit)
+        .and_then(|text| text.map_err(|error| report.refuse(*error)).ok());
     (text, report)
 }

@@ -14,6 +14,8 @@ pub struct Options {
     pub repair: Route,
     /// Which semantics the MOKA interpreter uses.
     pub engine: Engine,
+    /// Whether `Route::Auto` may ask Spacer, the Horn engine of Z3, for predicates.
+    pub spacer: bool,
     /// The limit for the whole call.
     pub timeout: Duration,
 }
@@ -24,6 +26,7 @@ impl Default for Options {
             directives: Directives::default(),
             repair: Route::Auto,
             engine: Engine::Auto,
+            spacer: true,
             timeout: Duration::from_secs(30),
         }
     }
@@ -67,6 +70,8 @@ pub enum Emit {
     Dot,
     /// The MOKA program of each property
     Moka,
+    /// The properties as Horn clauses in SMT-LIB
+    Horn,
     /// The derivation of each property in local completeness logic, with its repairs
     Lcl,
 }

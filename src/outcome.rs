@@ -1,5 +1,7 @@
 //! The one record of a check, as plain data. Every kind of output is rendered from it.
 
+use std::sync::Arc;
+
 use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
 use crate::problem::Refinement;
@@ -13,7 +15,7 @@ pub struct Outcome {
     /// With a proof, the repairs that it needs; otherwise those made so far.
     pub repairs: Vec<Repair>,
     /// The runs of the abstract interpreter. All but the last ended in an alarm.
-    pub rounds: Vec<Round>,
+    pub rounds: Vec<Arc<Round>>,
     /// Present if the conclusion is the concrete engine's.
     pub enumeration: Option<Enumeration>,
 }
@@ -152,6 +154,11 @@ pub enum Origin {
     Forward,
     /// A condition of the domain, tried as a split.
     Split,
+    /// Generalised from states, and checked to be inductive.
+    Guess,
+    Spacer,
+    /// A weakest precondition of an invariant, for a node between loop heads.
+    Between,
 }
 
 impl Repair {

@@ -3,13 +3,14 @@
 //! Each check has a thread, and with it a Z3 context, of its own, and publishes what it knows as it
 //! goes. At the deadline those records are the answer, even if Z3 is stuck in a query.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
 use crate::deadline::Deadline;
-use crate::outcome::Outcome;
+use crate::outcome::{Conclusion, Outcome, Reason};
 
 /// Formulas and expressions are walked by recursion. Only the part in use takes memory.
 const STACK: usize = 256 << 20;
@@ -46,16 +47,18 @@ pub fn until<R: Send + 'static>(
 }
 
 /// The outcomes of `check` for the numbers below `count`. `check` gets a number, the deadline for
-/// it and a function to publish with.
+/// it and a function to publish with. `watch` gets the records, and the number of the last check
+/// that was heard from, several times a second.
 pub fn run_all(
     count: usize,
     deadline: Deadline,
     check: impl Fn(usize, Deadline, &dyn Fn(&Outcome)) -> Outcome + Send + Sync + 'static,
+    mut watch: impl FnMut(&[Outcome], usize),
 ) -> Vec<Outcome> {
     let mut outcomes = vec![Outcome::default(); count];
     let (check, (sender, receiver)) = (Arc::new(check), mpsc::channel());
     let last_moment = Deadline::after(deadline.remaining() + GRACE);
-    let (mut started, mut running) = (0, 0);
+    let (mut started, mut running, mut latest) = (0, 0, 0);
     let mut head_start = Deadline::after(Duration::ZERO);
     while (started < count || running > 0) && last_moment.check().is_ok() {
         let may_start = started < count && running < MOST_THREADS;
@@ -67,20 +70,26 @@ pub fn run_all(
             let (check, sender, index) = (check.clone(), sender.clone(), started);
             let work = move || {
                 let publish = |outcome: &Outcome| _ = sender.send((index, outcome.clone(), false));
-                _ = sender.send((index, check(index, own, &publish), true));
+                // A fault in one check, which the panic reports, is no reason to lose the others.
+                let checked = catch_unwind(AssertUnwindSafe(|| check(index, own, &publish)));
+                let failed = || Outcome {
+                    conclusion: Conclusion::Unknown(Reason::Solver),
+                    ..Outcome::default()
+                };
+                _ = sender.send((index, checked.unwrap_or_else(|_| failed()), true));
             };
             running += usize::from(thread::Builder::new().stack_size(STACK).spawn(work).is_ok());
             (started, head_start) = (started + 1, Deadline::after(HEAD_START));
             continue;
         }
         let wait = if may_start { head_start } else { last_moment };
-        match receiver.recv_timeout(wait.remaining()) {
-            Ok((index, outcome, finished)) => {
-                outcomes[index] = outcome;
-                running -= usize::from(finished);
-            }
-            Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => {}
+        if let Ok((index, outcome, finished)) =
+            receiver.recv_timeout(wait.remaining().min(HEAD_START))
+        {
+            (outcomes[index], latest) = (outcome, if finished { latest } else { index });
+            running -= usize::from(finished);
         }
+        watch(&outcomes, latest);
     }
     outcomes
 }

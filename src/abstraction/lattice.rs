@@ -11,7 +11,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::{Fact, Oracle};
-use crate::condition::{Cond, Expr, Node, StateSet};
+use crate::condition::{Cond, Expr, Node, StateSet, Var};
 use crate::moka::{Class, Value};
 use crate::problem::Refinement;
 use crate::system::System;
@@ -19,6 +19,8 @@ use crate::system::System;
 pub struct Lattice {
     /// The conditions, one for each bit.
     conditions: IndexMap<Fact, Cond, FxBuildHasher>,
+    /// For each variable, the bits of the conditions that mention it.
+    mentions: Vec<Vec<usize>>,
     /// For each node, the bits that are tracked there.
     tracked: Vec<Rc<FixedBitSet>>,
     /// For each node, the bits that split it: pairs of a condition and its negation.
@@ -54,7 +56,11 @@ impl Lattice {
                 }
             }
         }
-        let Builder { conditions, everywhere, local, splits, .. } = builder;
+        let Builder { oracle, conditions, everywhere, local, splits, .. } = builder;
+        let mut mentions = vec![Vec::new(); oracle.system.variables.len().max(1)];
+        for (bit, fact) in conditions.keys().enumerate() {
+            oracle.vars(*fact).iter().for_each(|var| mentions[var.0].push(bit));
+        }
         let mut common = FixedBitSet::with_capacity(conditions.len());
         common.extend(everywhere);
         let common = Rc::new(common);
@@ -66,6 +72,7 @@ impl Lattice {
         let tracked = local.into_iter().map(with).collect();
         Lattice {
             conditions,
+            mentions,
             tracked,
             splits,
             values: IndexMap::default(),
@@ -105,6 +112,10 @@ impl Lattice {
 
     pub fn splits(&self, node: Node) -> &[(usize, usize)] {
         &self.splits[node.index()]
+    }
+
+    pub fn mentions(&self, var: Var) -> &[usize] {
+        self.mentions.get(var.0).map_or(&[], Vec::as_slice)
     }
 
     pub fn fact(&self, bit: usize) -> Fact {

@@ -107,8 +107,9 @@ impl<'s> Oracle<'s> {
         &self.facts[fact.0 as usize]
     }
 
-    pub fn opposite(&mut self, fact: Fact) -> Fact {
-        self.fact(&self.cond(fact).negated())
+    /// The variables to which the transfer gives new values.
+    pub fn assigned(&self, transfer: usize) -> impl Iterator<Item = Var> {
+        self.transfers[transfer].values.values.keys().copied()
     }
 
     /// The number of the edge's transfer, and what it requires of the state and of the `*`s.
@@ -147,12 +148,12 @@ impl<'s> Oracle<'s> {
     }
 
     /// For each goal, whether it is proved to follow from `known` and `added`; `None` if those are
-    /// contradictory. `known` has a model. A goal marked `true` does not follow from `known` alone.
+    /// contradictory. `known` has a model.
     pub fn consequences(
         &mut self,
         known: &[Fact],
         added: &[Fact],
-        goals: &[(Fact, bool)],
+        goals: &[Fact],
     ) -> Option<Vec<bool>> {
         if added.contains(&Fact::FALSE) {
             return None;
@@ -168,13 +169,9 @@ impl<'s> Oracle<'s> {
         let mut groups: BTreeMap<Vec<usize>, Vec<usize>> =
             touched.iter().map(|c| (vec![*c], Vec::new())).collect();
         let mut implied = vec![false; goals.len()];
-        for (index, &(goal, settled)) in goals.iter().enumerate() {
+        for (index, &goal) in goals.iter().enumerate() {
             implied[index] = goal == Fact::TRUE || added.contains(&goal);
-            let is_touched = |var: &Var| touched.binary_search(&components.of(*var)).is_ok();
-            if implied[index]
-                || goal == Fact::FALSE
-                || (settled && !self.vars(goal).iter().any(is_touched))
-            {
+            if implied[index] || goal == Fact::FALSE {
                 continue;
             }
             let mut key: Vec<_> = self.vars(goal).iter().map(|var| components.of(*var)).collect();
@@ -194,13 +191,13 @@ impl<'s> Oracle<'s> {
             let mut hypotheses: Vec<_> = key.iter().flat_map(|c| &members[c]).copied().collect();
             hypotheses.sort_unstable();
             hypotheses.dedup();
-            let mut asked: Vec<_> = indices.iter().map(|index| goals[*index].0).collect();
+            let mut asked: Vec<_> = indices.iter().map(|index| goals[*index]).collect();
             asked.extend(matches!(key[..], [one] if touched.contains(&one)).then_some(Fact::FALSE));
             let answers = self.ask(hypotheses, &asked);
             if answers.get(&Fact::FALSE) == Some(&true) {
                 return None;
             }
-            indices.into_iter().for_each(|index| implied[index] = answers[&goals[index].0]);
+            indices.into_iter().for_each(|index| implied[index] = answers[&goals[index]]);
         }
         Some(implied)
     }
@@ -237,22 +234,14 @@ impl<'s> Oracle<'s> {
         }
         let hypotheses: Vec<Cond> =
             hypotheses.iter().map(|fact| self.cond(*fact).clone()).collect();
-        let mut open: Vec<_> =
-            open.into_iter().map(|goal| (goal, self.cond(goal).clone())).collect();
+        let open: Vec<_> = open.into_iter().map(|goal| (goal, self.cond(goal).clone())).collect();
         let (solver, models) = (&mut self.solver, &mut self.models);
         let (linear, others): (Vec<_>, Vec<_>) =
-            hypotheses.iter().partition(|cond| solver.is_linear(cond));
-        solver.assuming(linear, |solver| {
-            let mut cheap: Vec<_> =
-                open.extract_if(.., |(_, goal)| solver.is_linear(goal)).collect();
-            let refuted = sift(solver, &mut cheap, &hypotheses, models);
-            proved.extend(cheap.into_iter().map(|(goal, _)| goal));
-            open.extend(refuted.into_iter().filter(|_| !others.is_empty()));
-            if !open.is_empty() {
-                solver.assuming(others, |solver| sift(solver, &mut open, &hypotheses, models));
-            }
+            open.into_iter().partition(|(_, goal)| solver.is_linear(goal));
+        solver.assuming(&hypotheses, |solver| {
+            let groups = [linear].into_iter().chain(others.into_iter().map(|goal| vec![goal]));
+            groups.for_each(|goals| proved.extend(sift(solver, goals, models)));
         });
-        proved.extend(open.into_iter().map(|(goal, _)| goal));
         models.truncate(MODELS_KEPT);
         proved
     }
@@ -279,32 +268,26 @@ impl<'s> Oracle<'s> {
     }
 }
 
-/// Leaves in `goals` those that the solver's assertions imply; one model removes many. Returns the
-/// others, except for those refuted by a model of all of `hypotheses`.
+/// The goals that the solver's assertions imply. One model refutes many.
 fn sift(
     solver: &mut Solver,
-    goals: &mut Vec<(Fact, Cond)>,
-    hypotheses: &[Cond],
+    mut goals: Vec<(Fact, Cond)>,
     models: &mut VecDeque<Vec<Int>>,
-) -> Vec<(Fact, Cond)> {
-    let mut unproved = Vec::new();
+) -> Vec<Fact> {
     while !goals.is_empty() {
         let before = goals.len();
         match solver.solve([&Cond::any(goals.iter().map(|(_, goal)| goal.negated()))]) {
             Err(Answer::Unsat) => break,
             Ok(model) => {
-                let genuine = hypotheses.iter().all(|cond| cond.holds_for(&model));
-                unproved.extend(
-                    goals.extract_if(.., |(_, goal)| !goal.holds_for(&model)).filter(|_| !genuine),
-                );
+                goals.retain(|(_, goal)| goal.holds_for(&model));
                 models.push_front(model);
             }
             Err(_) => {}
         }
         if goals.len() == before {
-            unproved.extend(goals.extract_if(.., |(_, goal)| before == 1 || !solver.proves(goal)));
+            goals.retain(|(_, goal)| before > 1 && solver.proves(goal));
             break;
         }
     }
-    unproved
+    goals.into_iter().map(|(goal, _)| goal).collect()
 }

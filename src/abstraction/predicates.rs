@@ -73,34 +73,51 @@ impl<'a, 's> Predicates<'a, 's> {
     /// The tracked conditions that hold in all of the image; `None` if it is empty.
     fn implied(&mut self, image: Image, guards: &[Fact]) -> Option<FixedBitSet> {
         let tracked = self.lattice.tracked(image.target);
-        let source = image.from.map(|from| {
-            (self.lattice.bits(from).clone(), self.lattice.tracked(self.lattice.node(from)))
-        });
-        let mut bits = FixedBitSet::with_capacity(tracked.len());
-        let (mut open, mut goals) = (Vec::new(), Vec::new());
-        for bit in tracked.ones() {
-            let goal = self.before(image, bit);
-            // A condition that the step leaves alone was decided at the source already.
-            let decided = source
-                .as_ref()
-                .filter(|(_, tracked)| tracked[bit] && goal == self.lattice.fact(bit));
-            match decided {
-                Some((held, _)) if held[bit] => bits.insert(bit),
-                Some(_) if guards.is_empty() => {}
-                _ => {
-                    open.push(bit);
-                    goals.push((goal, decided.is_some()));
-                }
-            }
+        let (mut held, mut decided) =
+            (FixedBitSet::new(), FixedBitSet::with_capacity(tracked.len()));
+        if let Some(from) = image.from {
+            held.clone_from(self.lattice.bits(from));
+            decided.clone_from(&self.lattice.tracked(self.lattice.node(from)));
         }
+        // A condition that the step leaves alone was decided at the source. If it did not hold
+        // there, only a guard that is connected to it can make it hold.
+        for var in image.transfer.into_iter().flat_map(|transfer| self.oracle.assigned(transfer)) {
+            self.lattice.mentions(var).iter().for_each(|bit| decided.remove(*bit));
+        }
+        decided.intersect_with(&tracked);
+        let mut bits = decided.clone();
+        bits.intersect_with(&held);
+        let mut seen = FixedBitSet::with_capacity(tracked.len());
+        let mut known = self.connected(guards.to_vec(), &held, &mut seen);
+        let in_reach = seen.intersection(&decided).filter(|bit| !bits[*bit]);
+        let open: Vec<usize> = in_reach.chain(tracked.difference(&decided)).collect();
+        let goals: Vec<Fact> = open.iter().map(|bit| self.before(image, *bit)).collect();
         if !(goals.is_empty() && guards.is_empty()) {
-            let known = image.from.map_or(Vec::new(), |from| self.lattice.facts(from));
+            known.extend(self.connected(goals.clone(), &held, &mut seen));
             let implied = self.oracle.consequences(&known, guards, &goals)?;
             bits.extend(
                 open.into_iter().zip(implied).filter_map(|(bit, implied)| implied.then_some(bit)),
             );
         }
         Some(bits)
+    }
+
+    /// The `held` conditions that share variables with the facts, directly or through each other.
+    /// Conditions that are `seen` are passed over, and all that are met become so.
+    fn connected(
+        &self,
+        mut facts: Vec<Fact>,
+        held: &FixedBitSet,
+        seen: &mut FixedBitSet,
+    ) -> Vec<Fact> {
+        let (given, mut done) = (facts.len(), 0);
+        while let Some(&fact) = facts.get(done) {
+            for &bit in self.oracle.vars(fact).iter().flat_map(|var| self.lattice.mentions(*var)) {
+                facts.extend((!seen.put(bit) && held[bit]).then(|| self.lattice.fact(bit)));
+            }
+            done += 1;
+        }
+        facts.split_off(given)
     }
 
     fn restrict(&mut self, value: Value, guards: &[Fact]) -> Option<Value> {

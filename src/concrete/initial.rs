@@ -9,7 +9,7 @@ use crate::condition::{Cond, Expr, Int, Rel, Var};
 use crate::logic::Equations;
 use crate::outcome::Size;
 use crate::smt::{Answer, Solver};
-use crate::system::{Action, State, System};
+use crate::system::{State, System};
 
 /// How many solutions are listed by asking the solver for one after the other.
 pub const SCATTERED: usize = 256;
@@ -138,14 +138,7 @@ fn live_at_start(system: &System, equations: &Equations) -> BTreeSet<Var> {
     while let Some(node) = changed.pop_last() {
         for edge in system.graph.edges_directed(node, Incoming) {
             let mut before = live[node.index()].clone();
-            for action in edge.weight().actions.iter().rev() {
-                match action {
-                    Action::Assign(var, value) if before.remove(var) => before.extend(value.vars()),
-                    Action::Assign(..) => {}
-                    Action::Assume(cond) => before.extend(cond.vars()),
-                }
-            }
-            before.retain(|var| var.0 < system.variables.len());
+            system.make_live_before(edge.id(), &mut before);
             if !before.is_subset(&live[edge.source().index()]) {
                 live[edge.source().index()].extend(before);
                 changed.insert(edge.source());

@@ -76,6 +76,7 @@ impl Poly {
             (Op::Mul, ..) => self.times(&other).unwrap_or_else(|| opaque(&self)),
             (_, Some(left), Some(right)) => Poly::constant(op.apply(&left, &right)),
             (Op::Div, _, Some(right)) if right.is_one() => self,
+            (Op::Rem, _, Some(right)) if right.is_one() => Poly::default(),
             _ => opaque(&self),
         }
     }

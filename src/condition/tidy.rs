@@ -79,7 +79,7 @@ impl Cond {
 /// Alternatives of equal standing: several conjunctions, or several values of one expression.
 fn reads_as_cases(parts: &[Cond]) -> bool {
     let subject = |part: &Cond| match part {
-        Cond::Cmp(rel, left, _) if *rel != Rel::Ne => Some(left.clone()),
+        Cond::Cmp(rel, left, Expr::Num(_)) if *rel != Rel::Ne => Some(left.clone()),
         _ => None,
     };
     parts.iter().filter(|part| matches!(part, Cond::And(_))).count() > 1

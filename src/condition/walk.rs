@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Cond, Expr, Node, Var};
+use super::{Cond, Expr, Node, Op, Rel, Var};
 
 /// What to put in place of variables and node tests.
 struct Rewrite<'a> {
@@ -40,7 +40,7 @@ impl Rewrite<'_> {
             Cond::Among(state, set) => Cond::Among(self.expr(state), set.clone()),
             Cond::Flag(var) => match (self.var)(*var) {
                 Some(Expr::Var(renamed)) => Cond::Flag(renamed),
-                Some(value) => value.compare(super::Rel::Ne, Expr::num(0)),
+                Some(value) => value.compare(Rel::Ne, Expr::num(0)),
                 None => cond.clone(),
             },
         }
@@ -80,6 +80,19 @@ impl Expr {
         let mut vars = BTreeSet::new();
         self.each_expr(&mut |expr| note_var(expr, &mut vars));
         vars
+    }
+
+    /// Whether it is a sum of multiples of variables and of a constant.
+    pub fn is_affine(&self) -> bool {
+        match self {
+            Expr::Num(_) | Expr::Var(_) => true,
+            Expr::Neg(inner) => inner.is_affine(),
+            Expr::Binary(Op::Add | Op::Sub, left, right) => left.is_affine() && right.is_affine(),
+            Expr::Binary(Op::Mul, left, right) => {
+                matches!(**left, Expr::Num(_)) && right.is_affine()
+            }
+            _ => false,
+        }
     }
 
     /// The number of operators and operands.
@@ -148,6 +161,11 @@ impl Cond {
         let mut found = direct(self);
         self.each_expr(&mut |expr| found |= matches!(expr, Expr::If(cond, ..) if direct(cond)));
         found
+    }
+
+    /// Whether it compares affine expressions only.
+    pub fn is_affine(&self) -> bool {
+        self.atoms().iter().all(|atom| !matches!(atom, Cond::Cmp(_, left, right) if !left.is_affine() || !right.is_affine()))
     }
 
     /// The number of operators and operands in its expressions.

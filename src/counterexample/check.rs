@@ -2,7 +2,7 @@
 //! states alone: that the runs exist is not enough.
 
 use super::failure::Failures;
-use super::{Ending, Explored, Run};
+use super::{Ending, Explored, Move, Run};
 use crate::logic::Equations;
 use crate::smt::Solver;
 use crate::system::System;
@@ -12,6 +12,7 @@ use crate::system::System;
 pub enum Flaw {
     NotInitial,
     NoSuchStep,
+    NoSuchJump,
     DetachedBranch,
     FormulaHolds,
 }
@@ -20,7 +21,7 @@ pub fn check(
     system: &System,
     equations: &Equations,
     runs: &[Run],
-    _solver: &mut Solver,
+    solver: &mut Solver,
 ) -> Result<(), Flaw> {
     let mut graph = Explored::default();
     let first = runs.first().and_then(|run| run.states.first()).ok_or(Flaw::NotInitial)?;
@@ -37,9 +38,16 @@ pub fn check(
         };
         let targets = run.states.iter().skip(1).chain(back);
         for (index, (from, to)) in run.states.iter().zip(targets).enumerate() {
-            let step = run.steps.get(index).ok_or(Flaw::NoSuchStep)?;
-            let from = graph.vertex(from.clone());
-            let reached = graph.take(system, from, step).map_err(|_| Flaw::NoSuchStep)?;
+            let vertex = graph.vertex(from.clone());
+            let reached = match run.moves.get(index).ok_or(Flaw::NoSuchStep)? {
+                Move::Step(step) => {
+                    graph.take(system, vertex, step).map_err(|_| Flaw::NoSuchStep)?
+                }
+                Move::Jump(jump) if jump.is_valid(system, equations, from, solver) => {
+                    graph.jump(vertex, (**jump).clone())
+                }
+                Move::Jump(_) => return Err(Flaw::NoSuchJump),
+            };
             if graph.state(reached) != to {
                 return Err(Flaw::NoSuchStep);
             }

@@ -3,14 +3,22 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use super::Jump;
+use crate::condition::{Cond, Int};
 use crate::system::{State, Step, Stuck, System};
 
+/// A state, or all the states inside a jump.
 pub type Vertex = u32;
+
+/// The bit that marks the vertex of a jump.
+const STRETCH: Vertex = 1 << 31;
 
 #[derive(Debug, Default)]
 pub struct Explored {
     states: IndexSet<State, FxBuildHasher>,
     successors: Vec<Vec<(Vertex, Step)>>,
+    /// Each jump, with the last step of it and where that leads.
+    jumps: Vec<(Jump, (Vertex, Step))>,
     pub initial: IndexSet<Vertex, FxBuildHasher>,
 }
 
@@ -24,7 +32,46 @@ impl Explored {
     }
 
     pub fn successors(&self, vertex: Vertex) -> &[(Vertex, Step)] {
-        &self.successors[vertex as usize]
+        match vertex.checked_sub(STRETCH) {
+            Some(jump) => std::slice::from_ref(&self.jumps[jump as usize].1),
+            None => &self.successors[vertex as usize],
+        }
+    }
+
+    /// The jump whose inside the vertex is.
+    pub fn stretch(&self, vertex: Vertex) -> Option<&Jump> {
+        vertex.checked_sub(STRETCH).map(|jump| &self.jumps[jump as usize].0)
+    }
+
+    /// Whether no state of the vertex satisfies the condition, a state condition of the formula.
+    pub fn refutes(&self, vertex: Vertex, cond: &Cond) -> bool {
+        let states = self
+            .stretch(vertex)
+            .map_or_else(|| std::slice::from_ref(self.state(vertex)), |jump| &jump.first);
+        states.iter().all(|state| !state.satisfies(cond))
+    }
+
+    /// Records a jump from its first state, and returns where it lands.
+    pub fn jump(&mut self, from: Vertex, jump: Jump) -> Vertex {
+        let to = self.vertex(jump.landing.clone());
+        self.connect(from, STRETCH + self.jumps.len() as Vertex, &jump.turn[0]);
+        let last = jump.turn[jump.turn.len() - 1].clone();
+        self.jumps.push((jump, (to, last)));
+        to
+    }
+
+    /// Executes steps from the initial state that a model of the solver begins with.
+    pub fn follow(
+        &mut self,
+        system: &System,
+        model: &[Int],
+        mut steps: impl Iterator<Item = Step>,
+    ) -> Option<Vertex> {
+        let first = self.start(
+            system,
+            State { node: system.start, env: model[..system.variables.len()].into() },
+        )?;
+        steps.try_fold(first, |at, step| self.take(system, at, &step).ok())
     }
 
     pub fn vertex(&mut self, state: State) -> Vertex {
@@ -47,13 +94,12 @@ impl Explored {
         Ok(to)
     }
 
-    pub fn connect(&mut self, from: Vertex, to: Vertex, step: &Step) {
+    fn connect(&mut self, from: Vertex, to: Vertex, step: &Step) {
         let successors = &mut self.successors[from as usize];
         // A step that is listed twice does no harm, so only the recent ones are compared.
         if !successors.iter().rev().take(16).any(|(known, _)| *known == to) {
-            successors.reserve_exact(
-                successors.len().max(1) * usize::from(successors.len() == successors.capacity()),
-            );
+            // Most states have one successor, where a vector would make room for four.
+            successors.reserve_exact(usize::from(successors.is_empty()));
             successors.push((to, step.clone()));
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::failure::{Claim, Failures};
-use super::{Ending, Explored, Run, Vertex};
+use super::{Ending, Explored, Move, Run, Vertex};
 use crate::logic::{Equation, Equations};
 
 /// Up to these sizes every branch shows its whole evidence. Past them, a branch stops where it meets
@@ -27,7 +27,7 @@ pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
         }
         drafts[run].claimed_at.entry(claim).or_insert(index);
         let mut support = failures.support(claim);
-        let (equation, vertex) = failures.subject(claim);
+        let (equation, vertex) = (failures.subject(claim).0, drafts[run].vertices[index]);
         if !matches!(equations.list[equation], Equation::Next(_)) {
             // The fixpoint's own recursion goes first, so that it gets the main run.
             support.reverse();
@@ -37,12 +37,20 @@ pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
         }
         let premise = support[0];
         let target = failures.subject(premise).1;
+        if explored.stretch(target).is_some() {
+            // The inside of a jump is not listed: its claims stand at the state before it.
+            drafts[run].jumps.insert((index, explored.successors(target)[0].0), target);
+            pending.push((premise, run, index));
+            continue;
+        }
+        let jump = drafts[run].jumps.get(&(index, target)).copied();
         if drafts[run].after(index).is_none_or(|after| drafts[run].vertices[after] != target) {
             if drafts[run].after(index).is_some() {
                 drafts.push(Draft::starting_at(vertex, Some((run, index)), drafts[run].depth + 1));
                 (run, index) = (drafts.len() - 1, 0);
             }
             let draft = &mut drafts[run];
+            draft.jumps.extend(jump.map(|jump| ((index, target), jump)));
             match draft.claimed_at.get(&premise) {
                 Some(earlier) => draft.ending = Ending::Loop(*earlier),
                 None => draft.vertices.push(target),
@@ -61,12 +69,22 @@ struct Draft {
     ending: Ending,
     done: FxHashSet<(Claim, usize)>,
     claimed_at: FxHashMap<Claim, usize>,
+    /// The jumps from an index to a vertex.
+    jumps: FxHashMap<(usize, Vertex), Vertex>,
 }
 
 impl Draft {
     fn starting_at(vertex: Vertex, origin: Option<(usize, usize)>, depth: usize) -> Draft {
-        let (done, claimed_at) = Default::default();
-        Draft { origin, depth, vertices: vec![vertex], ending: Ending::Stop, done, claimed_at }
+        let (done, claimed_at, jumps) = Default::default();
+        Draft {
+            origin,
+            depth,
+            vertices: vec![vertex],
+            ending: Ending::Stop,
+            done,
+            claimed_at,
+            jumps,
+        }
     }
 
     /// The index that follows `index`, if the run goes on there.
@@ -81,12 +99,15 @@ impl Draft {
     fn finish(self, explored: &Explored) -> Run {
         let step = |index: usize| {
             let to = self.vertices[self.after(index)?];
+            if let Some(jump) = self.jumps.get(&(index, to)) {
+                return Some(Move::Jump(explored.stretch(*jump)?.clone().into()));
+            }
             let taken =
                 explored.successors(self.vertices[index]).iter().find(|(found, _)| *found == to);
-            taken.map(|(_, step)| step.clone())
+            taken.map(|(_, step)| Move::Step(step.clone()))
         };
-        let steps = (0..self.vertices.len()).map_while(step).collect();
+        let moves = (0..self.vertices.len()).map_while(step).collect();
         let states = self.vertices.iter().map(|vertex| explored.state(*vertex).clone()).collect();
-        Run { origin: self.origin, states, steps, ending: self.ending }
+        Run { origin: self.origin, states, moves, ending: self.ending }
     }
 }

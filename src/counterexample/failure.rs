@@ -91,7 +91,7 @@ impl<'a> Failures<'a> {
         let (id, vertex) = self.subject(claim);
         let list = &self.equations.list;
         let decided = |id: &EquationId| match &list[*id] {
-            Equation::State(cond) => Some(!explored.state(vertex).satisfies(cond)),
+            Equation::State(cond) => Some(explored.refutes(vertex, cond)),
             _ => None,
         };
         let mut rest_on = |id: EquationId, vertex: Vertex| {

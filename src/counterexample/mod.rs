@@ -8,6 +8,7 @@ mod check;
 mod explored;
 mod extract;
 mod failure;
+mod jump;
 mod listing;
 
 use crate::logic::Equations;
@@ -15,6 +16,7 @@ use crate::smt::Solver;
 use crate::system::{State, Step, System};
 
 pub use explored::{Explored, Vertex};
+pub use jump::{Jump, Reach};
 
 /// Runs that together show a violation. There is no way to get one that has not been checked.
 #[derive(Clone, Debug)]
@@ -27,9 +29,15 @@ pub struct Run {
     /// For a branch: the earlier run, and the index in it of the branch's first state.
     pub origin: Option<(usize, usize)>,
     pub states: Vec<State>,
-    /// The step from each state to the next, and for a loop from the last one back.
-    pub steps: Vec<Step>,
+    /// The way from each state to the next, and for a loop from the last one back.
+    pub moves: Vec<Move>,
     pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Move {
+    Step(Step),
+    Jump(Box<Jump>),
 }
 
 #[derive(Clone, Debug, PartialEq)]

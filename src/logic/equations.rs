@@ -3,6 +3,7 @@
 //! This is the textbook reading. Counterexamples are checked against it, and the search for repairs
 //! follows it; the MOKA interpreter does not use it.
 
+use itertools::Itertools;
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -71,6 +72,31 @@ impl Equations {
     pub fn conditions(&self) -> impl Iterator<Item = &Cond> {
         self.list.iter().filter_map(|equation| {
             if let Equation::State(cond) = equation { Some(cond) } else { None }
+        })
+    }
+
+    /// Whether the formula cannot count steps: every `[]` is the recursion of the fixpoint right
+    /// around it, as in `AG`, `AF` and `AU`. Then a stretch of a run in which each state condition
+    /// fails throughout, or is taken to hold, is as good as a single state.
+    pub fn is_blind_to_repetition(&self) -> bool {
+        let is_fixpoint =
+            |id: EquationId| matches!(self.list[id], Equation::Least(_) | Equation::Greatest(_));
+        let mut blocks =
+            (0..self.list.len()).filter(|id| is_fixpoint(*id)).map(|id| self.block[id]);
+        let recurs = |(id, equation): (EquationId, &Equation)| match equation {
+            Equation::Next(target) => is_fixpoint(*target) && self.block[*target] == self.block[id],
+            _ => true,
+        };
+        blocks.all_unique() && self.list.iter().enumerate().all(recurs)
+    }
+
+    /// Whether every violation is a single finite path: there is no least fixpoint, and no
+    /// disjunction of temporal formulas.
+    pub fn is_invariance(&self) -> bool {
+        let temporal = |part: &&EquationId| !matches!(self.list[**part], Equation::State(_));
+        self.list.iter().all(|equation| match equation {
+            Equation::Or(parts) => parts.iter().filter(temporal).count() < 2,
+            other => !matches!(other, Equation::Least(_)),
         })
     }
 

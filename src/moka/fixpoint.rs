@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::{History, Interpreter, Visit};
+use super::table::Table;
 use super::{Basic, Class, Domain, Item, Knot, Term, TermId, TraceId, Value, Why};
 use crate::deadline::Timeout;
 
@@ -21,7 +22,7 @@ type ContextId = u32;
 #[derive(Default)]
 pub(super) struct Tables {
     contexts: Vec<Context>,
-    index: FxHashMap<(TermId, Value), ContextId>,
+    index: Table<ContextId>,
     crowds: FxHashMap<(TermId, Class), Crowd>,
     /// The closed fixpoints that are being solved, innermost last.
     active: Vec<Activation>,
@@ -98,6 +99,9 @@ impl Tables {
 impl<D: Domain> Interpreter<'_, D> {
     /// Applies a closed fixpoint to a frame.
     pub fn solve(&mut self, binder: TermId, item: Item) -> Result<Option<Item>, Timeout> {
+        if let Some(known) = self.tables.index.get(binder, item.value) {
+            return Ok(self.answer(known, item));
+        }
         let looping = self.program.starts_with(self.body(binder), &Basic::Loop);
         let phase = if looping { Phase::Shrinking } else { Phase::Growing };
         self.tables.active.push(Activation { phase, ..Activation::default() });
@@ -119,7 +123,7 @@ impl<D: Domain> Interpreter<'_, D> {
     /// Applies `X` to a frame, by what the table says so far.
     pub fn call(&mut self, binder: TermId, item: Item) -> Option<Item> {
         let (phase, caller) = (self.tables.top().phase, self.tables.top().current);
-        if phase == Phase::Justifying && !self.tables.index.contains_key(&(binder, item.value)) {
+        if phase == Phase::Justifying && self.tables.index.get(binder, item.value).is_none() {
             return Some(item);
         }
         let id = self.context(binder, item.value);
@@ -148,12 +152,12 @@ impl<D: Domain> Interpreter<'_, D> {
 
     /// The context that answers for an argument; a new one is queued.
     fn context(&mut self, binder: TermId, argument: Value) -> ContextId {
-        if let Some(id) = self.tables.index.get(&(binder, argument)) {
-            return *id;
+        if let Some(id) = self.tables.index.get(binder, argument) {
+            return id;
         }
         let id =
             if D::EXACT { self.create(binder, argument) } else { self.admit(binder, argument) };
-        self.tables.index.insert((binder, argument), id);
+        self.tables.index.insert(binder, argument, id);
         id
     }
 

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::fixpoint::Tables;
+use super::table::Table;
 use super::trace::Entry;
 use super::{Basic, Domain, Item, Knot, Program, Term, TermId, Trace, TraceId, Value, Why};
 use crate::deadline::{Deadline, Timeout};
@@ -39,7 +40,7 @@ pub fn interpret<D: Domain>(
         ticks: 0,
         trace: Trace::default(),
         reached: BTreeMap::new(),
-        blocks: FxHashMap::default(),
+        blocks: Table::default(),
         tables: Tables::default(),
     };
     let frames = initial.iter().map(|v| interpreter.item(*v, Why::Initial, program.root)).collect();
@@ -55,7 +56,7 @@ pub(super) struct Interpreter<'a, D> {
     pub trace: Trace,
     pub reached: BTreeMap<TermId, BTreeSet<Value>>,
     /// The closed blocks evaluated so far. A block with a free `X` is never kept here.
-    blocks: FxHashMap<(TermId, Value), Visit>,
+    blocks: Table<Visit>,
     pub tables: Tables,
 }
 
@@ -165,17 +166,22 @@ impl<D: Domain> Interpreter<'_, D> {
 
     fn block(&mut self, id: TermId, body: &[TermId], item: Item) -> Result<Option<Item>, Timeout> {
         let (key, closed) = ((id, item.value), self.program.is_closed(id));
-        let known =
-            if closed { self.blocks.get(&key) } else { self.tables.open_blocks().get(&key) };
+        let known = if closed {
+            self.blocks.get(id, item.value)
+        } else {
+            self.tables.open_blocks().get(&key).copied()
+        };
         let visit = match known {
-            Some(visit) => *visit,
+            Some(visit) => visit,
             None => {
                 let pushed = self.item(item.value, Why::Entered, id);
                 let left = self.sequence(body, vec![pushed], &mut History::default())?;
                 let visit =
                     Visit { entered: pushed.why, survivor: left.first().map(|item| item.why) };
-                let memo = if closed { &mut self.blocks } else { self.tables.open_blocks() };
-                memo.insert(key, visit);
+                match closed {
+                    true => self.blocks.insert(id, item.value, visit),
+                    false => _ = self.tables.open_blocks().insert(key, visit),
+                }
                 visit
             }
         };

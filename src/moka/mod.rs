@@ -8,6 +8,7 @@ mod interpreter;
 mod orbit;
 mod print;
 mod star;
+mod table;
 mod term;
 mod trace;
 

@@ -13,7 +13,7 @@ use super::plan::Progress;
 use crate::abstraction::Analysis;
 use crate::condition::{Node, Var};
 use crate::options::Route;
-use crate::outcome::{Conclusion, Origin};
+use crate::outcome::Origin;
 use crate::problem::Refinement;
 
 /// How many repairs were about each set of variables.
@@ -33,15 +33,21 @@ impl Search<'_> {
             && turns <= self.plan.budget(2).min(64)
         {
             remedies = self.diagnose(analysis, turns).remedies;
-            if let Some(counterexample) = self.counterexample() {
-                return Progress::Concluded(Conclusion::Violated(counterexample));
+            if let violated @ Progress::Concluded(_) = self.refute() {
+                return violated;
             }
             turns *= 2;
         }
         let splits_allowed = self.plan.route == Route::Auto;
         remedies.retain(|(_, remedy)| splits_allowed || matches!(remedy, Refinement::Element(_)));
         let subject = remedies.first().map_or(BTreeSet::new(), |(_, remedy)| remedy.vars());
-        let budget = self.plan.budget(2);
+        // Preconditions with products and quotients grow fast, and slow down every later round.
+        let hard = |(_, remedy): &(Node, Refinement)| matches!(remedy, Refinement::Element(cond) if !self.oracle.solver.is_linear(cond));
+        let budget = if splits_allowed && remedies.iter().any(hard) {
+            1 + self.plan.wave as usize
+        } else {
+            self.plan.budget(2)
+        };
         let repetitions = self.plan.repetitions.entry(subject).or_default();
         if *repetitions >= budget {
             return Progress::Nothing;

@@ -39,8 +39,8 @@ impl Search<'_> {
         let (domain, explored) = (self.outcome.domain(), &mut self.explored);
         let mut initial = explored.initial.iter().map(|at| explored.state(*at).clone()).collect();
         let attempt = lcl::derive(&mut self.oracle, &self.program, &domain, &mut initial, explored);
-        if let Some(counterexample) = self.counterexample() {
-            return Progress::Concluded(Conclusion::Violated(counterexample));
+        if let violated @ Progress::Concluded(_) = self.refute() {
+            return violated;
         }
         let mut repairs = Vec::new();
         for shell in shells(&attempt) {

@@ -4,21 +4,31 @@
 //! the interpreter alone and "violated" from the checker of counterexamples.
 
 mod alarm;
+mod annotate;
 mod backward;
 mod forward;
+mod guess;
+mod lemmas;
 mod plan;
 mod proof;
+mod sample;
 mod split;
 mod start;
+mod unroll;
 mod walk;
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
 use crate::condition::Node;
-use crate::counterexample::{Counterexample, Explored};
+use crate::counterexample::{Counterexample, Explored, Jump, Vertex};
 use crate::deadline::{Deadline, Timeout};
+use crate::flow::Flow;
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::{Engine, Options};
@@ -26,8 +36,9 @@ use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
 use crate::system::System;
 use alarm::Diagnosis;
+use annotate::Invariant;
 pub use forward::{Derivations, derivations};
-use plan::Plan;
+use plan::{Plan, Progress};
 
 /// Checks one property. `publish` gets what is known after each round, so that there is an answer
 /// even if the solver never returns.
@@ -52,6 +63,10 @@ pub fn check(
         equations: Equations::new(&property.formula),
         oracle: Oracle::new(system, deadline),
         explored: Explored::default(),
+        flow: OnceCell::new(),
+        guessed: Invariant::default(),
+        leaps: Vec::new(),
+        unfinished: Vec::new(),
         plan: Plan::new(options),
         outcome: Outcome { start: start::starting_domain(problem, property), ..Outcome::default() },
         publish,
@@ -68,6 +83,14 @@ struct Search<'a> {
     equations: Equations,
     oracle: Oracle<'a>,
     explored: Explored,
+    /// The product of system and formula, made when it is first needed.
+    flow: OnceCell<Option<Rc<Flow>>>,
+    /// What is known to be inductive at its loop heads.
+    guessed: Invariant,
+    /// Turns of loops that were seen to add the same amounts again and again.
+    leaps: Vec<Jump>,
+    /// The ends of sampled runs that were cut short.
+    unfinished: Vec<Vertex>,
     plan: Plan,
     outcome: Outcome,
     publish: &'a dyn Fn(&Outcome),
@@ -79,16 +102,19 @@ impl Search<'_> {
             (self.publish)(&self.outcome);
             let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
             if analysis.is_bottom() {
-                self.outcome.rounds.push(Round::default());
+                self.outcome.rounds.push(Arc::default());
                 return Ok(Conclusion::Holds(self.conclude(analysis)));
             }
             let diagnosis = self.diagnose(&analysis, 1);
             self.oracle.solver.deadline.check()?;
             self.outcome
                 .rounds
-                .push(Round { alarm: Some(diagnosis.alarm.clone()), added: Vec::new() });
-            if let Some(counterexample) = self.counterexample() {
-                return Ok(Conclusion::Violated(counterexample));
+                .push(Round { alarm: Some(diagnosis.alarm.clone()), added: Vec::new() }.into());
+            (self.publish)(&self.outcome);
+            if !diagnosis.ends.is_empty()
+                && let Progress::Concluded(violated) = self.refute()
+            {
+                return Ok(violated);
             }
             if let Some(conclusion) = self.advance(&analysis, &diagnosis)? {
                 return Ok(conclusion);
@@ -107,8 +133,23 @@ impl Search<'_> {
         )
     }
 
-    fn counterexample(&mut self) -> Option<Counterexample> {
-        Counterexample::find(self.system, &self.equations, &self.explored, &mut self.oracle.solver)
+    /// Concludes if the explored states hold a counterexample.
+    fn refute(&mut self) -> Progress {
+        let found = Counterexample::find(
+            self.system,
+            &self.equations,
+            &self.explored,
+            &mut self.oracle.solver,
+        );
+        found.map_or(Progress::Nothing, |counterexample| {
+            Progress::Concluded(Conclusion::Violated(counterexample))
+        })
+    }
+
+    fn flow(&self) -> Option<Rc<Flow>> {
+        self.flow
+            .get_or_init(|| Flow::of_formula(self.system, &self.equations, 0).map(Rc::new))
+            .clone()
     }
 
     /// A repair that answers the latest alarm and is tracked at every node.
@@ -129,7 +170,9 @@ impl Search<'_> {
         });
         self.outcome.repairs.extend(proposed.iter().cloned());
         let any = !proposed.is_empty();
-        self.outcome.rounds.last_mut().expect("a repair follows an alarm").added.extend(proposed);
+        Arc::make_mut(self.outcome.rounds.last_mut().expect("a repair follows an alarm"))
+            .added
+            .extend(proposed);
         any
     }
 }

@@ -7,6 +7,7 @@
 use super::Search;
 use super::alarm::Diagnosis;
 use super::backward::Repetitions;
+use super::guess::Level;
 use crate::abstraction::Analysis;
 use crate::concrete;
 use crate::deadline::Timeout;
@@ -20,22 +21,55 @@ const IDLE_WAVES: u32 = 3;
 enum Strategy {
     Backward,
     Forward,
+    /// Sampling, for this many steps in the first wave.
+    Sample(usize),
+    Guess(Level),
+    /// Polynomial equations of the degree that the program's conditions have, if that is above 1.
+    GuessLikeAtoms,
+    /// Unrolling, with or without jumps.
+    Unroll(bool),
+    /// Spacer, with or without its global guidance.
+    Spacer(bool),
     Split,
     Enumerate,
 }
 
+/// The strategies of `--repair auto`, each with the first wave in which it takes part.
+const AUTO: &[(Strategy, u32)] = &[
+    (Strategy::Backward, 0),
+    (Strategy::Sample(600), 0),
+    (Strategy::Guess(Level::Plain), 0),
+    (Strategy::GuessLikeAtoms, 0),
+    (Strategy::Unroll(false), 0),
+    (Strategy::Guess(Level::Pairs), 0),
+    (Strategy::Guess(Level::Guarded), 0),
+    (Strategy::Sample(20_000), 0),
+    (Strategy::Unroll(true), 0),
+    (Strategy::Guess(Level::Polynomial(2)), 0),
+    (Strategy::Spacer(true), 0),
+    (Strategy::Guess(Level::Cases), 1),
+    (Strategy::Guess(Level::Polynomial(3)), 1),
+    (Strategy::Spacer(false), 1),
+    (Strategy::Guess(Level::Polynomial(6)), 2),
+    (Strategy::Split, 0),
+];
+
 pub struct Plan {
     pub route: Route,
-    strategies: Vec<Strategy>,
+    strategies: Vec<(Strategy, u32)>,
     turn: usize,
     pub wave: u32,
     last_repair: u32,
     pub repetitions: Repetitions,
+    /// The levels at which guessing has nothing more to give.
+    pub guessed: Vec<Level>,
+    /// Whether the domain has an invariant that excludes every finite violation.
+    pub settled: bool,
 }
 
 /// What a strategy did with its turn.
 pub enum Progress {
-    /// It changed the domain, and may have more to offer after the next round.
+    /// It changed the domain.
     Repaired,
     Concluded(Conclusion),
     Nothing,
@@ -50,17 +84,28 @@ impl Progress {
 impl Plan {
     pub fn new(options: &Options) -> Plan {
         let mut strategies = match options.repair {
-            Route::Auto => vec![Strategy::Backward, Strategy::Split],
-            Route::Backward => vec![Strategy::Backward],
-            Route::Split => vec![Strategy::Split],
-            Route::Forward => vec![Strategy::Forward],
+            Route::Auto => AUTO.to_vec(),
+            Route::Backward => vec![(Strategy::Backward, 0)],
+            Route::Split => vec![(Strategy::Split, 0)],
+            Route::Forward => vec![(Strategy::Forward, 0)],
             Route::None => Vec::new(),
         };
+        strategies
+            .retain(|(strategy, _)| options.spacer || !matches!(strategy, Strategy::Spacer(_)));
         if options.engine == Engine::Auto && options.repair != Route::None {
-            strategies.push(Strategy::Enumerate);
+            strategies.push((Strategy::Enumerate, 1));
         }
         let repetitions = Repetitions::default();
-        Plan { route: options.repair, strategies, turn: 0, wave: 0, last_repair: 0, repetitions }
+        Plan {
+            route: options.repair,
+            strategies,
+            turn: 0,
+            wave: 0,
+            last_repair: 0,
+            repetitions,
+            guessed: Vec::new(),
+            settled: false,
+        }
     }
 
     /// `first` in the first wave, and four times as much in each later one.
@@ -78,7 +123,7 @@ impl Search<'_> {
     ) -> Result<Option<Conclusion>, Timeout> {
         loop {
             self.oracle.solver.deadline.check()?;
-            let Some(&strategy) = self.plan.strategies.get(self.plan.turn) else {
+            let Some(&(strategy, first_wave)) = self.plan.strategies.get(self.plan.turn) else {
                 let stuck = self.oracle.solver.unknowns > 0;
                 if self.plan.wave >= self.plan.last_repair + IDLE_WAVES {
                     return Ok(Some(Conclusion::Unknown(if stuck {
@@ -95,6 +140,16 @@ impl Search<'_> {
                 continue;
             };
             let progress = match strategy {
+                _ if self.plan.wave < first_wave => Progress::Nothing,
+                Strategy::Sample(steps) => self.sample(&diagnosis.ends, self.plan.budget(steps)),
+                Strategy::Guess(level) => self.guess(level),
+                Strategy::GuessLikeAtoms => self.guess_like_atoms(),
+                Strategy::Unroll(false) => self.unroll(self.plan.budget(5).min(400), &[]),
+                Strategy::Unroll(true) if self.leaps.is_empty() => Progress::Nothing,
+                Strategy::Unroll(true) => {
+                    self.unroll(self.plan.budget(4).min(16), &self.leaps.clone())
+                }
+                Strategy::Spacer(global) => self.ask_spacer(global),
                 Strategy::Backward => self.repair_backward(analysis, diagnosis),
                 Strategy::Forward => self.repair_forward(),
                 Strategy::Split => self.split(diagnosis),
@@ -102,6 +157,10 @@ impl Search<'_> {
             };
             match progress {
                 Progress::Repaired => {
+                    self.plan.turn += usize::from(!matches!(
+                        strategy,
+                        Strategy::Backward | Strategy::Forward | Strategy::Split
+                    ));
                     self.plan.last_repair = self.plan.wave;
                     return Ok(None);
                 }

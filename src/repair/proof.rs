@@ -8,7 +8,7 @@ use crate::abstraction::{Analysis, readable};
 use crate::condition::Cond;
 use crate::logic::Formula;
 use crate::minimal::minimal;
-use crate::outcome::{Conclusion, Proof, Repair};
+use crate::outcome::{Conclusion, Origin, Proof, Repair};
 
 impl Search<'_> {
     pub(super) fn conclude(&mut self, mut analysis: Analysis) -> Proof {
@@ -22,6 +22,9 @@ impl Search<'_> {
             let again = Analysis::run(&mut self.oracle, &self.program, &domain).ok();
             again.filter(Analysis::is_bottom).map(|smaller| analysis = smaller).is_some()
         });
+        self.outcome
+            .repairs
+            .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));
         self.proof(&analysis)
     }
 

@@ -21,7 +21,9 @@ impl Search<'_> {
             })
             .collect();
         let own_route = self.plan.route == Route::Split;
-        if !own_route && conditions.len() > FEW_CONDITIONS + 2 * self.plan.wave.min(2) as usize {
+        let few = conditions.len() <= FEW_CONDITIONS + 2 * self.plan.wave.min(2) as usize;
+        // Where every violation is a path, elements can do all that splits can.
+        if !own_route && (!few || self.equations.is_invariance()) {
             return Progress::Nothing;
         }
         let splits_at = |nodes: &[Node]| -> Vec<Repair> {

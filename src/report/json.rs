@@ -98,7 +98,7 @@ fn repair(sources: &Sources, system: &System, repair: &Repair) -> Value {
 /// Nests each branch into the run that it leaves. A branch from an omitted state is omitted too.
 fn tree(system: &System, runs: &[Run]) -> Value {
     let mut branches: Vec<Vec<Value>> = vec![Vec::new(); runs.len()];
-    let listings: Vec<_> = runs.iter().map(|run| run.listing(STATES_LISTED)).collect();
+    let listings: Vec<_> = runs.iter().map(|run| run.listing(system, STATES_LISTED)).collect();
     let mut whole = Value::Null;
     for (number, run) in runs.iter().enumerate().rev() {
         let listing = &listings[number];

@@ -6,6 +6,7 @@ mod graph;
 mod json;
 mod page;
 mod run;
+mod smtlib;
 mod text;
 mod words;
 
@@ -72,6 +73,12 @@ impl Report {
         }
     }
 
+    /// Makes this the report of bad input.
+    pub(crate) fn refuse(&mut self, error: Diagnostic) {
+        self.diagnostics.push(error);
+        self.problem = None;
+    }
+
     /// The report of a call that failed before any input was read, as with a missing file. If the
     /// message is about one of the call's arguments, `argument` is its text, which is underlined.
     pub fn refusal(message: &str, argument: Option<&str>) -> Report {
@@ -132,8 +139,14 @@ impl Report {
     }
 }
 
-pub(crate) fn emit(problem: &Arc<Problem>, what: Emit, route: Route, deadline: Deadline) -> String {
-    match what {
+pub(crate) fn emit(
+    problem: &Arc<Problem>,
+    what: Emit,
+    route: Route,
+    deadline: Deadline,
+) -> Result<String, Box<Diagnostic>> {
+    Ok(match what {
+        Emit::Horn => smtlib::horn(problem)?,
         Emit::Cfg => graph::listing(&problem.system),
         Emit::Dot => graph::dot(&problem.system),
         Emit::Lcl => {
@@ -151,5 +164,22 @@ pub(crate) fn emit(problem: &Arc<Problem>, what: Emit, route: Route, deadline: D
                 problem.properties.iter().map(|property| encode(&property.formula, Stars::Kept));
             programs.map(|program| program.show(program.root, &problem.system) + "\n").join("")
         }
-    }
+    })
+}
+
+/// How far the check of the property with the given number is.
+pub(crate) fn progress(outcomes: &[Outcome], index: usize) -> String {
+    let outcome = &outcomes[index];
+    let which = if outcomes.len() > 1 {
+        format!("property {} of {}: ", index + 1, outcomes.len())
+    } else {
+        String::new()
+    };
+    let repairs = words::count(outcome.repairs.len(), "repair");
+    which
+        + &match outcome.conclusion {
+            _ if outcome.enumeration.is_some() => "enumerating states".into(),
+            Conclusion::Holds(_) => format!("proved; dropping what it can of {repairs}"),
+            _ => format!("round {}, {repairs} so far", outcome.rounds.len().max(1)),
+        }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::page::Page;
 use super::words;
 use crate::condition::{Cond, Int, Var};
-use crate::counterexample::{Counterexample, Ending, Run};
+use crate::counterexample::{Counterexample, Ending, Move, Run};
 use crate::logic::Equations;
 use crate::problem::Property;
 use crate::source::Sources;
@@ -58,8 +58,9 @@ impl RunView<'_> {
             values => format!(", with {values}"),
         };
         let failure = run
-            .steps
+            .moves
             .iter()
+            .map(|taken| &taken.turn()[0])
             .zip(&run.states)
             .find(|(step, _)| Some(system.target(step.edge)) == system.error);
         let label = match (&run.ending, failure) {
@@ -75,7 +76,7 @@ impl RunView<'_> {
             _ => {
                 let what = match run.last().node {
                     node if Some(node) == system.end => "the run ends after this",
-                    _ if run.steps.is_empty() => "the run starts here",
+                    _ if run.moves.is_empty() => "the run starts here",
                     _ => "the run gets here",
                 };
                 words::span_of(system, run.last())
@@ -105,10 +106,10 @@ impl RunView<'_> {
     /// One row for each state, with the step that led to it and what that step assigned.
     fn table(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {
         let system = self.system;
-        let listing = run.listing(STATES_SHOWN);
+        let listing = run.listing(system, STATES_SHOWN);
         let mut written = BTreeSet::new();
         let mut first = observed.clone();
-        run.steps.iter().for_each(|step| {
+        run.moves.iter().flat_map(Move::turn).for_each(|step| {
             first.extend(self.read_by(&system.graph[step.edge].actions, &mut written))
         });
         let relevant: BTreeSet<Var> = first.union(&written).copied().collect();
@@ -150,7 +151,9 @@ impl RunView<'_> {
         page.table(&rows);
         match &run.ending {
             Ending::Stop => {}
-            Ending::Loop(back) if *back + 1 == run.states.len() => {
+            Ending::Loop(back)
+                if run.steps_before(*back) + 1 == run.steps_before(run.states.len()) =>
+            {
                 page.paragraph("The last state repeats for ever.")
             }
             Ending::Loop(back) => {

@@ -94,38 +94,47 @@ impl Text<'_, '_> {
 
     fn repairs(&mut self) {
         let repairs = &self.outcome.repairs;
-        let (shown, rest) = repairs.split_at(repairs.len().min(REPAIRS_ON_SOURCE));
-        for (index, repair) in shown.iter().enumerate() {
-            self.page.blank();
-            let (kind, _) = words::kind_and_text(self.system, &repair.refinement);
-            let kind = if kind == "predicate" && self.system.is_explicit() {
-                "set of states"
-            } else {
-                kind
+        let kind = |repair: &Repair| words::kind_and_text(self.system, &repair.refinement).0;
+        let together = |a: &Repair, b: &Repair| {
+            let place = |repair| words::span_of_repair(self.system, repair);
+            (place(a), a.round, a.origin, kind(a)) == (place(b), b.round, b.origin, kind(b))
+        };
+        let mut done = 0;
+        for group in repairs.chunk_by(together).take(REPAIRS_ON_SOURCE) {
+            let (first, earlier) = (&group[0], &repairs[..done]);
+            let place = words::at_node(self.system, first.node);
+            let (word, title) = match group.len() {
+                1 => (format!("repair {}", done + 1), format!("a {}{place}", kind(first))),
+                more => (
+                    format!("repairs {}-{}", done + 1, done + more),
+                    format!("{more} {}s{place}", kind(first)),
+                ),
             };
-            let title = format!("a {kind}{}", words::at_node(self.system, repair.node));
-            self.page.heading(&format!("repair {}", index + 1), Color::Cyan, &title);
-            let earlier = &shown[..index];
+            self.page.blank();
+            self.page.heading(&word, Color::Cyan, &title);
             let mut notes = Vec::new();
-            let alarm =
-                self.outcome.rounds.get(repair.round).and_then(|round| round.alarm.as_ref());
+            let alarm = self.outcome.rounds.get(first.round).and_then(|round| round.alarm.as_ref());
             if let Some(alarm) =
-                alarm.filter(|_| earlier.iter().all(|other| other.round != repair.round))
+                alarm.filter(|_| earlier.iter().all(|other| other.round != first.round))
             {
-                notes = self.alarm_notes(
-                    alarm,
-                    Some(repair),
-                    &Vec::from_iter(repair.refinement.vars()),
-                );
+                let focus = group.iter().flat_map(|repair| repair.refinement.vars()).collect_vec();
+                notes = self.alarm_notes(alarm, Some(first), &focus);
             }
-            if !notes.is_empty() || earlier.last().is_none_or(|other| other.origin != repair.origin)
+            if !notes.is_empty() || earlier.last().is_none_or(|other| other.origin != first.origin)
             {
-                notes.push(format!("found by {}", repair.origin.explanation()));
+                notes.push(format!("found by {}", first.origin.explanation()));
             }
-            let label = words::span_of_repair(self.system, repair)
-                .primary(words::remedy(self.system, repair));
-            self.page.excerpt(vec![label], &notes);
+            let span = words::span_of_repair(self.system, first);
+            self.page.excerpt(
+                group
+                    .iter()
+                    .map(|repair| span.primary(words::remedy(self.system, repair)))
+                    .collect(),
+                &notes,
+            );
+            done += group.len();
         }
+        let rest = &repairs[done..];
         if !rest.is_empty() {
             self.page.blank();
             self.page.heading("further repairs", Color::Cyan, &rest.len().to_string());

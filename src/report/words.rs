@@ -228,6 +228,9 @@ impl Origin {
             Origin::Backward => "backward",
             Origin::Forward => "forward",
             Origin::Split => "split",
+            Origin::Guess => "guess",
+            Origin::Spacer => "spacer",
+            Origin::Between => "precondition",
         }
     }
 
@@ -238,6 +241,13 @@ impl Origin {
             }
             Origin::Forward => {
                 "forward repair: the pointed shell where local completeness fails (see `--emit lcl`)"
+            }
+            Origin::Guess => {
+                "guess and check: it holds in sampled states, and every turn of the loop keeps it"
+            }
+            Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",
+            Origin::Between => {
+                "carrying a later condition backward: the steps from here need this to establish it"
             }
             Origin::Split => {
                 "refining the equivalence with a condition that the domain has already"

@@ -3,6 +3,8 @@
 //! Every query has a budget in Z3's own unit of work, so the same input gets the same answers. An
 //! `Unknown` proves nothing: callers read it as "may happen".
 
+mod horn;
+mod read;
 mod terms;
 
 use std::rc::Rc;
@@ -12,16 +14,21 @@ use z3::{Params, SatResult, Tactic};
 use crate::condition::{Cond, Expr, Int, Var};
 use crate::deadline::Deadline;
 use crate::system::System;
+pub use horn::{Application, Clause, Solution, solve_clauses};
 use terms::{Terms, Translated};
 
 /// The work of one query at the lowest effort.
 const LINEAR_WORK: u32 = 2_000_000;
-const NONLINEAR_WORK: u32 = 60_000;
+const NONLINEAR_WORK: u32 = 20_000;
 
 /// The version of the Z3 library in use.
 pub fn version() -> String {
     let full = z3::full_version().trim_start_matches(|c: char| !c.is_ascii_digit());
     full.split(['.', ' ']).take(3).collect::<Vec<_>>().join(".")
+}
+
+fn is_at_least(wanted: [u32; 2]) -> bool {
+    version().split('.').map(|part| part.parse::<u32>().unwrap_or(0)).ge(wanted)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,21 +126,35 @@ impl Solver {
         if self.deadline.check().is_err() {
             return Answer::Unknown;
         }
-        let linear = self.asserted.iter().all(|assertion| assertion.linear);
-        let solver = if linear { self.live() } else { self.nonlinear() };
-        let answer = match solver.check() {
+        let live = self.live();
+        let mut answer = self.ask(live);
+        if answer == Answer::Unknown {
+            // Z3 may skip a `push` or an `assert` after it ran out of work, and the crate would not
+            // report that.
+            self.live = None;
+        }
+        // The linear assertions alone often settle a non-linear query, either way.
+        if answer != Answer::Unsat && self.asserted.iter().any(|assertion| !assertion.linear) {
+            let model = (answer == Answer::Sat).then(|| self.model());
+            if !model.is_some_and(|model| {
+                self.asserted.iter().all(|a| a.linear || a.cond.holds_for(&model))
+            }) {
+                answer = self.ask(self.nonlinear("purify-arith"));
+            }
+            if answer == Answer::Unknown {
+                answer = self.ask(self.nonlinear("skip"));
+            }
+        }
+        self.unknowns += usize::from(answer == Answer::Unknown);
+        answer
+    }
+
+    fn ask(&mut self, solver: Rc<z3::Solver>) -> Answer {
+        match self.last.insert(solver).check() {
             SatResult::Sat => Answer::Sat,
             SatResult::Unsat => Answer::Unsat,
             SatResult::Unknown => Answer::Unknown,
-        };
-        self.last = Some(solver);
-        if answer == Answer::Unknown {
-            self.unknowns += 1;
-            // Z3 may skip a `push` or an `assert` after it ran out of work, and the crate would not
-            // report that.
-            self.live = self.live.take().filter(|_| !linear);
         }
-        answer
     }
 
     /// The values of the variables after a `Sat`. Those that no assertion mentions are 0.
@@ -190,7 +211,9 @@ impl Solver {
                 while scopes.next_if(|start| **start == at).is_some() {
                     live.push();
                 }
-                live.assert(&assertion.term);
+                if assertion.linear {
+                    live.assert(&assertion.term);
+                }
             }
             scopes.for_each(|_| live.push());
             Rc::new(live)
@@ -199,19 +222,18 @@ impl Solver {
         live
     }
 
-    /// Solving the equations first turns most polynomial invariants into identities.
-    fn nonlinear(&self) -> Rc<z3::Solver> {
+    /// Solving the equations first turns most polynomial invariants into identities. Before that,
+    /// the tactic `divisions` may name the quotients, which helps with some queries and not others.
+    fn nonlinear(&self, divisions: &str) -> Rc<z3::Solver> {
         let mut multiply_out = Params::new();
         multiply_out.set_bool("som", true);
-        let simplify = Tactic::new("simplify").with(&multiply_out);
-        let stages = [
-            Tactic::new("propagate-values"),
-            Tactic::new("solve-eqs"),
-            simplify,
-            Tactic::new("smt"),
-        ];
-        let solver =
-            stages.iter().fold(Tactic::new("simplify"), |all, next| all.and_then(next)).solver();
+        let prepare = ["propagate-values", divisions, "solve-eqs"].map(Tactic::new);
+        let decide = [Tactic::new("simplify").with(&multiply_out), Tactic::new("smt")];
+        let solver = prepare
+            .iter()
+            .chain(&decide)
+            .fold(Tactic::new("simplify"), |all, next| all.and_then(next))
+            .solver();
         self.limit(&solver, NONLINEAR_WORK);
         self.asserted.iter().for_each(|assertion| solver.assert(&assertion.term));
         Rc::new(solver)

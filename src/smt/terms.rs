@@ -4,8 +4,9 @@
 
 use std::rc::Rc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use z3::ast::{Bool, Int as Term};
+use z3::ast::{Bool, Dynamic, Int as Term};
 
 use crate::condition::{Cond, Expr, Int, Op, Rel, Var};
 
@@ -14,6 +15,7 @@ const CACHED: usize = 50_000;
 
 #[derive(Clone)]
 pub struct Translated {
+    pub cond: Cond,
     pub term: Bool,
     pub vars: Rc<[Var]>,
     pub linear: bool,
@@ -36,7 +38,7 @@ impl Terms {
         self.nonlinear = false;
         let term = self.cond(cond);
         let vars = cond.vars().into_iter().collect();
-        let translated = Translated { term, vars, linear: !self.nonlinear };
+        let translated = Translated { cond: cond.clone(), term, vars, linear: !self.nonlinear };
         if self.cache.len() >= CACHED {
             self.cache.clear();
         }
@@ -51,7 +53,14 @@ impl Terms {
         number.and_then(|term| numeral(&term)).unwrap_or_else(|| flag().unwrap_or(false).into())
     }
 
-    pub fn var(&mut self, var: Var) -> Term {
+    /// The constants made so far, in a fixed order.
+    pub fn constants(&self) -> Vec<Dynamic> {
+        let numbers = self.numbers.iter().map(|(var, term)| (*var, Dynamic::from_ast(term)));
+        let flags = self.flags.iter().map(|(var, term)| (*var, Dynamic::from_ast(term)));
+        numbers.chain(flags).sorted_by_key(|(var, _)| *var).map(|(_, term)| term).collect()
+    }
+
+    fn var(&mut self, var: Var) -> Term {
         self.numbers.entry(var).or_insert_with(|| Term::new_const(format!("v{}", var.0))).clone()
     }
 
@@ -109,7 +118,7 @@ impl Terms {
         }
     }
 
-    fn expr(&mut self, expr: &Expr) -> Term {
+    pub fn expr(&mut self, expr: &Expr) -> Term {
         match expr {
             Expr::Num(value) => number(value),
             Expr::Var(var) => self.var(*var),

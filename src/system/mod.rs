@@ -8,6 +8,8 @@ mod symbolic;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeSet;
+
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 
@@ -120,6 +122,29 @@ impl System {
         match self.graph[edge].actions.last()? {
             Action::Assign(_, Expr::Num(state)) if self.is_explicit() => state.try_into().ok(),
             _ => None,
+        }
+    }
+
+    /// Turns the variables that matter after the edge into those that matter before it.
+    pub fn make_live_before(&self, edge: EdgeId, live: &mut BTreeSet<Var>) {
+        for action in self.graph[edge].actions.iter().rev() {
+            match action {
+                Action::Assign(var, value) if live.remove(var) => live.extend(value.vars()),
+                Action::Assign(..) => {}
+                Action::Assume(cond) => live.extend(cond.vars()),
+            }
+        }
+        live.retain(|var| var.0 < self.variables.len());
+    }
+
+    /// Calls `visit` on every expression in the steps and the initial condition.
+    pub fn each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
+        self.init.each_expr(visit);
+        for action in self.graph.edge_weights().flat_map(|edge| &edge.actions) {
+            match action {
+                Action::Assign(_, value) => value.each_expr(visit),
+                Action::Assume(cond) => cond.each_expr(visit),
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Action, EdgeId, System};
+use super::{Action, EdgeId, Step, System};
 use crate::condition::{Cond, Expr, Int, Rel, Var};
 
 /// A value that is larger than this gets a name, so that substitution cannot blow up.
@@ -79,8 +79,17 @@ impl Symbolic {
         self.step_with(system, edge, inputs, fresh)
     }
 
-    /// Takes the edge with the given values for its `*` operands.
-    pub fn step_with(
+    /// Takes the step's edge with the step's values for its `*` operands.
+    pub fn take(&mut self, system: &System, step: &Step, fresh: &mut Fresh) -> Effect {
+        self.step_with(
+            system,
+            step.edge,
+            step.inputs.iter().cloned().map(Expr::Num).collect(),
+            fresh,
+        )
+    }
+
+    fn step_with(
         &mut self,
         system: &System,
         edge: EdgeId,

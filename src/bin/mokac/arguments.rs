@@ -54,6 +54,10 @@ pub struct Arguments {
     #[arg(long, default_value = "auto", help_heading = "How to check")]
     engine: Engine,
 
+    /// Do not ask Spacer, Z3's Horn engine, for predicates
+    #[arg(long, help_heading = "How to check")]
+    no_spacer: bool,
+
     /// The time limit for the whole call
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "How to check")]
     timeout: Duration,
@@ -91,6 +95,7 @@ impl Arguments {
         directives.step.clone_from(&self.step);
         options.repair = self.repair;
         options.engine = self.engine;
+        options.spacer = !self.no_spacer;
         options.timeout = self.timeout;
         options
     }

@@ -1,6 +1,7 @@
 //! The `mokac` command. All input and output happens here.
 
 mod arguments;
+mod progress;
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::process::ExitCode;
@@ -45,7 +46,10 @@ fn run(arguments: &Arguments) -> u8 {
     let (emitted, report) = match (read(arguments), arguments.emit) {
         (Err(refusal), _) => (None, *refusal),
         (Ok((name, content)), Some(what)) => mokac::emit(&name, &content, &options, what),
-        (Ok((name, content)), None) => (None, mokac::check(&name, &content, &options)),
+        (Ok((name, content)), None) => {
+            let mut status = progress::StatusLine::new();
+            (None, mokac::check_with_progress(&name, &content, &options, |text| status.show(text)))
+        }
     };
     let output = match (emitted, arguments.format) {
         (None, Format::Json) => report.json(),

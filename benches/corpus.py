@@ -1,0 +1,144 @@
+#!/usr/bin/env python3
+"""Runs mokac and Spacer side by side on a folder of .while files, and rechecks mokac's answers.
+
+    scripts/with-z3 benches/corpus.py FOLDER [--timeout 10]
+
+A first line `// expect: holds` or `// expect: violated` is compared with the verdict. Spacer runs on
+the tasks that have Horn clauses. The exit status is 1 if an answer is wrong or fails its recheck.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from measure import Measured, measure, release_binary, table
+from recheck import Json, invariants_hold, run_is_real
+
+DECIDED = ("holds", "violated")
+
+
+@dataclass
+class Answer:
+    verdict: str
+    cost: Measured
+
+
+@dataclass
+class Task:
+    name: str
+    expected: str
+    ours: Answer
+    peer: Answer | None
+    repairs: int
+    without_spacer: bool
+    rechecked: bool
+
+
+class Bench:
+    def __init__(self, timeout: float) -> None:
+        self.binary, self.timeout = release_binary(), timeout
+
+    def mokac(self, file: Path, *options: str) -> tuple[Answer, list[Json]]:
+        command = [self.binary, str(file), "--format", "json", "--timeout", str(self.timeout), *options]
+        cost = measure(command, self.timeout + 5)
+        results = json.loads(cost.output or "{}").get("results", [])
+        verdicts = {result["verdict"] for result in results}
+        return Answer("violated" if "violated" in verdicts else "holds" if verdicts == {"holds"} else "unknown", cost), results
+
+    def horn(self, file: Path, *options: str) -> str:
+        command = [self.binary, str(file), "--emit", "horn", *options]
+        return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+
+    def spacer(self, file: Path) -> Answer | None:
+        clauses = self.horn(file)
+        if not clauses:
+            return None
+        with tempfile.NamedTemporaryFile("w", suffix=".smt2") as problem:
+            problem.write(clauses)
+            problem.flush()
+            cost = measure(["z3", "fp.spacer.global=true", problem.name], self.timeout)
+        return Answer({"sat": "holds", "unsat": "violated"}.get(cost.output.strip(), "unknown"), cost)
+
+    def recheck(self, file: Path, result: Json) -> bool:
+        formula = ["--prop", result["property"]]
+        if "counterexample" in result:
+            run = result["counterexample"]
+            fails = result["property"] != "AG !@error" or run["states"][-1]["node"] == "error"
+            return fails and run_is_real(self.horn(file, "--prop", "AG true"), run)
+        if "invariants" in result:
+            modulus = re.search(r"^#modulus (\d+)", file.read_text(errors="replace"), re.MULTILINE)
+            if not invariants_hold(self.horn(file, *formula), result["invariants"], int(modulus[1]) if modulus else None):
+                return False
+        return "replay" not in result or self.mokac(file, *formula, "--repair", "none", *result["replay"])[0].verdict == "holds"
+
+    def task(self, file: Path) -> Task:
+        expected = re.match(r"// expect: (\w+)", file.read_text(errors="replace"))
+        ours, results = self.mokac(file)
+        peer = self.spacer(file)
+        alone = ours.verdict in DECIDED and self.mokac(file, "--no-spacer")[0].verdict in DECIDED
+        repairs = sum(len(result["repairs"]) for result in results)
+        rechecked = all(self.recheck(file, result) for result in results)
+        return Task(file.stem, expected[1] if expected else "open", ours, peer, repairs, alone, rechecked)
+
+
+def is_wrong(task: Task, answer: Answer) -> bool:
+    return answer.verdict in DECIDED and task.expected in DECIDED and answer.verdict != task.expected
+
+
+def column(runs: list[tuple[Task, Answer]], timeout: float) -> list[str]:
+    if not runs:
+        return ["-"] * 6
+    decided = [answer for _, answer in runs if answer.verdict in DECIDED]
+    return [
+        f"{len(decided)} of {len(runs)}",
+        f"{sum(a.verdict == 'holds' for a in decided)} / {sum(a.verdict == 'violated' for a in decided)}",
+        str(sum(is_wrong(task, answer) for task, answer in runs)),
+        f"{sum(a.cost.seconds for a in decided) + 2 * timeout * (len(runs) - len(decided)):.1f} s",
+        f"{median(answer.cost.seconds for _, answer in runs):.3f} s",
+        f"{max(answer.cost.mebibytes for _, answer in runs):.0f} MiB",
+    ]
+
+
+def report(tasks: list[Task], timeout: float) -> None:
+    titles = ["decided", "holds / violated", "wrong", "PAR-2", "median time", "peak memory"]
+    ours = column([(task, task.ours) for task in tasks], timeout)
+    peer = column([(task, task.peer) for task in tasks if task.peer], timeout)
+    ratios = [task.ours.cost.seconds / task.peer.cost.seconds for task in tasks if task.peer]
+    proofs = [task.repairs for task in tasks if task.ours.verdict == "holds"]
+    rows = [["", "mokac", "Spacer"], *map(list, zip(titles, ours, peer))]
+    rows.append(["median ratio of times", f"{median(ratios):.2f}" if ratios else "-", "1" if ratios else "-"])
+    rows.append(["median repairs in a proof", f"{median(proofs):g}" if proofs else "-", "-"])
+    rows.append(["decided with `--no-spacer`", str(sum(task.without_spacer for task in tasks)), "-"])
+    rows.append(["failed rechecks", str(sum(not task.rechecked for task in tasks)), "-"])
+    print(table(rows) + "\n")
+    for task in tasks:
+        if is_wrong(task, task.ours) or not task.rechecked:
+            print(f"{'WRONG' if task.rechecked else 'FAILED RECHECK'}: {task.name} ({task.ours.verdict})")
+        elif task.ours.verdict not in DECIDED:
+            print(f"missed: {task.name} (expected: {task.expected})")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--timeout", type=float, default=10, help="seconds for a task")
+    arguments = parser.parse_args()
+    files = sorted(arguments.folder.rglob("*.while"))
+    if not files:
+        parser.error(f"there is no .while file in {arguments.folder}")
+    bench = Bench(arguments.timeout)
+    tasks = [bench.task(file) for file in files]
+    report(tasks, arguments.timeout)
+    return int(any(is_wrong(task, task.ours) or not task.rechecked for task in tasks))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

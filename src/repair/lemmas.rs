@@ -1,0 +1,73 @@
+//! Invariants of the loop heads from Spacer, Z3's Horn engine. They are proposals like any other.
+
+use super::Search;
+use super::annotate::Invariant;
+use super::plan::Progress;
+use crate::condition::{Cond, Expr, Var};
+use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region};
+use crate::outcome::Origin;
+use crate::smt::{Clause, Solution, solve_clauses};
+use crate::system::System;
+
+/// Spacer's work in the first wave.
+const FIRST_WORK: usize = 100_000;
+
+/// How deep a counterexample is looked for when Spacer says that there is one.
+const DEEPEST: usize = 2_000;
+
+impl Search<'_> {
+    pub(super) fn ask_spacer(&mut self, global: bool) -> Progress {
+        let Some(flow) = self.flow().filter(|flow| !flow.entering[FAIL].is_empty()) else {
+            return Progress::Nothing;
+        };
+        if self.plan.settled {
+            return Progress::Nothing;
+        }
+        match solve(self.system, &flow, &self.guessed, self.plan.budget(FIRST_WORK), global) {
+            Solution::Found(lemmas) => {
+                let mut invariant = self.guessed.clone();
+                for (head, lemmas) in flow.heads().zip(lemmas) {
+                    invariant.extend(head, lemmas, Origin::Spacer);
+                }
+                self.prove_with(&flow, &invariant)
+            }
+            Solution::Impossible => self.unroll(self.plan.budget(100).min(DEEPEST), &[]),
+            Solution::Unknown => Progress::Nothing,
+        }
+    }
+}
+
+/// Relations for the loop heads that keep the flow from `FAIL`, given what is `known` there.
+pub fn solve(
+    system: &System,
+    flow: &Flow,
+    known: &Invariant,
+    work: usize,
+    global: bool,
+) -> Solution {
+    let heads: Vec<PlaceId> = flow.heads().collect();
+    let parameters: Vec<Vec<Var>> =
+        heads.iter().map(|head| flow.places[*head].live.iter().copied().collect()).collect();
+    let apply = |place: PlaceId, value: &dyn Fn(Var) -> Expr| {
+        let relation = heads.binary_search(&place).ok()?;
+        Some((relation, parameters[relation].iter().map(|var| value(*var)).collect()))
+    };
+    let mut clauses = Vec::new();
+    for source in [ENTRY].into_iter().chain(flow.heads()) {
+        let region = Region::from_cut(system, flow, source);
+        let ranges =
+            flow.places[source].live.iter().flat_map(|var| system.in_range(&Expr::Var(*var)));
+        // Spacer is at a loss with products, and slow with remainders.
+        let given =
+            Cond::all(ranges.chain(known.at(source).filter(|fact| fact.is_affine()).cloned()));
+        for (exit, visit) in &region.exits {
+            let constraints = region.constraints.iter().chain([&given, &visit.reached]);
+            clauses.push(Clause {
+                premises: apply(source, &Expr::Var).into_iter().collect(),
+                constraint: Cond::all(constraints.cloned()),
+                conclusion: apply(*exit, &|var| visit.values.value(var)),
+            });
+        }
+    }
+    solve_clauses(&parameters, &clauses, work, global)
+}
