@@ -46,6 +46,9 @@ pub use problem::Directives;
 pub use report::{Report, Verdict};
 pub use smt::version as z3_version;
 
+/// A file of more bytes than this is refused, so there is no need to read further.
+pub const LARGEST_FILE: usize = syntax::limits::FILE_BYTES;
+
 /// Checks the properties of a `.while` or `.kripke` file, given its name and content.
 ///
 /// The call returns shortly after `options.timeout` at the latest. A solver query that ignores its

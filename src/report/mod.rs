@@ -81,9 +81,12 @@ impl Report {
 
     /// The report of a call that failed before any input was read, as with a missing file. If the
     /// message is about one of the call's arguments, `argument` is its text, which is underlined.
+    /// The lines of `message` after the first are notes.
     pub fn refusal(message: &str, argument: Option<&str>) -> Report {
         let mut sources = Sources::default();
-        let mut diagnostic = Diagnostic::error().with_message(message);
+        let mut lines = message.lines().map(|line| line.trim().to_owned());
+        let mut diagnostic = Diagnostic::error().with_message(lines.next().unwrap_or_default());
+        diagnostic.notes.extend(lines);
         if let Some(argument) = argument {
             let source = sources.add("command line", argument.to_owned());
             diagnostic =

@@ -1,11 +1,13 @@
 //! The `mokac` command. All input and output happens here.
 
 mod arguments;
+mod input;
 mod progress;
+mod usage;
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::env;
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
-use std::{env, fs};
 
 use arguments::{Arguments, Format};
 use clap::{ColorChoice, CommandFactory, FromArgMatches};
@@ -16,16 +18,7 @@ const BAD_USAGE: u8 = 2;
 fn main() -> ExitCode {
     ExitCode::from(match parse() {
         Ok(arguments) => run(&arguments),
-        Err(error) if error.use_stderr() && asks_for_json() => {
-            let text = error.render().to_string();
-            let message =
-                text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-            print(&Report::refusal(message, None).json(), BAD_USAGE)
-        }
-        Err(error) => {
-            _ = error.print();
-            if error.use_stderr() { BAD_USAGE } else { 0 }
-        }
+        Err(error) => refuse(&error),
     })
 }
 
@@ -34,16 +27,25 @@ fn parse() -> Result<Arguments, clap::Error> {
     Arguments::from_arg_matches(&Arguments::command().version(version).try_get_matches()?)
 }
 
-/// Whether a command line that did not parse has `--format json` in it.
-fn asks_for_json() -> bool {
-    let words: Vec<_> = env::args_os().collect();
-    words.iter().any(|word| word == "--format=json")
-        || words.windows(2).any(|pair| pair == ["--format", "json"])
+/// Answers a command line that did not parse, or that asks for `--help` or `--version`.
+fn refuse(error: &clap::Error) -> u8 {
+    let words: Vec<String> =
+        env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    let cause = usage::cause(error, &Arguments::command(), &words);
+    if error.use_stderr() && usage::asks_for_json(&words) {
+        let message = cause.unwrap_or_else(|| usage::summary(error));
+        return print(&Report::refusal(&message, None).json(), BAD_USAGE);
+    }
+    _ = match cause {
+        Some(cause) => write!(io::stderr(), "{}", Report::refusal(&cause, None).messages(false)),
+        None => error.print(),
+    };
+    if error.use_stderr() { BAD_USAGE } else { 0 }
 }
 
 fn run(arguments: &Arguments) -> u8 {
     let options = arguments.options();
-    let (emitted, report) = match (read(arguments), arguments.emit) {
+    let (emitted, report) = match (input::read(&arguments.file), arguments.emit) {
         (Err(refusal), _) => (None, *refusal),
         (Ok((name, content)), Some(what)) => mokac::emit(&name, &content, &options, what),
         (Ok((name, content)), None) => {
@@ -63,27 +65,6 @@ fn run(arguments: &Arguments) -> u8 {
     // The process ends here, and freeing a large report first would only take time.
     std::mem::forget(report);
     print(&output, status)
-}
-
-/// The file's name for messages, and its content.
-fn read(arguments: &Arguments) -> Result<(String, Vec<u8>), Box<Report>> {
-    let mut content = Vec::new();
-    let (name, result) = if arguments.file.as_os_str() == "-" {
-        ("<stdin>".to_owned(), io::stdin().read_to_end(&mut content))
-    } else {
-        let opened = fs::File::open(&arguments.file);
-        (
-            arguments.file.display().to_string(),
-            opened.and_then(|mut file| file.read_to_end(&mut content)),
-        )
-    };
-    let reason = match result.map_err(|error| (error.kind(), error)) {
-        Ok(_) => return Ok((name, content)),
-        Err((io::ErrorKind::NotFound, _)) => "there is no such file".to_owned(),
-        Err((io::ErrorKind::IsADirectory, _)) => "it is a folder".to_owned(),
-        Err((_, error)) => error.to_string(),
-    };
-    Err(Report::refusal(&format!("cannot read {name}: {reason}"), Some(&name)).into())
 }
 
 fn colored(arguments: &Arguments, stream: &impl IsTerminal) -> bool {

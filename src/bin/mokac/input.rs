@@ -1,0 +1,40 @@
+//! Reads the file that the command line names, or standard input.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+
+use mokac::{LARGEST_FILE, Report};
+
+/// The file's name for messages, and its content.
+pub fn read(path: &Path) -> Result<(String, Vec<u8>), Box<Report>> {
+    let (name, content) = if path.as_os_str() == "-" {
+        ("<stdin>".to_owned(), beginning(io::stdin()))
+    } else {
+        (path.display().to_string(), File::open(path).and_then(beginning))
+    };
+    let reason = match content.map_err(|error| (error.kind(), error)) {
+        Ok(content) => return Ok((name, content)),
+        Err((ErrorKind::NotFound, _)) => match with_extension(&name) {
+            Some(other) => format!("there is no such file\nhelp: did you mean `{other}`?"),
+            None => "there is no such file".to_owned(),
+        },
+        Err((ErrorKind::IsADirectory, _)) => "it is a folder".to_owned(),
+        Err((ErrorKind::PermissionDenied, _)) => "permission is denied".to_owned(),
+        Err((_, error)) => error.to_string(),
+    };
+    Err(Report::refusal(&format!("cannot read {name}: {reason}"), Some(&name)).into())
+}
+
+/// One byte past the limit is enough to have a file refused, and a stream may never end.
+fn beginning(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut content = Vec::new();
+    stream.take(LARGEST_FILE as u64 + 1).read_to_end(&mut content)?;
+    Ok(content)
+}
+
+/// The file whose extension was left out, or which an editor saved with `.txt` added.
+fn with_extension(name: &str) -> Option<String> {
+    let longer = ["while", "kripke", "txt"].map(|extension| format!("{name}.{extension}"));
+    longer.into_iter().find(|path| Path::new(path).is_file())
+}
