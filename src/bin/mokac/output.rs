@@ -1,0 +1,116 @@
+//! Output files, which are written whole or not at all, and never over the input.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use mokac::Report;
+use same_file::Handle;
+use tempfile::NamedTempFile;
+
+/// A chain of symbolic links that is longer than this is taken for a circle.
+const MOST_LINKS: usize = 40;
+
+/// A place that was found fit to write to.
+pub struct OutputFile {
+    /// As the user gave it.
+    name: String,
+    path: PathBuf,
+}
+
+impl OutputFile {
+    /// Examines the place before any work is done. `input` is the call's `FILE`.
+    pub fn new(path: &Path, input: &Path) -> Result<OutputFile, Box<Report>> {
+        let file = OutputFile { name: path.display().to_string(), path: path.to_owned() };
+        file.examine(input).map_err(|error| file.refusal(&error))?;
+        Ok(file)
+    }
+
+    /// Writes a new file beside the place, and renames it once it is complete.
+    pub fn write(&self, content: &str) -> Result<(), Box<Report>> {
+        let attempt = || {
+            if self.is_stream() {
+                return fs::write(&self.path, content);
+            }
+            let target = self.target()?;
+            let mut draft = draft_beside(&target)?;
+            draft.as_file_mut().write_all(content.as_bytes())?;
+            if let Ok(old) = fs::metadata(&target) {
+                draft.as_file().set_permissions(old.permissions())?;
+            }
+            draft.as_file().sync_all()?;
+            draft.persist(target).map(drop).map_err(|failed| failed.error)
+        };
+        attempt().map_err(|error| self.refusal(&error))
+    }
+
+    fn examine(&self, input: &Path) -> io::Result<()> {
+        let refuse = |reason: &str| Err(io::Error::other(reason));
+        if self.name == "-" {
+            return refuse("standard output is for the verdicts, so name a file");
+        }
+        if self.path.is_dir() || self.name.ends_with('/') {
+            return refuse("it is a folder");
+        }
+        if self.is_stream() {
+            return Ok(());
+        }
+        if is_input(&self.path, input) {
+            return refuse("it is the input file");
+        }
+        let target = self.target()?;
+        let ending = target.extension().unwrap_or_default().to_ascii_lowercase();
+        if ending == "while" || ending == "kripke" {
+            return refuse("that is the name of a program or system, which is never overwritten");
+        }
+        if fs::metadata(&target).is_ok_and(|old| old.permissions().readonly()) {
+            return refuse("it is read-only");
+        }
+        draft_beside(&target).map(drop)
+    }
+
+    /// Whether it is a device or a pipe, which must be written to and not replaced.
+    fn is_stream(&self) -> bool {
+        fs::metadata(&self.path).is_ok_and(|found| !found.is_file())
+    }
+
+    /// The file that the path leads to, which need not exist. Links to it stay links.
+    fn target(&self) -> io::Result<PathBuf> {
+        let mut path = self.path.clone();
+        for _ in 0..MOST_LINKS {
+            match fs::read_link(&path) {
+                Ok(next) => path = path.with_file_name("").join(next),
+                Err(_) => return Ok(path),
+            }
+        }
+        Err(io::Error::other("its symbolic links go round in a circle"))
+    }
+
+    fn refusal(&self, error: &io::Error) -> Box<Report> {
+        let reason = match error.kind() {
+            ErrorKind::NotFound | ErrorKind::NotADirectory => "its folder does not exist".into(),
+            ErrorKind::Other => error.to_string(),
+            // The error's own text would name the draft.
+            kind => kind.to_string(),
+        };
+        Report::refusal(&format!("cannot write {}: {reason}", self.name), Some(&self.name)).into()
+    }
+}
+
+/// Whether the path is the input under any name. Opening anything but a plain file could block.
+fn is_input(path: &Path, input: &Path) -> bool {
+    let input = match input.as_os_str() == "-" {
+        true => Handle::stdin().ok(),
+        false => input.is_file().then(|| Handle::from_path(input).ok()).flatten(),
+    };
+    input.is_some() && input == Handle::from_path(path).ok()
+}
+
+/// An empty file in the target's folder, which is removed unless it is persisted.
+fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    // Opened in the plain way, it gets the permissions of any new file.
+    tempfile::Builder::new()
+        .prefix(".mokac-")
+        .make_in(folder.unwrap_or(Path::new(".")), |path| fs::File::create_new(path))
+}
