@@ -22,6 +22,7 @@ mod condition;
 mod counterexample;
 mod deadline;
 mod flow;
+mod illustrate;
 mod lcl;
 mod logic;
 mod minimal;
@@ -33,6 +34,7 @@ mod repair;
 mod report;
 mod schedule;
 mod smt;
+mod snapshot;
 mod source;
 mod syntax;
 mod system;
@@ -40,7 +42,7 @@ mod system;
 use std::sync::Arc;
 
 use deadline::Deadline;
-pub use options::{Emit, Engine, Options, Route};
+pub use options::{Detail, Emit, Engine, Options, Route};
 pub use outcome::Reason;
 pub use problem::Directives;
 pub use report::{Report, Verdict};
@@ -76,6 +78,9 @@ pub fn check_with_progress(
             },
             |outcomes, latest| progress(&report::progress(outcomes, latest)),
         );
+    }
+    if let Some(problem) = &report.problem {
+        illustrate::illustrate(problem, &mut report.outcomes, deadline);
     }
     report
 }

@@ -18,6 +18,9 @@ pub struct Options {
     pub spacer: bool,
     /// The limit for the whole call.
     pub timeout: Duration,
+    /// How much is recorded for [`Report::explanation`](crate::Report::explanation) and
+    /// [`Report::html`](crate::Report::html).
+    pub detail: Detail,
 }
 
 impl Default for Options {
@@ -28,8 +31,24 @@ impl Default for Options {
             engine: Engine::Auto,
             spacer: true,
             timeout: Duration::from_secs(30),
+            detail: Detail::Verdicts,
         }
     }
+}
+
+/// How many rounds are recorded in full without being asked for by number.
+pub(crate) const ROUNDS_RECORDED: usize = 30;
+
+/// How much of a check is recorded. It has no influence on the course of the check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detail {
+    /// The verdicts, with an outline of the rounds.
+    Verdicts,
+    /// Also the values and alarms of the first 30 rounds, and of the one that gives a proof.
+    Rounds,
+    /// Also those of this round, counted from 1. The explanation tells it alone.
+    Round(usize),
 }
 
 /// A way to repair false alarms.

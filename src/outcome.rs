@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
 use crate::problem::Refinement;
+use crate::snapshot::Snapshot;
 use crate::system::{EdgeId, State};
 
 #[derive(Clone, Debug, Default)]
@@ -18,6 +19,8 @@ pub struct Outcome {
     pub rounds: Vec<Arc<Round>>,
     /// Present if the conclusion is the concrete engine's.
     pub enumeration: Option<Enumeration>,
+    /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
+    pub spare: Option<Vec<usize>>,
 }
 
 /// How far the concrete engine got.
@@ -91,6 +94,9 @@ pub struct Round {
     pub alarm: Option<Alarm>,
     /// What was added to the domain for the next round.
     pub added: Vec<Repair>,
+    /// How many repairs its own domain had.
+    pub held: usize,
+    pub snapshot: Option<Snapshot>,
 }
 
 /// An abstract counterexample.

@@ -11,7 +11,9 @@ mod guess;
 mod lemmas;
 mod plan;
 mod proof;
+mod record;
 mod sample;
+mod spare;
 mod split;
 mod start;
 mod unroll;
@@ -31,7 +33,7 @@ use crate::deadline::{Deadline, Timeout};
 use crate::flow::Flow;
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
-use crate::options::{Engine, Options};
+use crate::options::{Detail, Engine, Options, Route};
 use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
 use crate::system::System;
@@ -56,6 +58,8 @@ pub fn check(
             concrete::check(system, &property.formula, concrete::MOST_STATES, deadline);
         return Outcome { conclusion, enumeration: Some(enumeration), ..Outcome::default() };
     }
+    // Whoever tries refinements of their own is told how they fared.
+    let attempt = options.repair == Route::None && !problem.given.is_empty();
     let mut search = Search {
         system,
         property,
@@ -69,9 +73,13 @@ pub fn check(
         unfinished: Vec::new(),
         plan: Plan::new(options),
         outcome: Outcome { start: start::starting_domain(problem, property), ..Outcome::default() },
+        detail: if attempt { Detail::Rounds } else { options.detail },
         publish,
     };
     let conclusion = search.run().unwrap_or_default();
+    if attempt && matches!(conclusion, Conclusion::Holds(_)) {
+        search.outcome.spare = search.spare(problem.given.len(), &conclusion);
+    }
     Outcome { conclusion, ..search.outcome }
 }
 
@@ -93,6 +101,7 @@ struct Search<'a> {
     unfinished: Vec<Vertex>,
     plan: Plan,
     outcome: Outcome,
+    detail: Detail,
     publish: &'a dyn Fn(&Outcome),
 }
 
@@ -103,13 +112,15 @@ impl Search<'_> {
             let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
             if analysis.is_bottom() {
                 self.outcome.rounds.push(Arc::default());
+                self.record(&analysis, &record::Way::default());
                 return Ok(Conclusion::Holds(self.conclude(analysis)));
             }
             let diagnosis = self.diagnose(&analysis, 1);
             self.oracle.solver.deadline.check()?;
             self.outcome
                 .rounds
-                .push(Round { alarm: Some(diagnosis.alarm.clone()), added: Vec::new() }.into());
+                .push(Round { alarm: Some(diagnosis.alarm.clone()), ..Round::default() }.into());
+            self.record(&analysis, &diagnosis.way);
             (self.publish)(&self.outcome);
             if !diagnosis.ends.is_empty()
                 && let Progress::Concluded(violated) = self.refute()

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod input;
+mod output;
 mod progress;
 mod usage;
 

@@ -1,0 +1,143 @@
+//! Concrete states for the snapshots: the pair that a value cannot tell apart, and the cells of a
+//! small domain.
+//!
+//! This runs after the search and on a solver of its own, so it cannot change a verdict.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::condition::{Cond, Expr, Int, Node, Rel, Var};
+use crate::deadline::Deadline;
+use crate::outcome::{Loss, Operation, Outcome};
+use crate::problem::Problem;
+use crate::schedule::until;
+use crate::smt::{Answer, Solver};
+use crate::snapshot::{Gap, Pair};
+use crate::system::{Fresh, State, Symbolic, System};
+
+/// The time that it gets even if the search has used up the limit.
+const LEAST_TIME: Duration = Duration::from_millis(250);
+
+/// A domain with more conditions has no cells recorded.
+const MOST_CONDITIONS: usize = 6;
+
+/// The most queries that make the states of a pair resemble each other.
+const MOST_WISHES: usize = 40;
+
+pub fn illustrate(problem: &Arc<Problem>, outcomes: &mut Vec<Outcome>, deadline: Deadline) {
+    if outcomes.iter().flat_map(|outcome| &outcome.rounds).all(|round| round.snapshot.is_none()) {
+        return;
+    }
+    let deadline = Deadline::after(deadline.remaining().max(LEAST_TIME));
+    let (problem, mut copies) = (problem.clone(), outcomes.clone());
+    let work = move || {
+        let system = &problem.system;
+        let mut artist = Artist { system, solver: Solver::new(system, deadline) };
+        for Outcome { start, rounds, .. } in &mut copies {
+            for round in rounds.iter_mut().filter(|round| round.snapshot.is_some()) {
+                let round = Arc::make_mut(round);
+                let Some(snapshot) = round.snapshot.as_mut().filter(|_| deadline.check().is_ok())
+                else {
+                    continue;
+                };
+                let conditions: Vec<Cond> =
+                    snapshot.conditions(start).into_iter().map(|(cond, _)| cond.clone()).collect();
+                snapshot.cells = artist.cells(&conditions);
+                let loss = round.alarm.as_ref().and_then(|alarm| alarm.loss.as_ref());
+                if let Some((loss, gap)) = loss.zip(snapshot.gap.as_mut()) {
+                    gap.pair = artist.pair(loss, gap, &conditions);
+                }
+            }
+        }
+        copies
+    };
+    if let Some(illustrated) = until(deadline, work) {
+        *outcomes = illustrated;
+    }
+}
+
+struct Artist<'a> {
+    system: &'a System,
+    solver: Solver,
+}
+
+impl Artist<'_> {
+    fn state(&self, node: Node, after: &Symbolic, model: &[Int]) -> State {
+        let value = |var| after.value(Var(var)).value_for(model);
+        State { node, env: (0..self.system.variables.len()).map(value).collect() }
+    }
+
+    fn cells(&mut self, conditions: &[Cond]) -> Option<Vec<State>> {
+        if conditions.len() > MOST_CONDITIONS || conditions.iter().any(Cond::tests_node) {
+            return None;
+        }
+        let (mut cells, mut others) = (Vec::new(), Vec::new());
+        loop {
+            let state = match self.solver.solve(&others) {
+                Ok(model) => self.state(self.system.start, &Symbolic::default(), &model),
+                Err(answer) => return (answer == Answer::Unsat).then_some(cells),
+            };
+            others.push(Cond::all(conditions.iter().map(|cond| as_in(&state, cond))).negated());
+            cells.push(state);
+            if cells.len() > 1 << conditions.len() {
+                return None;
+            }
+        }
+    }
+
+    fn pair(&mut self, loss: &Loss, gap: &Gap, conditions: &[Cond]) -> Option<Pair> {
+        let (system, node) = (self.system, loss.node);
+        let intruder = match (&loss.intruder, &loss.operation) {
+            (Some(intruder), _) => intruder.clone(),
+            (None, Operation::Pop) => {
+                let outside = Cond::any(gap.sources.iter().cloned()).negated();
+                let model = self.solver.solve([&loss.kept, &gap.wanted, &outside]).ok()?;
+                self.state(node, &Symbolic::default(), &model)
+            }
+            (None, _) => return None,
+        };
+        let mut after = Symbolic::default();
+        let mut given = match &loss.operation {
+            Operation::Post(from, edge) => {
+                let effect = after.step(system, *edge, &mut Fresh::new(system));
+                effect.constraints().chain([from.clone()]).collect()
+            }
+            Operation::Filter(from, test) => vec![from.clone(), test.at(node)],
+            Operation::Start => vec![system.init.clone()],
+            _ => vec![Cond::any(gap.sources.iter().cloned())],
+        };
+        given.push(after.cond(&loss.kept));
+        let mut model = self.solver.solve(&given).ok()?;
+
+        // The more the two have in common, the plainer the difference that matters.
+        let conditions: Vec<Cond> = conditions.iter().map(|cond| cond.at(node)).collect();
+        let related = |cond: &&Cond| cond.vars().iter().any(|var| loss.variables.contains(var));
+        let near = |var: &Var, distance: i32| {
+            let bound =
+                |rel, by| Expr::Var(*var).compare(rel, Expr::Num(&intruder.env[var.0] + by));
+            Cond::all([bound(Rel::Ge, -distance), bound(Rel::Le, distance)])
+        };
+        let agreeing = conditions.iter().map(|cond| as_in(&intruder, cond));
+        let wishes = [Cond::all(agreeing)]
+            .into_iter()
+            .chain(conditions.iter().filter(related).map(|cond| as_in(&intruder, cond)))
+            .chain(
+                [0, 1].into_iter().flat_map(|by| loss.variables.iter().map(move |v| near(v, by))),
+            );
+        for wish in wishes.take(MOST_WISHES) {
+            given.push(after.cond(&wish));
+            match self.solver.solve(&given) {
+                Ok(closer) => model = closer,
+                Err(_) => _ = given.pop(),
+            }
+        }
+        let genuine = self.state(node, &after, &model);
+        let alike = conditions.iter().all(|c| genuine.satisfies(c) == intruder.satisfies(c));
+        (genuine != intruder).then_some(Pair { genuine, intruder, alike })
+    }
+}
+
+/// The condition or its negation, whichever the state satisfies.
+fn as_in(state: &State, cond: &Cond) -> Cond {
+    if state.satisfies(cond) { cond.clone() } else { cond.negated() }
+}
