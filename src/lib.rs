@@ -30,6 +30,7 @@ mod moka;
 mod options;
 mod outcome;
 mod problem;
+mod rank;
 mod repair;
 mod report;
 mod schedule;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
 use crate::problem::Refinement;
+use crate::rank::Misstep;
 use crate::snapshot::Snapshot;
 use crate::system::{EdgeId, State};
 
@@ -108,6 +109,8 @@ pub struct Alarm {
     pub cycle: Vec<EdgeId>,
     /// Where precision was lost, if the alarm is shown to be false.
     pub loss: Option<Loss>,
+    /// Where a rank of the user's fails, if `loop?` fired in spite of it.
+    pub misstep: Option<Misstep>,
 }
 
 /// The place at which an abstract value took in states that no run brings there.
@@ -165,6 +168,22 @@ pub enum Origin {
     Spacer,
     /// A weakest precondition of an invariant, for a node between loop heads.
     Between,
+    /// A rank whose coefficients come from Farkas' lemma.
+    Farkas(RankKind),
+    /// One of the few values that a variable takes.
+    Value,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RankKind {
+    /// Linear, and above 0 before each turn.
+    Positive,
+    Linear,
+    Piecewise,
+    Lexicographic,
+    Multiphase,
+    /// A constant, for a loop that no run can go round.
+    Trivial,
 }
 
 impl Repair {

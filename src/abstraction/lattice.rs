@@ -4,6 +4,7 @@
 //! ⊥ has no value: it is the absence of one. Two values are equivalent when they have the same
 //! node, which is the paper's support equivalence, and agree on the conditions that split the node.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
@@ -12,9 +13,13 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Fact, Oracle};
 use crate::condition::{Cond, Expr, Node, StateSet, Var};
-use crate::moka::{Class, Value};
+use crate::moka::{Arc, Class, Orbit, Value};
 use crate::problem::Refinement;
+use crate::rank::{Cycles, Rank};
 use crate::system::System;
+
+/// An orbit, in terms that mean the same in every round.
+pub type OrbitKey = (Vec<(Node, Vec<Fact>)>, Vec<Arc>);
 
 pub struct Lattice {
     /// The conditions, one for each bit.
@@ -27,6 +32,9 @@ pub struct Lattice {
     splits: Vec<Vec<(usize, usize)>>,
     values: IndexMap<(Node, FixedBitSet), Class, FxBuildHasher>,
     cells: IndexSet<Vec<bool>, FxBuildHasher>,
+    ranks: BTreeMap<Node, Vec<Rank>>,
+    /// The ranks that `loop?` made use of.
+    pub used_ranks: IndexSet<Rank, FxBuildHasher>,
 }
 
 impl Lattice {
@@ -39,6 +47,7 @@ impl Lattice {
             local: vec![Vec::new(); nodes],
             splits: vec![Vec::new(); nodes],
         };
+        let mut ranks: BTreeMap<Node, Vec<Rank>> = BTreeMap::new();
         for refinement in domain {
             match refinement {
                 Refinement::Predicate(cond) => {
@@ -46,7 +55,13 @@ impl Lattice {
                 }
                 Refinement::Element(cond) => builder.track(cond),
                 Refinement::Split(node, Some(cond)) => builder.split(*node, &cond.at(*node)),
-                Refinement::Split(_, None) | Refinement::Rank(..) => {}
+                Refinement::Split(_, None) => {}
+                Refinement::Rank(node, components) => {
+                    ranks
+                        .entry(*node)
+                        .or_default()
+                        .push(Rank { node: *node, components: components.clone() });
+                }
             }
         }
         for refinement in domain {
@@ -77,6 +92,8 @@ impl Lattice {
             splits,
             values: IndexMap::default(),
             cells: IndexSet::default(),
+            ranks,
+            used_ranks: IndexSet::default(),
         }
     }
 
@@ -129,6 +146,27 @@ impl Lattice {
     /// The concretisation γ, without the node.
     pub fn gamma(&self, value: Value) -> Cond {
         Cond::all(self.bits(value).ones().map(|bit| self.conditions[bit].clone()))
+    }
+
+    /// The ranks at the nodes of the orbit.
+    pub fn ranks_for(&self, orbit: &Orbit) -> Vec<Rank> {
+        let nodes: BTreeSet<Node> = orbit.values.iter().map(|value| self.node(*value)).collect();
+        nodes.iter().filter_map(|node| self.ranks.get(node)).flatten().cloned().collect()
+    }
+
+    pub fn key_of(&self, orbit: &Orbit) -> OrbitKey {
+        let values = orbit.values.iter().map(|value| (self.node(*value), self.facts(*value)));
+        (values.collect(), orbit.arcs.clone())
+    }
+
+    /// The segments of the orbit, which follow the `observed` variables.
+    pub fn cycles<'s>(
+        &self,
+        system: &'s System,
+        orbit: &Orbit,
+        observed: BTreeSet<Var>,
+    ) -> Cycles<'s> {
+        Cycles::new(system, orbit, |value| (self.node(value), self.gamma(value)), observed)
     }
 
     /// The concretisation, to be read by a person.

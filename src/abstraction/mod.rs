@@ -12,7 +12,7 @@ use crate::deadline::Timeout;
 use crate::moka::{Evaluation, Program, interpret};
 use crate::problem::Refinement;
 
-pub use lattice::{Lattice, readable};
+pub use lattice::{Lattice, OrbitKey, readable};
 pub use oracle::{Fact, Oracle};
 pub use predicates::Predicates;
 

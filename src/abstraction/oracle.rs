@@ -3,15 +3,17 @@
 //! A question is cut down to the conditions that share variables with it. That loses nothing, makes
 //! queries small, and lets one answer serve wherever only unrelated conditions differ.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::OrbitKey;
 use super::slice::Components;
 use crate::condition::{Cond, Expr, Int, Rel, Var};
 use crate::deadline::Deadline;
+use crate::rank::Rank;
 use crate::smt::{Answer, Solver};
 use crate::system::{Action, EdgeId, Fresh, Symbolic, System};
 
@@ -33,7 +35,11 @@ pub struct Oracle<'s> {
     transfer_of: FxHashMap<EdgeId, usize>,
     answers: FxHashMap<Vec<Fact>, Answers>,
     models: VecDeque<Vec<Int>>,
+    pub(super) descents: FxHashMap<(OrbitKey, Vec<Rank>), Ranked>,
 }
+
+/// The arcs of an orbit that its ranks leave, and the indices of the ranks that were used.
+type Ranked = (Vec<usize>, BTreeSet<usize>);
 
 /// What an edge requires and does.
 struct Transfer {
@@ -61,6 +67,7 @@ impl<'s> Oracle<'s> {
             transfer_of: FxHashMap::default(),
             answers: FxHashMap::default(),
             models: VecDeque::new(),
+            descents: FxHashMap::default(),
         };
         oracle.intern(Cond::True);
         oracle.intern(Cond::False);
@@ -70,6 +77,7 @@ impl<'s> Oracle<'s> {
     /// Gives the solver more work per query, and forgets what it could not decide.
     pub fn try_harder(&mut self) {
         self.solver.try_harder();
+        self.descents.retain(|_, (left, _)| left.is_empty());
         self.answers.values_mut().for_each(|answers| answers.retain(|_, implied| *implied));
     }
 

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 use super::{Fact, Lattice, Oracle};
 use crate::condition::{Cond, Node};
 use crate::deadline::Timeout;
-use crate::moka::{Class, Domain, Value};
+use crate::moka::{Class, Domain, Orbit, Value};
+use crate::rank::{Descent, Rank};
 use crate::system::EdgeId;
 
 pub struct Predicates<'a, 's> {
@@ -17,6 +18,7 @@ pub struct Predicates<'a, 's> {
     pub oracle: &'a mut Oracle<'s>,
     posts: FxHashMap<Value, Vec<(EdgeId, Value)>>,
     filtered: FxHashMap<(Value, Fact), Option<Value>>,
+    recurring: FxHashMap<Orbit, Vec<usize>>,
 }
 
 /// Some states, to be abstracted at `target`: those of `from` that meet guards, after a transfer.
@@ -29,7 +31,8 @@ struct Image {
 
 impl<'a, 's> Predicates<'a, 's> {
     pub fn new(lattice: &'a mut Lattice, oracle: &'a mut Oracle<'s>) -> Self {
-        Predicates { lattice, oracle, posts: FxHashMap::default(), filtered: FxHashMap::default() }
+        let (posts, filtered, recurring) = Default::default();
+        Predicates { lattice, oracle, posts, filtered, recurring }
     }
 
     /// α of the states at the node that satisfy the condition: one value for each class.
@@ -180,5 +183,33 @@ impl Domain for Predicates<'_, '_> {
         }
         let added: Vec<_> = theirs.difference(ours).map(|bit| self.lattice.fact(bit)).collect();
         self.restrict(left, &added)
+    }
+
+    /// Without a rank this is every arc, as in the paper.
+    fn recurring(&mut self, orbit: &Orbit) -> Vec<usize> {
+        if let Some(known) = self.recurring.get(orbit) {
+            return known.clone();
+        }
+        let ranks = self.lattice.ranks_for(orbit);
+        if ranks.is_empty() {
+            return (0..orbit.arcs.len()).collect();
+        }
+        let Oracle { system, solver, descents, .. } = &mut *self.oracle;
+        let (arcs, used) =
+            descents.entry((self.lattice.key_of(orbit), ranks.clone())).or_insert_with(|| {
+                let cycles =
+                    self.lattice.cycles(system, orbit, ranks.iter().flat_map(Rank::vars).collect());
+                let Descent { left, used, .. } = Descent::check(&cycles, &ranks, solver);
+                (cycles.arcs_of(&left), used)
+            });
+        // Whole turns may show without any component that no run goes round.
+        let helped = |index: &usize| {
+            used.contains(index) || (used.is_empty() && arcs.len() < orbit.arcs.len())
+        };
+        self.lattice
+            .used_ranks
+            .extend((0..ranks.len()).filter(helped).map(|index| ranks[index].clone()));
+        self.recurring.insert(orbit.clone(), arcs.clone());
+        arcs.clone()
     }
 }

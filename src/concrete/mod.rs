@@ -5,7 +5,7 @@
 mod initial;
 mod states;
 
-use crate::counterexample::Counterexample;
+use crate::counterexample::{Counterexample, Explored};
 use crate::deadline::Deadline;
 use crate::logic::{Equations, Formula};
 use crate::moka::{Stars, Value, encode, interpret};
@@ -27,7 +27,19 @@ pub fn check(
     limit: usize,
     deadline: Deadline,
 ) -> (Conclusion, Enumeration) {
-    let unknown = |enumeration| (Conclusion::Unknown(Reason::Timeout), enumeration);
+    let (conclusion, enumeration, _) = explore(system, formula, limit, deadline);
+    (conclusion, enumeration)
+}
+
+/// As [`check`], and with the states that the verdict rests on.
+pub fn explore(
+    system: &System,
+    formula: &Formula,
+    limit: usize,
+    deadline: Deadline,
+) -> (Conclusion, Enumeration, Explored) {
+    let unknown =
+        |enumeration| (Conclusion::Unknown(Reason::Timeout), enumeration, Explored::default());
     let equations = Equations::new(formula);
     let mut solver = Solver::new(system, deadline);
     // A state with many variables counts for more.
@@ -61,12 +73,13 @@ pub fn check(
         ignored: initial.ignored,
     };
     if evaluation.result.is_empty() {
-        return (Conclusion::Holds(Proof::default()), Enumeration::Done(census));
+        return (Conclusion::Holds(Proof::default()), Enumeration::Done(census), explored);
     }
     explored.initial.extend(violating.take(1));
     let found = Counterexample::find(system, &equations, &explored, &mut solver);
     (
         found.map_or(Conclusion::Unknown(Reason::Alarm), Conclusion::Violated),
         Enumeration::Done(census),
+        explored,
     )
 }

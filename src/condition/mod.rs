@@ -13,7 +13,7 @@ mod walk;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub use poly::{Constraint, Poly, Sign};
+pub use poly::{Constraint, Monomial, Poly, Sign};
 pub use print::Names;
 
 /// An unbounded integer.

@@ -13,6 +13,7 @@ pub enum Flaw {
     NotInitial,
     NoSuchStep,
     NoSuchJump,
+    NotRecurrent,
     DetachedBranch,
     FormulaHolds,
 }
@@ -32,8 +33,16 @@ pub fn check(
         if number > 0 && (origin.is_none() || origin != run.states.first()) {
             return Err(Flaw::DetachedBranch);
         }
-        let back = match run.ending {
-            Ending::Loop(index) => Some(run.states.get(index).ok_or(Flaw::NoSuchStep)?),
+        let back = match &run.ending {
+            Ending::Loop(index) => Some(run.states.get(*index).ok_or(Flaw::NoSuchStep)?),
+            Ending::Recurrent(recurrence) => {
+                let last = run.states.last().ok_or(Flaw::NoSuchStep)?;
+                if !recurrence.is_valid(system, equations, last, solver) {
+                    return Err(Flaw::NotRecurrent);
+                }
+                graph.endless((**recurrence).clone(), equations);
+                None
+            }
             Ending::Stop => None,
         };
         let targets = run.states.iter().skip(1).chain(back);

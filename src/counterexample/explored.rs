@@ -3,8 +3,9 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Jump;
+use super::{Jump, Recurrence};
 use crate::condition::{Cond, Int};
+use crate::logic::{Equation, EquationId, Equations};
 use crate::system::{State, Step, Stuck, System};
 
 /// A state, or all the states inside a jump.
@@ -19,6 +20,8 @@ pub struct Explored {
     successors: Vec<Vec<(Vertex, Step)>>,
     /// Each jump, with the last step of it and where that leads.
     jumps: Vec<(Jump, (Vertex, Step))>,
+    /// Each recurrent set, with the equations that fail in all its states.
+    recurrences: Vec<(Recurrence, Vec<bool>)>,
     pub initial: IndexSet<Vertex, FxBuildHasher>,
 }
 
@@ -49,6 +52,24 @@ impl Explored {
             .stretch(vertex)
             .map_or_else(|| std::slice::from_ref(self.state(vertex)), |jump| &jump.first);
         states.iter().all(|state| !state.satisfies(cond))
+    }
+
+    /// Records a recurrent set.
+    pub fn endless(&mut self, recurrence: Recurrence, equations: &Equations) {
+        let failures = recurrence.failures(equations).into_iter().enumerate();
+        // A run shows the failure of any other equation better.
+        let least =
+            failures.map(|(id, fails)| fails && matches!(equations.list[id], Equation::Least(_)));
+        self.recurrences.push((recurrence, least.collect()));
+    }
+
+    /// A recurrent set with the state of the vertex, in which the equation fails.
+    pub fn recurrence(&self, vertex: Vertex, id: EquationId) -> Option<&Recurrence> {
+        let failing = self.recurrences.iter().filter(|(_, fails)| fails[id] && vertex < STRETCH);
+        let state = || self.state(vertex);
+        failing
+            .map(|(recurrence, _)| recurrence)
+            .find(|own| own.node == state().node && state().satisfies(&own.set))
     }
 
     /// Records a jump from its first state, and returns where it lands.

@@ -28,6 +28,17 @@ pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
         drafts[run].claimed_at.entry(claim).or_insert(index);
         let mut support = failures.support(claim);
         let (equation, vertex) = (failures.subject(claim).0, drafts[run].vertices[index]);
+        if let Some(recurrence) = explored.recurrence(vertex, equation) {
+            let ending = Ending::Recurrent(recurrence.clone().into());
+            if drafts[run].goes_on(index)
+                && (drafts[run].after(index).is_some() || drafts[run].ending != ending)
+            {
+                drafts.push(Draft::starting_at(vertex, Some((run, index)), drafts[run].depth + 1));
+                run = drafts.len() - 1;
+            }
+            drafts[run].ending = ending;
+            continue;
+        }
         if !matches!(equations.list[equation], Equation::Next(_)) {
             // The fixpoint's own recursion goes first, so that it gets the main run.
             support.reverse();
@@ -45,7 +56,7 @@ pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
         }
         let jump = drafts[run].jumps.get(&(index, target)).copied();
         if drafts[run].after(index).is_none_or(|after| drafts[run].vertices[after] != target) {
-            if drafts[run].after(index).is_some() {
+            if drafts[run].goes_on(index) {
                 drafts.push(Draft::starting_at(vertex, Some((run, index)), drafts[run].depth + 1));
                 (run, index) = (drafts.len() - 1, 0);
             }
@@ -94,6 +105,11 @@ impl Draft {
             Ending::Loop(back) => Some(back),
             _ => None,
         }
+    }
+
+    /// Whether it is settled how the run goes on from `index`.
+    fn goes_on(&self, index: usize) -> bool {
+        index + 1 < self.vertices.len() || self.ending != Ending::Stop
     }
 
     fn finish(self, explored: &Explored) -> Run {

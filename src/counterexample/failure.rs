@@ -98,6 +98,7 @@ impl<'a> Failures<'a> {
             self.premises.push(self.claims.insert_full((id as u32, vertex)).0 as Claim);
         };
         let needs_all = match &list[id] {
+            _ if explored.recurrence(vertex, id).is_some() => true,
             Equation::State(_) => decided(&id) == Some(true),
             Equation::Next(inner) => {
                 explored.successors(vertex).iter().for_each(|(to, _)| rest_on(*inner, *to));

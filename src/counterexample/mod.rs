@@ -1,4 +1,4 @@
-//! Counterexamples: a path, a lasso, or a tree where a disjunction needs several runs.
+//! Counterexamples: a path, a lasso, a way into a recurrent set, or a tree of those.
 //!
 //! Searches of any kind put real steps into an [`Explored`] graph. The formulas are universal, so
 //! one that fails on a part of the system fails on the whole. `extract` cuts the evidence out of
@@ -10,6 +10,7 @@ mod extract;
 mod failure;
 mod jump;
 mod listing;
+mod recurrence;
 
 use crate::logic::Equations;
 use crate::smt::Solver;
@@ -17,6 +18,7 @@ use crate::system::{State, Step, System};
 
 pub use explored::{Explored, Vertex};
 pub use jump::{Jump, Reach};
+pub use recurrence::{Passage, Recurrence, Stride, Way};
 
 /// Runs that together show a violation. There is no way to get one that has not been checked.
 #[derive(Clone, Debug)]
@@ -46,6 +48,8 @@ pub enum Ending {
     Stop,
     /// The state with this index follows the last.
     Loop(usize),
+    /// The last state is in a recurrent set.
+    Recurrent(Box<Recurrence>),
 }
 
 impl Counterexample {

@@ -40,6 +40,8 @@ pub struct Place {
     pub cut: bool,
     /// The variables whose values here may matter later.
     pub live: BTreeSet<Var>,
+    /// In a product with a formula: the block of the least fixpoint that is waiting here.
+    pub least: Option<usize>,
 }
 
 /// The states at `from` that satisfy `guard` take the edge, if there is one, and are then at `to`.
@@ -53,7 +55,7 @@ pub struct Arc {
 
 impl Place {
     pub fn new(node: Node, known: Cond, cut: bool) -> Place {
-        Place { node, known, cut, live: BTreeSet::new() }
+        Place { node, known, cut, live: BTreeSet::new(), least: None }
     }
 }
 

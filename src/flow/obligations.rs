@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use super::{Arc, Flow, Place, PlaceId};
 use crate::condition::{Cond, Node};
 use crate::logic::{Equation, EquationId, Equations};
-use crate::system::System;
+use crate::system::{PointKind, System};
 
 /// The initial states.
 pub const ENTRY: PlaceId = 0;
@@ -55,10 +55,12 @@ impl Flow {
             done += 1;
         }
         let ends = [ENTRY, FAIL].map(|_| Place::new(system.start, Cond::True, true));
-        let inner = builder
-            .obligations
-            .iter()
-            .map(|obligation| Place::new(obligation.node, Cond::True, false));
+        // Ranks are compared at the tests of loops, so their invariants are needed there.
+        let inner = builder.obligations.iter().map(|&Obligation { equation, node, .. }| {
+            let least = equations.is_least(equation).then_some(equations.block[equation]);
+            let cut = least.is_some() && system.graph[node].kind == PointKind::Loop;
+            Place { least, ..Place::new(node, Cond::True, cut) }
+        });
         Some(Flow::new(system, ends.into_iter().chain(inner).collect(), builder.arcs))
     }
 

@@ -100,6 +100,10 @@ impl Equations {
         })
     }
 
+    pub fn has_least(&self) -> bool {
+        self.least.contains(&true)
+    }
+
     pub fn is_least(&self, id: EquationId) -> bool {
         self.least[self.block[id]]
     }

@@ -15,6 +15,6 @@ mod trace;
 pub use domain::{Class, Domain, Value};
 pub use encode::{Stars, encode};
 pub use interpreter::{Evaluation, interpret};
-pub use orbit::{Knot, Orbit, cyclic_parts};
+pub use orbit::{Arc, Knot, Orbit, cyclic_parts};
 pub use term::{Basic, Program, Term, TermId};
 pub use trace::{Item, Trace, TraceId, Why};

@@ -172,7 +172,7 @@ impl Walk<'_, '_> {
     /// that the walk took.
     fn shape(&self, end: TraceId) -> Alarm {
         let trace = &self.analysis.evaluation.trace;
-        let mut alarm = Alarm { path: Vec::new(), cycle: Vec::new(), loss: None };
+        let mut alarm = Alarm { path: Vec::new(), cycle: Vec::new(), loss: None, misstep: None };
         let mut frame_end = Some(end);
         while let Some(mut at) = frame_end.take() {
             let mut edges: Vec<EdgeId> = Vec::new();

@@ -94,7 +94,7 @@ impl Invariant {
 }
 
 /// Orders conditions by how hard they are to read, equations before bounds.
-fn awkwardness(fact: &Cond) -> (usize, bool, bool, usize) {
+pub fn awkwardness(fact: &Cond) -> (usize, bool, bool, usize) {
     let equation = matches!(fact, Cond::Cmp(Rel::Eq, ..));
     (fact.atoms().len(), !fact.is_affine(), !equation, fact.size())
 }

@@ -28,7 +28,10 @@ impl Search<'_> {
         let mut remedies = diagnosis.remedies.clone();
         // An endless run may be false only from its second turn on, or later.
         let mut turns = 2;
-        while remedies.is_empty()
+        // But `auto` looks for a rank first.
+        let patient = self.plan.route != Route::Auto || self.plan.wave > 0;
+        while patient
+            && remedies.is_empty()
             && !diagnosis.alarm.cycle.is_empty()
             && turns <= self.plan.budget(2).min(64)
         {

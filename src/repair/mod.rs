@@ -6,12 +6,15 @@
 mod alarm;
 mod annotate;
 mod backward;
+mod exhaust;
 mod forward;
 mod guess;
 mod lemmas;
 mod plan;
 mod proof;
+mod ranking;
 mod record;
+mod recur;
 mod sample;
 mod spare;
 mod split;
@@ -27,7 +30,7 @@ use rustc_hash::FxHashSet;
 
 use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
-use crate::condition::Node;
+use crate::condition::{Cond, Node};
 use crate::counterexample::{Counterexample, Explored, Jump, Vertex};
 use crate::deadline::{Deadline, Timeout};
 use crate::flow::Flow;
@@ -36,7 +39,7 @@ use crate::moka::{Program, Stars, encode};
 use crate::options::{Detail, Engine, Options, Route};
 use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
-use crate::system::System;
+use crate::system::{EdgeId, System};
 use alarm::Diagnosis;
 use annotate::Invariant;
 pub use forward::{Derivations, derivations};
@@ -71,6 +74,9 @@ pub fn check(
         guessed: Invariant::default(),
         leaps: Vec::new(),
         unfinished: Vec::new(),
+        tails: Vec::new(),
+        recurred: FxHashSet::default(),
+        ranking: ranking::Ranking::default(),
         plan: Plan::new(options),
         outcome: Outcome { start: start::starting_domain(problem, property), ..Outcome::default() },
         detail: if attempt { Detail::Rounds } else { options.detail },
@@ -99,6 +105,10 @@ struct Search<'a> {
     leaps: Vec<Jump>,
     /// The ends of sampled runs that were cut short.
     unfinished: Vec<Vertex>,
+    /// Sampled runs that may be endless, and the edges and signs of those that were looked at.
+    tails: Vec<recur::Tail>,
+    recurred: FxHashSet<(Vec<EdgeId>, Vec<Cond>)>,
+    ranking: ranking::Ranking,
     plan: Plan,
     outcome: Outcome,
     detail: Detail,
@@ -115,7 +125,8 @@ impl Search<'_> {
                 self.record(&analysis, &record::Way::default());
                 return Ok(Conclusion::Holds(self.conclude(analysis)));
             }
-            let diagnosis = self.diagnose(&analysis, 1);
+            let mut diagnosis = self.diagnose(&analysis, 1);
+            diagnosis.alarm.misstep = self.misstep(&analysis);
             self.oracle.solver.deadline.check()?;
             self.outcome
                 .rounds

@@ -8,6 +8,7 @@ use super::Search;
 use super::alarm::Diagnosis;
 use super::backward::Repetitions;
 use super::guess::Level;
+use super::ranking::Pieces;
 use crate::abstraction::Analysis;
 use crate::concrete;
 use crate::deadline::Timeout;
@@ -30,23 +31,39 @@ enum Strategy {
     Unroll(bool),
     /// Spacer, with or without its global guidance.
     Spacer(bool),
+    /// Ranks, with the invariants that are guessed so far.
+    Rank(Pieces),
+    /// Recurrent sets in the sampled runs.
+    Recur,
+    /// Unrolling, in search of a state that comes again.
+    Lasso,
     Split,
+    /// One class for each state of a small system.
+    Exhaust,
     Enumerate,
 }
 
 /// The strategies of `--repair auto`, each with the first wave in which it takes part.
 const AUTO: &[(Strategy, u32)] = &[
     (Strategy::Backward, 0),
+    (Strategy::Rank(0), 0),
     (Strategy::Sample(600), 0),
+    (Strategy::Recur, 0),
     (Strategy::Guess(Level::Plain), 0),
+    (Strategy::Rank(0), 0),
     (Strategy::GuessLikeAtoms, 0),
     (Strategy::Unroll(false), 0),
+    (Strategy::Lasso, 0),
+    (Strategy::Rank(1), 0),
     (Strategy::Guess(Level::Pairs), 0),
+    (Strategy::Rank(0), 0),
     (Strategy::Guess(Level::Guarded), 0),
     (Strategy::Sample(20_000), 0),
+    (Strategy::Recur, 0),
     (Strategy::Unroll(true), 0),
     (Strategy::Guess(Level::Polynomial(2)), 0),
     (Strategy::Spacer(true), 0),
+    (Strategy::Rank(2), 1),
     (Strategy::Guess(Level::Cases), 1),
     (Strategy::Guess(Level::Polynomial(3)), 1),
     (Strategy::Spacer(false), 1),
@@ -94,6 +111,8 @@ impl Plan {
             .retain(|(strategy, _)| options.spacer || !matches!(strategy, Strategy::Spacer(_)));
         if options.engine == Engine::Auto && options.repair != Route::None {
             strategies.push((Strategy::Enumerate, 1));
+        } else if options.repair == Route::Auto {
+            strategies.push((Strategy::Exhaust, 0));
         }
         let repetitions = Repetitions::default();
         Plan {
@@ -154,12 +173,19 @@ impl Search<'_> {
                 Strategy::Forward => self.repair_forward(),
                 Strategy::Split => self.split(diagnosis),
                 Strategy::Enumerate => self.enumerate(),
+                Strategy::Rank(pieces) => self.rank(analysis, pieces),
+                Strategy::Recur => self.recur(),
+                Strategy::Lasso => self.find_lasso(self.plan.budget(4).min(40)),
+                Strategy::Exhaust => self.exhaust(),
             };
             match progress {
                 Progress::Repaired => {
                     self.plan.turn += usize::from(!matches!(
                         strategy,
-                        Strategy::Backward | Strategy::Forward | Strategy::Split
+                        Strategy::Backward
+                            | Strategy::Forward
+                            | Strategy::Split
+                            | Strategy::Rank(_)
                     ));
                     self.plan.last_repair = self.plan.wave;
                     return Ok(None);

@@ -10,18 +10,36 @@ use crate::logic::Formula;
 use crate::minimal::minimal;
 use crate::outcome::{Conclusion, Origin, Proof, Repair};
 
+use crate::problem::Refinement;
+use crate::rank::Rank;
+
+/// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
+const FEW_RANKS: usize = 12;
+
 impl Search<'_> {
     pub(super) fn conclude(&mut self, mut analysis: Analysis) -> Proof {
         if !self.outcome.repairs.is_empty() {
             self.outcome.conclusion = Conclusion::Holds(self.proof(&analysis));
             (self.publish)(&self.outcome);
         }
-        self.outcome.repairs = minimal(&self.outcome.repairs, |kept| {
-            let domain: Vec<_> =
-                self.outcome.start.iter().cloned().chain(kept.iter().map(Repair::scoped)).collect();
+        let is_rank = |repair: &Repair| matches!(repair.refinement, Refinement::Rank(..));
+        self.outcome.repairs.retain(|repair| match &repair.refinement {
+            Refinement::Rank(node, components) => analysis
+                .lattice
+                .used_ranks
+                .contains(&Rank { node: *node, components: components.clone() }),
+            _ => true,
+        });
+        let many = self.outcome.repairs.iter().filter(|repair| is_rank(repair)).count() > FEW_RANKS;
+        let (fixed, open): (Vec<_>, Vec<_>) =
+            self.outcome.repairs.iter().cloned().partition(|repair| many && is_rank(repair));
+        self.outcome.repairs = minimal(&open, |kept| {
+            let repairs = kept.iter().chain(&fixed).map(Repair::scoped);
+            let domain: Vec<_> = self.outcome.start.iter().cloned().chain(repairs).collect();
             let again = Analysis::run(&mut self.oracle, &self.program, &domain).ok();
             again.filter(Analysis::is_bottom).map(|smaller| analysis = smaller).is_some()
         });
+        self.outcome.repairs.extend(fixed);
         self.outcome
             .repairs
             .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Search;
 use super::plan::Progress;
+use super::recur::Tail;
 use crate::condition::{Cond, Expr, Int, Node, Rel, Var};
 use crate::counterexample::{Explored, Jump, Reach, Vertex};
 use crate::flow::{ENTRY, Region};
@@ -30,6 +31,9 @@ const MOST_LEAPS: usize = 8;
 
 /// How many runs that outlasted their budget are taken up again next time.
 const MOST_UNFINISHED: usize = 2;
+/// How many runs that may be endless are kept, and how many of their last moves.
+const MOST_TAILS: usize = 40;
+const LONGEST_TAIL: usize = 2_000;
 
 /// The numbers that a program and its property mention, with their neighbours.
 pub fn landmarks(system: &System, equations: &Equations) -> BTreeSet<Int> {
@@ -58,6 +62,7 @@ pub struct Sampler<'a> {
     unrecorded: usize,
     leaps: &'a mut Vec<Jump>,
     unfinished: &'a mut Vec<Vertex>,
+    tails: &'a mut Vec<Tail>,
     /// The nodes at which jumps begin.
     heads: BTreeSet<Node>,
     /// States whose successors were passed by.
@@ -93,6 +98,7 @@ impl Search<'_> {
             unrecorded: (steps * 16).min(10_000_000),
             leaps: &mut self.leaps,
             unfinished: &mut self.unfinished,
+            tails: &mut self.tails,
             heads,
             forks: Vec::new(),
         }
@@ -205,8 +211,10 @@ impl Sampler<'_> {
             let large = |(to, _): &(Vertex, Step)| {
                 self.explored.state(*to).env.iter().any(|v| v.bit_len() > largest)
             };
+            let explodes = options.iter().any(large);
             options.retain(|option| !large(option) && option.0 != at);
             if options.is_empty() || known > 60 {
+                self.keep_tail(history, explodes);
                 return turned;
             }
             let usual = options.iter().position(|(_, step)| Some(step) == habit);
@@ -228,13 +236,24 @@ impl Sampler<'_> {
             {
                 match self.jump(at, &history) {
                     Some(Some(landing)) => (at, history) = (landing, History::default()),
-                    Some(None) => return turned,
+                    Some(None) => {
+                        self.keep_tail(history, true);
+                        return turned;
+                    }
                     None => {}
                 }
             }
         }
         self.unfinished.extend((turned && self.unfinished.len() < MOST_UNFINISHED).then_some(at));
+        self.keep_tail(history, turned);
         turned
+    }
+
+    fn keep_tail(&mut self, mut history: History, endless: bool) {
+        if endless && self.equations.has_least() && self.tails.len() < MOST_TAILS {
+            self.tails
+                .push(history.moves.split_off(history.moves.len().saturating_sub(LONGEST_TAIL)));
+        }
     }
 
     /// Runs a little way from some of the states that the runs passed by, such as a loop's exits.

@@ -6,11 +6,14 @@
 
 use super::Search;
 use super::plan::Progress;
-use crate::condition::{Cond, Expr, Int, Op, Rel};
+use crate::condition::{Cond, Expr, Int, Op, Rel, Var};
 use crate::counterexample::{Jump, Vertex};
 use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region, Visit};
 use crate::smt::{Answer, Solver};
-use crate::system::{Fresh, Symbolic, System};
+use crate::system::{Fresh, Step, Symbolic, System};
+
+/// How often the loop of a lasso is executed.
+const TURNS_OF_A_LASSO: usize = 8;
 
 /// One turn of all loops, and the jumps before it: at which place, of which kind, and how far.
 struct Layer<'a> {
@@ -58,20 +61,82 @@ impl Search<'_> {
             }
             None
         });
-        let end = model.and_then(|model| self.execute(&flow, &layers, &model));
+        let end = model.and_then(|model| self.execute(&flow, &layers, FAIL, &model));
         end.map_or(Progress::Nothing, |end| self.sample_from(&[end]))
     }
 
-    /// Adds the model's run to the explored states.
-    fn execute(&mut self, flow: &Flow, layers: &[Layer], model: &[Int]) -> Option<Vertex> {
-        let (mut ways, mut exit) = (Vec::new(), FAIL);
-        for layer in layers.iter().rev() {
-            let (source, steps) = layer.region.way_to(flow, exit, model)?;
-            ways.push((source, steps));
-            exit = source;
+    /// Looks for a run of at most `turns` regions that comes to a head of a least fixpoint twice, with
+    /// the same values of the variables that matter there.
+    pub(super) fn find_lasso(&mut self, turns: usize) -> Progress {
+        let Some(flow) = self.flow().filter(|_| self.equations.has_least()) else {
+            return Progress::Nothing;
+        };
+        let (system, mut fresh) = (self.system, Fresh::new(self.system));
+        let mut layers: Vec<Layer> = Vec::new();
+        let found = self.oracle.solver.scope(|solver| {
+            let mut sources = vec![(ENTRY, Visit::source(Cond::True))];
+            while layers.len() < turns && !sources.is_empty() {
+                let region = Region::new(system, &flow, sources, &mut fresh);
+                region.constraints.iter().for_each(|constraint| solver.assert(constraint));
+                sources =
+                    region.exits.clone().into_iter().filter(|(exit, _)| *exit != FAIL).collect();
+                layers.push(Layer { jumps: Vec::new(), region });
+                for (head, now) in
+                    sources.iter().filter(|(head, _)| flow.places[*head].least.is_some())
+                {
+                    let earlier = layers[..layers.len() - 1].iter().enumerate();
+                    let same = |(layer, then): (usize, &Layer)| {
+                        let then = then.region.exits.get(head)?;
+                        let equal = |var: &Var| {
+                            then.values.value(*var).compare(Rel::Eq, now.values.value(*var)).tidy()
+                        };
+                        let live = flow.places[*head].live.iter().map(equal);
+                        Some((layer, Cond::all(live.chain([then.reached.clone()]))))
+                    };
+                    let same: Vec<_> =
+                        earlier.filter_map(same).filter(|(_, same)| *same != Cond::False).collect();
+                    let any = Cond::any(same.iter().map(|(_, same)| same.clone()));
+                    if let Some(model) = (!same.is_empty())
+                        .then(|| solver.solve([&now.reached, &any]).ok())
+                        .flatten()
+                    {
+                        let (first, _) = same.iter().rfind(|(_, same)| same.holds_for(&model))?;
+                        return Some((*head, *first, model));
+                    }
+                }
+            }
+            None
+        });
+        let Some((head, first, model)) = found else { return Progress::Nothing };
+        let end = self.execute(&flow, &layers, head, &model);
+        let ways = ways(&flow, &layers, head, &model).unwrap_or_default();
+        let turn: Vec<Step> =
+            ways.into_iter().skip(first + 1).flat_map(|(_, steps)| steps).collect();
+        // The other variables may go on changing, and then it takes a recurrent set.
+        let mut tail = Vec::new();
+        end.and_then(|end| {
+            turn.iter().cycle().take(turn.len() * TURNS_OF_A_LASSO).try_fold(end, |at, step| {
+                tail.push((at, step.clone()));
+                self.explored.take(system, at, step).ok()
+            })
+        });
+        self.tails.push(tail);
+        match self.sample_from(end.as_slice()) {
+            Progress::Nothing => self.recur(),
+            violated => violated,
         }
+    }
+
+    /// Adds the model's run to the explored states.
+    fn execute(
+        &mut self,
+        flow: &Flow,
+        layers: &[Layer],
+        exit: PlaceId,
+        model: &[Int],
+    ) -> Option<Vertex> {
         let mut at = self.explored.follow(self.system, model, [].into_iter())?;
-        for (layer, (source, steps)) in layers.iter().zip(ways.into_iter().rev()) {
+        for (layer, (source, steps)) in layers.iter().zip(ways(flow, layers, exit, model)?) {
             for (_, leap, times) in layer.jumps.iter().filter(|(place, ..)| *place == source) {
                 let (times, from) = (times.value_for(model), self.explored.state(at).clone());
                 if !times.is_zero() {
@@ -87,6 +152,23 @@ impl Search<'_> {
         }
         Some(at)
     }
+}
+
+/// For each layer, where the model's run to the exit enters it, and its steps there.
+fn ways(
+    flow: &Flow,
+    layers: &[Layer],
+    mut exit: PlaceId,
+    model: &[Int],
+) -> Option<Vec<(PlaceId, Vec<Step>)>> {
+    let mut ways = Vec::new();
+    for layer in layers.iter().rev() {
+        let (source, steps) = layer.region.way_to(flow, exit, model)?;
+        ways.push((source, steps));
+        exit = source;
+    }
+    ways.reverse();
+    Some(ways)
 }
 
 /// Advances the values by some number of turns, and returns that number.

@@ -3,7 +3,7 @@
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use serde_json::{Map, Value, json};
 
-use super::{Report, census, words};
+use super::{Report, census, misstep, words};
 use crate::condition::{Int, Names};
 use crate::counterexample::{Ending, Run};
 use crate::outcome::{Conclusion, Enumeration, Outcome, Reason, Repair};
@@ -64,6 +64,18 @@ fn result(sources: &Sources, system: &System, property: &Property, outcome: &Out
         Some(stopped) => result["detail"] = census::describe(system, stopped).into(),
         None => {}
     }
+    if let Some(failure) = misstep::of(outcome) {
+        let [before, after] = misstep::change(failure).map(|value| integer(&value));
+        result["rank_failure"] = json!({
+            "node": system.name(failure.rank.node),
+            "component": failure.component,
+            "message": misstep::fault(system, failure),
+            "from": state(system, &failure.from),
+            "to": state(system, &failure.to),
+            "before": before,
+            "after": after,
+        });
+    }
     match &outcome.conclusion {
         Conclusion::Holds(_) if outcome.enumeration.is_some() => {}
         Conclusion::Holds(proof) => {
@@ -106,6 +118,9 @@ fn tree(system: &System, runs: &[Run]) -> Value {
         let mut object = json!({"states": states, "loop": null});
         match &run.ending {
             Ending::Stop => {}
+            Ending::Recurrent(recurrence) => {
+                object["recurrent"] = system.show(&recurrence.set).into()
+            }
             Ending::Loop(back) => match listing.position(*back) {
                 Some(listed) => object["loop"] = listed.into(),
                 None => object["recurrent"] = system.show(&system.exactly(run.last())).into(),

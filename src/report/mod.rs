@@ -4,6 +4,7 @@ mod census;
 mod derivation;
 mod graph;
 mod json;
+mod misstep;
 mod page;
 mod run;
 mod smtlib;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::page::Page;
 use super::words;
-use crate::condition::{Cond, Int, Var};
-use crate::counterexample::{Counterexample, Ending, Move, Run};
+use crate::condition::{Cond, Int, Names, Var};
+use crate::counterexample::{Counterexample, Ending, Move, Recurrence, Run, Way};
 use crate::logic::Equations;
 use crate::problem::Property;
 use crate::source::Sources;
@@ -64,6 +64,16 @@ impl RunView<'_> {
             .zip(&run.states)
             .find(|(step, _)| Some(system.target(step.edge)) == system.error);
         let label = match (&run.ending, failure) {
+            (Ending::Recurrent(recurrence), None) => {
+                let label = match &recurrence.set {
+                    Cond::True => "the run can go round this loop for ever".to_owned(),
+                    set => format!(
+                        "the run can go round this loop for ever, since it keeps {}",
+                        system.show(set)
+                    ),
+                };
+                system.graph[recurrence.node].span.primary(label)
+            }
             (_, Some((step, before))) => {
                 let read = self.read_by(&system.graph[step.edge].actions, &mut BTreeSet::new());
                 system.graph[step.edge].span.primary(format!("this fails{}", with(before, &read)))
@@ -103,12 +113,35 @@ impl RunView<'_> {
         read
     }
 
+    fn ways_back(&self, page: &mut Page, recurrence: &Recurrence) {
+        let system = self.system;
+        let which = match &recurrence.set {
+            Cond::True => String::new(),
+            set => format!(" with `{}`", system.show(set)),
+        };
+        let (place, ways) = (words::at_node(system, recurrence.node), &recurrence.ways);
+        let by = if ways.len() == 1 { "this way" } else { "one of these ways" };
+        page.paragraph(&format!(
+            "From every state{place}{which}, such as the last, {by} leads to another, and so on for ever:"
+        ));
+        let row = |way: &Way| {
+            let edges: Vec<_> = way.iter().map(|stride| stride.edge).collect();
+            let texts: Vec<_> =
+                edges.iter().map(|edge| system.graph[*edge].text.as_str()).collect();
+            vec![format!("  {}", words::path(system, &edges)), shortened(&texts.join("; "))]
+        };
+        page.table(&ways.iter().map(row).collect::<Vec<_>>());
+    }
+
     /// One row for each state, with the step that led to it and what that step assigned.
     fn table(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {
         let system = self.system;
         let listing = run.listing(system, STATES_SHOWN);
         let mut written = BTreeSet::new();
         let mut first = observed.clone();
+        if let Ending::Recurrent(recurrence) = &run.ending {
+            first.extend(recurrence.set.vars());
+        }
         run.moves.iter().flat_map(Move::turn).for_each(|step| {
             first.extend(self.read_by(&system.graph[step.edge].actions, &mut written))
         });
@@ -151,14 +184,26 @@ impl RunView<'_> {
         page.table(&rows);
         match &run.ending {
             Ending::Stop => {}
+            Ending::Recurrent(recurrence) => self.ways_back(page, recurrence),
             Ending::Loop(back)
                 if run.steps_before(*back) + 1 == run.steps_before(run.states.len()) =>
             {
                 page.paragraph("The last state repeats for ever.")
             }
             Ending::Loop(back) => {
+                let by = match run.moves.last() {
+                    Some(Move::Step(step)) if !system.is_explicit() => {
+                        let edge = &system.graph[step.edge];
+                        format!(
+                            "`{}` on line {} leads back to",
+                            shortened(&edge.text),
+                            self.sources.line(edge.span)
+                        )
+                    }
+                    _ => "the run is back at".to_owned(),
+                };
                 page.paragraph(&format!(
-                    "Then the run is back at step {}, and so on for ever.",
+                    "Then {by} step {}, and so on for ever.",
                     run.steps_before(*back)
                 ));
             }

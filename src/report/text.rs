@@ -5,11 +5,11 @@ use itertools::Itertools;
 
 use super::page::Page;
 use super::run::RunView;
-use super::{Report, census, words};
+use super::{Report, census, misstep, words};
 use crate::condition::Var;
 use crate::options::{Engine, Route};
 use crate::outcome::{Alarm, Conclusion, Outcome, Reason, Repair};
-use crate::problem::Property;
+use crate::problem::{Property, Refinement};
 use crate::system::System;
 
 /// Further repairs are listed, a line each.
@@ -77,6 +77,11 @@ impl Text<'_, '_> {
             }
             Conclusion::Unknown(reason) => self.unknown(*reason),
         }
+        if let Some((problem, failure)) =
+            self.report.problem.as_ref().zip(misstep::of(self.outcome))
+        {
+            misstep::show(self.page, problem, failure);
+        }
     }
 
     fn enumeration(&mut self) {
@@ -94,7 +99,13 @@ impl Text<'_, '_> {
 
     fn repairs(&mut self) {
         let repairs = &self.outcome.repairs;
-        let kind = |repair: &Repair| words::kind_and_text(self.system, &repair.refinement).0;
+        // One, and several.
+        let kind = |repair: &Repair| match repair.refinement {
+            Refinement::Rank(..) => ("ranking function", "ranking functions"),
+            Refinement::Split(..) => ("split", "splits"),
+            _ if self.system.is_explicit() => ("set of states", "sets of states"),
+            _ => ("predicate", "predicates"),
+        };
         let together = |a: &Repair, b: &Repair| {
             let place = |repair| words::span_of_repair(self.system, repair);
             (place(a), a.round, a.origin, kind(a)) == (place(b), b.round, b.origin, kind(b))
@@ -104,10 +115,10 @@ impl Text<'_, '_> {
             let (first, earlier) = (&group[0], &repairs[..done]);
             let place = words::at_node(self.system, first.node);
             let (word, title) = match group.len() {
-                1 => (format!("repair {}", done + 1), format!("a {}{place}", kind(first))),
+                1 => (format!("repair {}", done + 1), format!("a {}{place}", kind(first).0)),
                 more => (
                     format!("repairs {}-{}", done + 1, done + more),
-                    format!("{more} {}s{place}", kind(first)),
+                    format!("{more} {}{place}", kind(first).1),
                 ),
             };
             self.page.blank();

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::condition::{Cond, Int, Names, Node, Var};
-use crate::outcome::{Alarm, Loss, Operation, Origin, Outcome, Repair};
+use crate::outcome::{Alarm, Loss, Operation, Origin, Outcome, RankKind, Repair};
 use crate::problem::Refinement;
 use crate::source::Span;
 use crate::system::{EdgeId, State, System};
@@ -205,7 +205,23 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
         }
         Refinement::Predicate(_) | Refinement::Element(_) => format!("new predicate: {text}"),
         Refinement::Split(..) => format!("keep states apart here by {text}"),
-        Refinement::Rank(..) => format!("ranking function: {text}"),
+        Refinement::Rank(..) => match repair.origin {
+            Origin::Farkas(RankKind::Positive) => format!("{text} decreases and stays above 0"),
+            Origin::Farkas(RankKind::Linear) => format!("{text} decreases and stays at or above 0"),
+            Origin::Farkas(RankKind::Piecewise) => {
+                format!("({text}) decreases and stays at or above 0")
+            }
+            Origin::Farkas(RankKind::Lexicographic) => {
+                format!("({text}) decreases lexicographically and stays at or above 0")
+            }
+            Origin::Farkas(RankKind::Multiphase) => {
+                format!("({text}) decreases in phases: once a part is below 0, the next one falls")
+            }
+            Origin::Farkas(RankKind::Trivial) => {
+                format!("no run goes round and round here, so {text} is a rank")
+            }
+            _ => format!("ranking function: {text}"),
+        },
     }
 }
 
@@ -231,6 +247,8 @@ impl Origin {
             Origin::Guess => "guess",
             Origin::Spacer => "spacer",
             Origin::Between => "precondition",
+            Origin::Farkas(_) => "farkas",
+            Origin::Value => "values",
         }
     }
 
@@ -245,6 +263,10 @@ impl Origin {
             Origin::Guess => {
                 "guess and check: it holds in sampled states, and every turn of the loop keeps it"
             }
+            Origin::Farkas(_) => {
+                "Farkas' lemma, as the simplest rank of the turns that the domain allows"
+            }
+            Origin::Value => "listing the few values that the variables take",
             Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",
             Origin::Between => {
                 "carrying a later condition backward: the steps from here need this to establish it"

@@ -3,6 +3,7 @@
 //! Every query has a budget in Z3's own unit of work, so the same input gets the same answers. An
 //! `Unknown` proves nothing: callers read it as "may happen".
 
+mod farkas;
 mod horn;
 mod read;
 mod terms;
@@ -14,6 +15,7 @@ use z3::{Params, SatResult, Tactic};
 use crate::condition::{Cond, Expr, Int, Var};
 use crate::deadline::Deadline;
 use crate::system::System;
+pub use farkas::{Farkas, Template};
 pub use horn::{Application, Clause, Solution, solve_clauses};
 use terms::{Terms, Translated};
 

@@ -125,6 +125,12 @@ impl System {
         }
     }
 
+    pub fn assigned_by(&self, edge: EdgeId) -> BTreeSet<Var> {
+        let assigned =
+            |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
+        self.graph[edge].actions.iter().filter_map(assigned).collect()
+    }
+
     /// Turns the variables that matter after the edge into those that matter before it.
     pub fn make_live_before(&self, edge: EdgeId, live: &mut BTreeSet<Var>) {
         for action in self.graph[edge].actions.iter().rev() {

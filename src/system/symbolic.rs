@@ -89,7 +89,8 @@ impl Symbolic {
         )
     }
 
-    fn step_with(
+    /// Takes the edge with the given values for its `*` operands.
+    pub fn step_with(
         &mut self,
         system: &System,
         edge: EdgeId,

@@ -61,11 +61,12 @@ impl Guesses {
 
 impl Search<'_> {
     pub(super) fn guess(&mut self, level: Level) -> Progress {
-        let Some(flow) =
-            self.flow().filter(|flow| !flow.entering[FAIL].is_empty() && !self.plan.settled)
-        else {
+        let Some(flow) = self.flow() else { return Progress::Nothing };
+        if flow.entering[FAIL].is_empty() || self.plan.settled {
+            // No finite violation is left to exclude, but a rank may need the guesses.
+            _ = self.equations.has_least() && self.strengthen(&flow, level);
             return Progress::Nothing;
-        };
+        }
         // What the solver could not show of the old guesses, it may show now that it has more work.
         let again = level == Level::Plain && self.plan.wave > 0 && self.oracle.solver.unknowns > 0;
         match self.strengthen(&flow, level) || again {

@@ -1,0 +1,58 @@
+//! The last resort of the abstract engine on a small system: a class for each state.
+
+use std::collections::BTreeSet;
+
+use super::Search;
+use super::plan::Progress;
+use crate::concrete;
+use crate::condition::{Cond, Expr, Rel, Var};
+use crate::outcome::{Conclusion, Enumeration, Origin};
+use crate::problem::Refinement;
+
+/// The most states, and the most values of all variables together, in the first wave.
+const STATES: usize = 2_000;
+const VALUES: usize = 40;
+
+impl Search<'_> {
+    /// Enumerates the states. A violation among them is one like any other. Without one, the domain
+    /// gets each value of each variable, and every node is split.
+    pub(super) fn exhaust(&mut self) -> Progress {
+        let system = self.system;
+        let (limit, deadline) =
+            (self.plan.budget(STATES).min(200_000), self.oracle.solver.deadline);
+        let (explored, ignored) =
+            match concrete::explore(system, &self.property.formula, limit, deadline) {
+                (violated @ Conclusion::Violated(_), ..) => return Progress::Concluded(violated),
+                (Conclusion::Holds(_), Enumeration::Done(census), explored) => {
+                    (explored, census.ignored)
+                }
+                _ => return Progress::Nothing,
+            };
+        let (mut values, mut nodes) = (BTreeSet::new(), BTreeSet::new());
+        for state in (0..explored.size() as u32).map(|vertex| explored.state(vertex)) {
+            nodes.insert(state.node);
+            let equation = |(var, value): (usize, &_)| {
+                Expr::Var(Var(var)).compare(Rel::Eq, Expr::Num(Clone::clone(value)))
+            };
+            match system.is_explicit() {
+                true => _ = values.insert(system.exactly(state)),
+                false => values.extend(state.env.iter().enumerate().map(equation)),
+            }
+        }
+        let exhausted = self.outcome.repairs.iter().any(|repair| repair.origin == Origin::Value);
+        if exhausted
+            || values.len() > self.plan.budget(VALUES)
+            || (!ignored.is_empty() && self.plan.wave == 0)
+        {
+            return Progress::Nothing;
+        }
+        let predicate =
+            |cond: Cond| self.repair(Refinement::Predicate(cond), system.start, Origin::Value);
+        let splits = nodes
+            .into_iter()
+            .map(|node| self.repair(Refinement::Split(node, None), node, Origin::Split));
+        let repairs = values.into_iter().map(predicate).chain(splits).collect();
+        self.outcome.repairs.clear();
+        Progress::repaired_if(self.add(repairs))
+    }
+}

@@ -1,0 +1,128 @@
+//! Searching for the coefficients of a linear function, by Farkas' lemma.
+//!
+//! Inequalities imply another if it is a sum of non-negative multiples of them. That turns "for all
+//! states" into linear constraints on the unknown coefficients and the multiples.
+
+use std::collections::BTreeMap;
+
+use z3::ast::{Bool, Real};
+use z3::{Params, SatResult};
+
+use super::terms::{Terms, number};
+use crate::condition::{Cond, Expr, Int, Monomial, Poly, Rel, Var};
+
+/// The work of one query.
+const WORK: u32 = 400_000;
+
+/// A sum of polynomials, each multiplied by an unknown or, without one, by 1.
+pub type Template = Vec<(Option<Var>, Poly)>;
+
+/// Constraints on integer unknowns, which are variables of their own.
+pub struct Farkas {
+    solver: z3::Solver,
+    terms: Terms,
+    unknowns: usize,
+    multiples: usize,
+    /// After Z3 ran out of work, its stack of assertions cannot be relied on.
+    exhausted: bool,
+}
+
+impl Farkas {
+    pub fn new() -> Farkas {
+        let solver = z3::Solver::new_for_logic("QF_LIRA").unwrap_or_default();
+        let mut params = Params::new();
+        params.set_u32("rlimit", WORK);
+        params.set_bool("ctrl_c", false);
+        solver.set_params(&params);
+        solver.push();
+        Farkas { solver, terms: Terms::default(), unknowns: 0, multiples: 0, exhausted: false }
+    }
+
+    /// Forgets all unknowns and constraints.
+    pub fn clear(&mut self) {
+        if self.exhausted {
+            *self = Farkas::new();
+        }
+        self.solver.pop(1);
+        self.solver.push();
+        (self.unknowns, self.multiples, self.terms) = (0, 0, Terms::default());
+    }
+
+    pub fn unknown(&mut self) -> Var {
+        self.unknowns += 1;
+        Var(self.unknowns - 1)
+    }
+
+    pub fn assert(&mut self, cond: &Cond) {
+        self.solver.assert(self.terms.translate(cond).term);
+    }
+
+    /// A flag that can be true only if `goal >= 0` wherever all `hypotheses` are at least 0. Each
+    /// monomial counts as a variable of its own.
+    pub fn entails(&mut self, hypotheses: &[Poly], goal: &Template) -> Cond {
+        let zero = Real::from_rational(0, 1);
+        let mut parts = Vec::new();
+        let mut columns: BTreeMap<Monomial, Vec<Real>> = BTreeMap::new();
+        let mut add = |factor: &Real, poly: &Poly| {
+            let offset = (Monomial::new(), poly.offset());
+            let terms = poly.terms().map(|(monomial, c)| (monomial.clone(), c.clone()));
+            for (monomial, c) in terms.chain([offset]).filter(|(_, c)| !c.is_zero()) {
+                columns.entry(monomial).or_default().push(Real::mul(&[&real(&c), factor]));
+            }
+        };
+        for hypothesis in hypotheses {
+            let multiple = Real::new_const(format!("m{}", self.multiples));
+            self.multiples += 1;
+            add(&multiple, &hypothesis.negated());
+            self.solver.assert(multiple.ge(&zero));
+        }
+        for (unknown, poly) in goal {
+            add(&self.terms.expr(&unknown.map_or(Expr::num(1), Expr::Var)).to_real(), poly);
+        }
+        for (monomial, summands) in columns {
+            let sum = Real::add(&summands);
+            parts.push(if monomial.is_empty() { sum.ge(&zero) } else { sum.eq(&zero) });
+        }
+        let flag = Cond::Flag(self.unknown());
+        self.solver.assert(self.terms.translate(&flag).term.implies(Bool::and(&parts)));
+        flag
+    }
+
+    /// Values of the unknowns that also satisfy `cond`.
+    pub fn solve(&mut self, cond: &Cond) -> Option<Vec<Int>> {
+        if self.exhausted {
+            return None;
+        }
+        self.solver.push();
+        self.assert(cond);
+        let answer = self.solver.check();
+        let model = (answer == SatResult::Sat).then(|| self.solver.get_model()).flatten();
+        self.exhausted = answer == SatResult::Unknown;
+        self.solver.pop(1);
+        model
+            .map(|model| (0..self.unknowns).map(|var| self.terms.value(&model, Var(var))).collect())
+    }
+
+    /// Improves a solution until the `cost`, which is never negative, is least, and keeps it so.
+    pub fn minimise(&mut self, cost: &Expr, solution: &mut Vec<Int>) {
+        let at_most = |bound: Int| cost.clone().compare(Rel::Le, Expr::Num(bound));
+        // No solution costs less than `low`. Small costs are the usual ones, so they are tried first.
+        let mut low = Int::ZERO;
+        while low < cost.value_for(solution) && !self.exhausted {
+            let probe: Int =
+                (&low * Int::from(16) + Int::from(2)).min((&low + cost.value_for(solution)) / 2);
+            match self.solve(&at_most(probe.clone())) {
+                Some(better) => *solution = better,
+                None => low = probe + 1,
+            }
+        }
+        self.assert(&at_most(cost.value_for(solution)));
+    }
+}
+
+fn real(value: &Int) -> Real {
+    match i64::try_from(value) {
+        Ok(small) => Real::from_rational(small, 1),
+        Err(_) => number(value).to_real(),
+    }
+}
