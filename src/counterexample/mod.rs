@@ -11,6 +11,8 @@ mod failure;
 mod jump;
 mod listing;
 mod recurrence;
+#[cfg(test)]
+mod tests;
 
 use crate::logic::Equations;
 use crate::smt::Solver;

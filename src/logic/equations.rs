@@ -90,14 +90,16 @@ impl Equations {
         blocks.all_unique() && self.list.iter().enumerate().all(recurs)
     }
 
-    /// Whether every violation is a single finite path: there is no least fixpoint, and no
-    /// disjunction of temporal formulas.
-    pub fn is_invariance(&self) -> bool {
+    /// Whether there is no disjunction of temporal formulas, so that one run shows a violation.
+    pub fn is_flat(&self) -> bool {
         let temporal = |part: &&EquationId| !matches!(self.list[**part], Equation::State(_));
-        self.list.iter().all(|equation| match equation {
-            Equation::Or(parts) => parts.iter().filter(temporal).count() < 2,
-            other => !matches!(other, Equation::Least(_)),
-        })
+        let forks = |equation: &Equation| matches!(equation, Equation::Or(parts) if parts.iter().filter(temporal).count() > 1);
+        !self.list.iter().any(forks)
+    }
+
+    /// Whether every violation is a single finite path.
+    pub fn is_invariance(&self) -> bool {
+        self.is_flat() && !self.has_least()
     }
 
     pub fn has_least(&self) -> bool {

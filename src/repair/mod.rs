@@ -30,7 +30,7 @@ use rustc_hash::FxHashSet;
 
 use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
-use crate::condition::{Cond, Node};
+use crate::condition::Node;
 use crate::counterexample::{Counterexample, Explored, Jump, Vertex};
 use crate::deadline::{Deadline, Timeout};
 use crate::flow::Flow;
@@ -39,7 +39,7 @@ use crate::moka::{Program, Stars, encode};
 use crate::options::{Detail, Engine, Options, Route};
 use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
-use crate::system::{EdgeId, System};
+use crate::system::System;
 use alarm::Diagnosis;
 use annotate::Invariant;
 pub use forward::{Derivations, derivations};
@@ -105,9 +105,9 @@ struct Search<'a> {
     leaps: Vec<Jump>,
     /// The ends of sampled runs that were cut short.
     unfinished: Vec<Vertex>,
-    /// Sampled runs that may be endless, and the edges and signs of those that were looked at.
+    /// Sampled runs that may be endless, and the courses of those that were looked at.
     tails: Vec<recur::Tail>,
-    recurred: FxHashSet<(Vec<EdgeId>, Vec<Cond>)>,
+    recurred: FxHashSet<recur::Course>,
     ranking: ranking::Ranking,
     plan: Plan,
     outcome: Outcome,

@@ -38,6 +38,8 @@ enum Strategy {
     /// Unrolling, in search of a state that comes again.
     Lasso,
     Split,
+    /// Splits, if a `pop` returns to a frame that goes on.
+    SplitNested,
     /// One class for each state of a small system.
     Exhaust,
     Enumerate,
@@ -54,12 +56,14 @@ const AUTO: &[(Strategy, u32)] = &[
     (Strategy::GuessLikeAtoms, 0),
     (Strategy::Unroll(false), 0),
     (Strategy::Lasso, 0),
-    (Strategy::Rank(1), 0),
+    (Strategy::SplitNested, 0),
+    (Strategy::Rank(0), 0),
     (Strategy::Guess(Level::Pairs), 0),
     (Strategy::Rank(0), 0),
     (Strategy::Guess(Level::Guarded), 0),
     (Strategy::Sample(20_000), 0),
     (Strategy::Recur, 0),
+    (Strategy::Rank(1), 0),
     (Strategy::Unroll(true), 0),
     (Strategy::Guess(Level::Polynomial(2)), 0),
     (Strategy::Spacer(true), 0),
@@ -172,10 +176,12 @@ impl Search<'_> {
                 Strategy::Backward => self.repair_backward(analysis, diagnosis),
                 Strategy::Forward => self.repair_forward(),
                 Strategy::Split => self.split(diagnosis),
+                Strategy::SplitNested if self.equations.is_flat() => Progress::Nothing,
+                Strategy::SplitNested => self.split(diagnosis),
                 Strategy::Enumerate => self.enumerate(),
                 Strategy::Rank(pieces) => self.rank(analysis, pieces),
                 Strategy::Recur => self.recur(),
-                Strategy::Lasso => self.find_lasso(self.plan.budget(4).min(40)),
+                Strategy::Lasso => self.find_lasso(self.plan.budget(6).min(40)),
                 Strategy::Exhaust => self.exhaust(),
             };
             match progress {
@@ -185,6 +191,7 @@ impl Search<'_> {
                         Strategy::Backward
                             | Strategy::Forward
                             | Strategy::Split
+                            | Strategy::SplitNested
                             | Strategy::Rank(_)
                     ));
                     self.plan.last_repair = self.plan.wave;

@@ -101,21 +101,28 @@ impl Search<'_> {
                         .flatten()
                     {
                         let (first, _) = same.iter().rfind(|(_, same)| same.holds_for(&model))?;
-                        return Some((*head, *first, model));
+                        return Some((*head, Some(*first), model));
                     }
                 }
             }
-            None
+            // Else any run that lasts this long may be the beginning of an endless one.
+            let mut waiting = sources.iter().filter(|(head, _)| flow.places[*head].least.is_some());
+            waiting.find_map(|(head, now)| Some((*head, None, solver.solve([&now.reached]).ok()?)))
         });
         let Some((head, first, model)) = found else { return Progress::Nothing };
         let end = self.execute(&flow, &layers, head, &model);
         let ways = ways(&flow, &layers, head, &model).unwrap_or_default();
-        let turn: Vec<Step> =
-            ways.into_iter().skip(first + 1).flat_map(|(_, steps)| steps).collect();
-        // The other variables may go on changing, and then it takes a recurrent set.
+        let steps =
+            ways.into_iter().skip(first.map_or(0, |first| first + 1)).flat_map(|(_, steps)| steps);
+        let steps: Vec<Step> = steps.collect();
+        // Round a lasso the other variables may go on changing, and then it takes a recurrent set.
+        let (start, times) = match first {
+            Some(_) => (end, TURNS_OF_A_LASSO),
+            None => (self.explored.follow(system, &model, [].into_iter()), 1),
+        };
         let mut tail = Vec::new();
-        end.and_then(|end| {
-            turn.iter().cycle().take(turn.len() * TURNS_OF_A_LASSO).try_fold(end, |at, step| {
+        start.and_then(|start| {
+            steps.iter().cycle().take(steps.len() * times).try_fold(start, |at, step| {
                 tail.push((at, step.clone()));
                 self.explored.take(system, at, step).ok()
             })

@@ -25,5 +25,6 @@ mod harness;
 
 // The tests.
 mod exactness;
+mod liveness;
 mod round_trips;
 mod soundness;

@@ -3,30 +3,33 @@
 //! The ways back are the turns that the run took. The set starts as all the simple conditions that
 //! its late states satisfy, and loses those that some way does not keep.
 
+mod candidates;
+mod steer;
+
 use std::collections::BTreeSet;
 
-use dashu_int::ops::Gcd;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Search;
-use super::annotate::awkwardness;
 use super::plan::Progress;
-use crate::condition::{Cond, Constraint, Expr, Int, Node, Op, Poly, Rel, Sign, Var};
+use crate::condition::{Cond, Expr, Node};
 use crate::counterexample::{Passage, Recurrence, Stride, Vertex, Way};
 use crate::logic::{Equation, EquationId};
 use crate::minimal::minimal;
 use crate::smt::Answer;
-use crate::system::{PointKind, State, Step};
+use crate::system::{EdgeId, PointKind, State, Step};
+use candidates::candidates;
+use steer::steered;
 
 /// The moves of a run that was cut short, each with the vertex that it leaves.
 pub type Tail = Vec<(Vertex, Step)>;
 
+/// The edges of a run, each with whether its `*`s are constant, and the signs that it kept.
+pub type Course = (Vec<(EdgeId, bool)>, Vec<Cond>);
+
 const MOST_WAYS: usize = 12;
 const LONGEST_WAY: usize = 400;
-/// The most terms whose bounds are tried, and the largest of them.
-const MOST_TERMS: usize = 80;
-const LARGEST_TERM: usize = 60;
 
 impl Search<'_> {
     /// Looks for a recurrent set in the runs that sampling cut short.
@@ -42,9 +45,14 @@ impl Search<'_> {
                     return Progress::Nothing;
                 }
                 let Some((ways, states)) = self.ways_back(tail, node, period) else { continue };
-                let Some(recurrence) = self.recurrent_set(node, ways, &states, &mut budget) else {
-                    continue;
-                };
+                let steered = ways
+                    .iter()
+                    .map(|way| steered(self.system, way).unwrap_or(way.clone()))
+                    .collect_vec();
+                let mut attempts = [ways, steered].into_iter().dedup();
+                let found =
+                    attempts.find_map(|ways| self.recurrent_set(node, ways, &states, &mut budget));
+                let Some(recurrence) = found else { continue };
                 self.explored.endless(recurrence, &self.equations);
                 if let violated @ Progress::Concluded(_) = self.refute() {
                     return violated;
@@ -121,12 +129,15 @@ impl Search<'_> {
         let own = |cond: &Cond| cond.vars().iter().all(|var| var.0 < self.system.variables.len());
         let mut facts = candidates(&passages, states).into_iter().filter(own).collect_vec();
         // A run that went the same ways, with the same signs, has been looked at.
-        let edges = recurrence.ways.iter().flatten().map(|stride| stride.edge).collect();
+        let stride = |stride: &Stride| {
+            (stride.edge, stride.inputs.iter().all(|input| input.vars().is_empty()))
+        };
+        let edges = recurrence.ways.iter().flatten().map(stride).collect();
         let signs = facts
             .iter()
             .filter(|fact| matches!(fact, Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero()));
         self.recurred.insert((edges, signs.cloned().collect())).then_some(())?;
-        *budget -= 1;
+        *budget = budget.saturating_sub(1);
         let solver = &mut self.oracle.solver;
         loop {
             recurrence.set = Cond::all(facts.iter().cloned());
@@ -165,62 +176,4 @@ impl Search<'_> {
         recurrence.set = Cond::all(facts).tidy().on_board();
         Some(recurrence)
     }
-}
-
-/// Conditions that all the states satisfy, the plainest first: the tests on the ways, and signs and
-/// bounds of what they compare, of how a way changes that, and of the variables.
-fn candidates(passages: &[Passage], states: &[State]) -> Vec<Cond> {
-    let tests = passages
-        .iter()
-        .flat_map(|way| way.open.conjuncts().iter().chain(way.open.atoms()))
-        .cloned()
-        .collect_vec();
-    let mut terms = tests.iter().filter_map(Constraint::of).map(|test| test.poly).collect_vec();
-    let mut latest = terms.clone();
-    for _ in 0..3 {
-        let after = |(term, way): (&Poly, &Passage)| {
-            let after = Poly::of(&way.values.expr(&term.to_expr()));
-            [after.clone().minus(term), after]
-        };
-        let later = latest.iter().cartesian_product(passages).flat_map(after);
-        let later = later
-            .filter(|term| term.to_expr().size() <= LARGEST_TERM && term.to_expr().is_affine());
-        latest = later.unique().take(MOST_TERMS / 4).collect();
-        terms.extend(latest.iter().cloned());
-    }
-    let vars: BTreeSet<Var> = terms.iter().flat_map(|term| term.to_expr().vars()).collect();
-    let vars =
-        vars.into_iter().filter(|var| var.0 < states[0].env.len()).map(Poly::var).collect_vec();
-    let pairs =
-        vars.iter().array_combinations().flat_map(|[x, y]| [x.clone().minus(y), x.clone().plus(y)]);
-    let terms = vars.iter().cloned().chain(terms).chain(pairs).filter(|term| term.degree() > 0);
-    let (mut signs, mut bounds) = (Vec::new(), Vec::new());
-    for term in terms.map(|term| term.without_offset().primitive()).unique().take(MOST_TERMS) {
-        let values = states.iter().map(|state| term.to_expr().value_for(&state.env)).collect_vec();
-        for (side, least) in [
-            (term.clone(), values.iter().min().cloned()),
-            (term.negated(), values.iter().max().map(|most| -most)),
-        ] {
-            let least = least.unwrap_or_default();
-            signs.extend([0, 1, 2].map(|bound| side.clone().shifted(-bound).is(Sign::NonNegative)));
-            bounds.extend(
-                (least.clone().max(-&least) < Int::from(1 << 20))
-                    .then(|| side.shifted(-least).is(Sign::NonNegative)),
-            );
-        }
-        let stride = values.iter().fold(Int::ZERO, |stride, value| match value - &values[0] {
-            gap if gap.is_zero() => stride,
-            gap => stride.gcd(gap).into(),
-        });
-        if stride > Int::ONE && stride <= Int::from(1000) {
-            let rest = term.clone().shifted(-(&values[0] % &stride)).to_expr();
-            bounds.push(
-                Expr::binary(Op::Rem, rest, Expr::Num(stride)).compare(Rel::Eq, Expr::num(0)),
-            );
-        }
-    }
-    signs.sort_by_key(awkwardness);
-    let all = tests.into_iter().chain(signs).chain(bounds).map(|cond| cond.tidy()).unique();
-    all.filter(|cond| *cond != Cond::True && states.iter().all(|state| state.satisfies(cond)))
-        .collect()
 }
