@@ -5,6 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::conditions::Reader;
+use super::report;
 use super::scope::Scope;
 use crate::condition::{Cond, Int, Node, Rel, Var};
 use crate::source::{Diagnostic, Span};
@@ -40,22 +41,18 @@ impl<'a> Edges<'a> {
         run: &[Statement],
         span: Span,
         target: Node,
+        errors: &mut Vec<Diagnostic>,
     ) -> Result<Leaving, Diagnostic> {
         self.reader.inputs = 0;
         let (mut actions, mut texts, mut failing) = (Vec::new(), Vec::new(), Vec::new());
         let mut excluded = Excluded::default();
         for statement in run {
-            let (action, text) = match &statement.kind {
-                StatementKind::Assign(name, value) => {
-                    let variable = self.reader.scope.variable(&name.text, name.span)?;
-                    let action = Action::Assign(variable, self.reader.number(value)?);
-                    (Some(action), format!("{} := {value}", name.text))
+            let (action, text) = match self.action(statement) {
+                Ok(read) => read,
+                Err(error) => {
+                    report(errors, error);
+                    continue;
                 }
-                StatementKind::Assume(condition) => (
-                    Some(Action::Assume(self.condition(condition)?)),
-                    format!("assume({condition})"),
-                ),
-                _ => (None, "skip".into()),
             };
             let mut failures = self.failures();
             failures.retain(|failure| excluded.insert(failure));
@@ -75,6 +72,21 @@ impl<'a> Edges<'a> {
         }
         let whole = Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span };
         Ok([(target, whole)].into_iter().chain(failing).collect())
+    }
+
+    /// What a statement of a run does, and its text.
+    fn action(&mut self, statement: &Statement) -> Result<(Option<Action>, String), Diagnostic> {
+        Ok(match &statement.kind {
+            StatementKind::Assign(name, value) => {
+                let variable = self.reader.scope.variable(&name.text, name.span)?;
+                let action = Action::Assign(variable, self.reader.number(value)?);
+                (Some(action), format!("{} := {value}", name.text))
+            }
+            StatementKind::Assume(condition) => {
+                (Some(Action::Assume(self.condition(condition)?)), format!("assume({condition})"))
+            }
+            _ => (None, "skip".into()),
+        })
     }
 
     /// The edges for true and for false, then one to `error` if the test may divide by zero.

@@ -4,6 +4,7 @@ mod conditions;
 mod edges;
 mod explicit;
 mod formulas;
+mod lookalikes;
 mod nodes;
 mod options;
 mod program;
@@ -11,6 +12,7 @@ mod scope;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 use codespan_reporting::diagnostic::Severity;
 
@@ -19,7 +21,7 @@ use std::collections::BTreeSet;
 use crate::condition::{Cond, Expr, Node, Var};
 use crate::logic::Formula;
 use crate::source::{Diagnostic, Sources, Span};
-use crate::syntax;
+use crate::syntax::{self, File};
 use crate::system::System;
 use options::Options;
 use settings::Settings;
@@ -102,36 +104,76 @@ pub struct Loaded {
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let problem = read(name, bytes, directives, &mut sources, &mut diagnostics);
-    let problem = problem.map_err(|error| diagnostics.push(error)).ok();
-    let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Error);
-    Loaded { sources, diagnostics, problem: problem.filter(|_| !failed) }
+    diagnostics.sort_by_key(|diagnostic| {
+        diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
+    });
+    Loaded { sources, diagnostics, problem }
 }
 
-/// An error in the file ends the reading; those in options are gathered in `diagnostics`.
+fn has_error(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Error)
+}
+
+/// Adds an error, unless there are enough to read.
+fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
+    if errors.len() < syntax::limits::MESSAGES {
+        errors.push(error);
+    }
+}
+
+/// Goes on after an error as far as what follows does not depend on it.
 fn read(
     name: &str,
     bytes: &[u8],
-    directives: &Directives,
+    given: &Directives,
     sources: &mut Sources,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Result<Problem, Diagnostic> {
-    let text = syntax::decode(name, bytes).inspect_err(|_| {
-        sources.add(name, String::new());
-    })?;
-    sources.add(name, text);
-
-    let is_explicit = name.to_lowercase().ends_with(".kripke")
-        || (name == "<stdin>" && syntax::looks_explicit(sources));
-    let (model, settings) = if is_explicit {
-        let file = syntax::parse_explicit(sources)?;
-        let settings = Settings::gather(sources, &file.directives, directives)?;
-        (explicit::build(&file, &settings, diagnostics)?, settings)
+) -> Option<Problem> {
+    let text = syntax::decode(name, bytes).map_err(|error| diagnostics.push(error));
+    let is_text = text.is_ok();
+    sources.add(name, text.unwrap_or_default());
+    if !is_text {
+        return None;
+    }
+    let has_extension = |extension| name.to_lowercase().ends_with(extension);
+    if has_extension(".kripke") || !has_extension(".while") && syntax::looks_explicit(sources) {
+        let (file, directives) = syntax::parse_explicit(sources);
+        let settings = Settings::gather(sources, &directives, given, diagnostics);
+        assemble(&file, explicit::build, &settings, sources, diagnostics)
     } else {
-        let file = syntax::parse_program(sources)?;
-        let settings = Settings::gather(sources, &file.directives, directives)?;
-        (program::build(&file, &settings)?, settings)
-    };
-    Ok(Options { sources, settings: &settings, diagnostics }.apply(model))
+        let (file, directives) = syntax::parse_program(sources);
+        let settings = Settings::gather(sources, &directives, given, diagnostics);
+        let problem = assemble(&file, program::build, &settings, sources, diagnostics)?;
+        diagnostics.extend(program::warnings(
+            &file.ok()?,
+            &settings,
+            sources.text(Sources::FILE),
+            &problem,
+        ));
+        Some(problem)
+    }
+}
+
+/// Builds the system of a parsed file, and reads the options that speak of it. `None` after an error.
+fn assemble<T>(
+    file: &Result<File<T>, Vec<Diagnostic>>,
+    build: fn(&File<T>, &Settings, &mut Vec<Diagnostic>) -> Result<Model, Diagnostic>,
+    settings: &Settings,
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Problem> {
+    // A variable that only a faulty `--init` has would be unknown to the other options.
+    let settled = !has_error(diagnostics);
+    match file.as_ref().map(|file| build(file, settings, diagnostics)) {
+        Ok(Ok(model)) if settled => {
+            let problem = Options { sources, settings, diagnostics }.apply(model);
+            return (!has_error(diagnostics)).then_some(problem);
+        }
+        Ok(built) => diagnostics.extend(built.err()),
+        Err(errors) => diagnostics.extend_from_slice(errors),
+    }
+    settings.check_syntax(sources, diagnostics);
+    None
 }
 
 /// A system before `--init` restricts it, with what the options need to know about its file.

@@ -7,10 +7,11 @@ use std::mem::take;
 
 use indexmap::IndexMap;
 
+use super::report;
 use super::settings::Step;
 use crate::condition::Node;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Name, Statement, StatementKind, Test};
+use crate::syntax::tree::{Name, Statement, StatementKind, Term, Test};
 use crate::syntax::{error, excerpt};
 use crate::system::PointKind;
 
@@ -37,7 +38,7 @@ impl<'a> Layout<'a> {
     const START: Jump = Jump(0);
     const FAILURE: Jump = Jump(1);
 
-    pub fn of(program: &'a [Statement], step: Step) -> Result<Self, Diagnostic> {
+    pub fn of(program: &'a [Statement], step: Step, errors: &mut Vec<Diagnostic>) -> Self {
         let layout =
             Layout { sites: Vec::new(), labels: IndexMap::new(), targets: vec![Node::end(); 2] };
         let mut walk = Walk {
@@ -46,13 +47,30 @@ impl<'a> Layout<'a> {
             waiting: vec![Self::START],
             loops: Vec::new(),
             returns: Vec::new(),
+            errors: take(errors),
         };
-        walk.block(program)?;
+        walk.block(program);
+        *errors = take(&mut walk.errors);
         let returns = take(&mut walk.returns);
         walk.wait_also(returns);
         walk.land(walk.layout.end());
         walk.layout.targets[Self::FAILURE.0] = walk.layout.error();
-        Ok(walk.layout)
+        walk.layout
+    }
+
+    /// Each condition and assigned value in source order, the latter with its variable.
+    pub fn terms(&self) -> impl Iterator<Item = (Option<&'a Name>, &'a Term)> {
+        self.sites.iter().flat_map(|site| {
+            let (run, test): (&[Statement], _) = match *site {
+                Site::Run(run, _) => (run, None),
+                Site::Test(_, test, _) => (&[], Some((None, &test.condition))),
+            };
+            test.into_iter().chain(run.iter().filter_map(|statement| match &statement.kind {
+                StatementKind::Assign(variable, value) => Some((Some(variable), value)),
+                StatementKind::Assume(condition) => Some((None, condition)),
+                _ => None,
+            }))
+        })
     }
 
     pub fn target(&self, jump: Jump) -> Node {
@@ -79,6 +97,7 @@ struct Walk<'a> {
     waiting: Vec<Jump>,
     loops: Vec<Exits>,
     returns: Vec<Jump>,
+    errors: Vec<Diagnostic>,
 }
 
 /// The jumps out of a loop's body.
@@ -111,16 +130,15 @@ impl<'a> Walk<'a> {
         node
     }
 
-    fn block(&mut self, statements: &'a [Statement]) -> Result<(), Diagnostic> {
+    fn block(&mut self, statements: &'a [Statement]) {
         let joined = self.step == Step::Block;
         for group in statements.chunk_by(|a, b| joined && is_straight(a) && is_straight(b)) {
-            self.group(group)?;
+            self.group(group);
         }
-        Ok(())
     }
 
     /// A run, or one statement of another kind.
-    fn group(&mut self, group: &'a [Statement]) -> Result<(), Diagnostic> {
+    fn group(&mut self, group: &'a [Statement]) {
         let Statement { kind, span } = &group[0];
         match kind {
             StatementKind::Assign(..) | StatementKind::Skip | StatementKind::Assume(_) => {
@@ -139,38 +157,37 @@ impl<'a> Walk<'a> {
                     let [yes, no] = [self.jump(), self.jump()];
                     self.add(Site::Test(PointKind::If, test, [yes, no]));
                     self.waiting.push(yes);
-                    self.block(body)?;
+                    self.block(body);
                     merge(&mut finished, take(&mut self.waiting));
                     self.waiting.push(no);
                 }
-                self.block(otherwise)?;
+                self.block(otherwise);
                 self.wait_also(finished);
             }
             StatementKind::While(test, body) => {
                 let [again, leave] = [self.jump(), self.jump()];
                 let head = self.add(Site::Test(PointKind::Loop, test, [again, leave]));
-                self.waiting = self.loop_body(again, body, |_| head)?;
+                self.waiting = self.loop_body(again, body, |_| head);
                 self.waiting.push(leave);
             }
             StatementKind::DoWhile(body, test) => {
                 let [again, leave] = [self.jump(), self.jump()];
                 let site = Site::Test(PointKind::Loop, test, [again, leave]);
-                self.waiting = self.loop_body(again, body, |walk| walk.add(site))?;
+                self.waiting = self.loop_body(again, body, |walk| walk.add(site));
                 self.waiting.push(leave);
             }
-            StatementKind::Block(body) => self.block(body)?,
-            StatementKind::Break => {
-                let exits = self.loops.last_mut().ok_or_else(|| outside_loop("break", *span))?;
-                merge(&mut exits.breaks, take(&mut self.waiting));
-            }
-            StatementKind::Continue => {
-                let exits = self.loops.last_mut().ok_or_else(|| outside_loop("continue", *span))?;
-                merge(&mut exits.continues, take(&mut self.waiting));
-            }
+            StatementKind::Block(body) => self.block(body),
+            StatementKind::Break => match self.loops.last_mut() {
+                Some(exits) => merge(&mut exits.breaks, take(&mut self.waiting)),
+                None => report(&mut self.errors, outside_loop("break", *span)),
+            },
+            StatementKind::Continue => match self.loops.last_mut() {
+                Some(exits) => merge(&mut exits.continues, take(&mut self.waiting)),
+                None => report(&mut self.errors, outside_loop("continue", *span)),
+            },
             StatementKind::Return => merge(&mut self.returns, take(&mut self.waiting)),
-            StatementKind::Label(name) => self.label(name)?,
+            StatementKind::Label(name) => self.label(name),
         }
-        Ok(())
     }
 
     /// Walks a body that `entry` leads into and that ends at the loop's `test`. Returns its breaks.
@@ -179,28 +196,26 @@ impl<'a> Walk<'a> {
         entry: Jump,
         body: &'a [Statement],
         test: impl FnOnce(&mut Self) -> Node,
-    ) -> Result<Vec<Jump>, Diagnostic> {
+    ) -> Vec<Jump> {
         self.waiting.push(entry);
         self.loops.push(Exits::default());
-        self.block(body)?;
+        self.block(body);
         let exits = self.loops.pop().unwrap_or_default();
         self.wait_also(exits.continues);
         let test = test(self);
         self.land(test);
-        Ok(exits.breaks)
+        exits.breaks
     }
 
-    fn label(&mut self, name: &'a Name) -> Result<(), Diagnostic> {
+    fn label(&mut self, name: &'a Name) {
         let jump = self.jump();
         self.waiting.push(jump);
-        match self.layout.labels.insert(&name.text, (name.span, jump)) {
-            None => Ok(()),
-            Some((first, _)) => {
-                let message = format!("the label `{}` is used twice", excerpt(&name.text));
-                Err(error(message, name.span, "used again here")
-                    .with_label(first.secondary("first used here"))
-                    .with_note("help: a label names one node; rename one of them"))
-            }
+        if let Some((first, _)) = self.layout.labels.insert(&name.text, (name.span, jump)) {
+            let message = format!("the label `{}` is used twice", excerpt(&name.text));
+            let error = error(message, name.span, "used again here")
+                .with_label(first.secondary("first used here"))
+                .with_note("help: a label names one node; rename one of them");
+            report(&mut self.errors, error);
         }
     }
 }

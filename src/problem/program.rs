@@ -3,20 +3,24 @@
 use indexmap::IndexSet;
 use petgraph::graph::DiGraph;
 
-use super::Model;
 use super::conditions::node_test_sides;
 use super::edges::Edges;
 use super::nodes::{Layout, Site};
 use super::scope::Scope;
 use super::settings::Settings;
+use super::{Model, Problem, report, warnings};
 use crate::condition::{Cond, Node};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Kind, Statement, StatementKind, Term};
+use crate::syntax::tree::{Kind, Statement, Term};
 use crate::syntax::{File, error};
 use crate::system::{Edge, Point, PointKind, System};
 
-pub fn build(file: &File<Statement>, settings: &Settings) -> Result<Model, Diagnostic> {
-    let layout = Layout::of(&file.content, settings.step)?;
+pub fn build(
+    file: &File<Statement>,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Model, Diagnostic> {
+    let layout = Layout::of(&file.content, settings.step, diagnostics);
     let mut graph = points(&layout, file.last_token);
     let mut scope = Scope::default();
     name_nodes(&layout, &mut graph, &mut scope)?;
@@ -28,11 +32,14 @@ pub fn build(file: &File<Statement>, settings: &Settings) -> Result<Model, Diagn
         let node = Node::new(index);
         let leaving = match site {
             Site::Run(run, onward) => {
-                edges.of_run(run, graph[node].span, layout.target(*onward))?
+                edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?
             }
-            Site::Test(kind, test, jumps) => {
-                edges.of_test(*kind, test, jumps.map(|jump| layout.target(jump)))?
-            }
+            Site::Test(kind, test, jumps) => edges
+                .of_test(*kind, test, jumps.map(|jump| layout.target(jump)))
+                .unwrap_or_else(|error| {
+                    report(diagnostics, error);
+                    Vec::new()
+                }),
         };
         for (target, edge) in leaving {
             graph.add_edge(node, target, edge);
@@ -57,6 +64,16 @@ pub fn build(file: &File<Statement>, settings: &Settings) -> Result<Model, Diagn
         states: Vec::new(),
     };
     Ok(Model { system, scope, can_fail })
+}
+
+/// The warnings about a program that has no error.
+pub fn warnings(
+    file: &File<Statement>,
+    settings: &Settings,
+    text: &str,
+    problem: &Problem,
+) -> Vec<Diagnostic> {
+    warnings::all(text, &Layout::of(&file.content, settings.step, &mut Vec::new()), problem)
 }
 
 /// The graph without its edges.
@@ -117,18 +134,9 @@ fn name_nodes(
 /// The program's variables, and then those that only `--init` has.
 fn variables(layout: &Layout, init: &[Term], scope: &Scope) -> IndexSet<String> {
     let mut found = IndexSet::new();
-    for site in &layout.sites {
-        match site {
-            Site::Test(_, test, _) => collect(&test.condition, &|_| false, &mut found),
-            Site::Run(run, _) => run.iter().for_each(|statement| match &statement.kind {
-                StatementKind::Assign(variable, value) => {
-                    found.insert(variable.text.clone());
-                    collect(value, &|_| false, &mut found);
-                }
-                StatementKind::Assume(condition) => collect(condition, &|_| false, &mut found),
-                _ => {}
-            }),
-        }
+    for (assigned, term) in layout.terms() {
+        found.extend(assigned.map(|variable| variable.text.clone()));
+        collect(term, &|_| false, &mut found);
     }
     let tests_node = |term: &Term| {
         node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node))

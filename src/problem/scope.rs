@@ -32,8 +32,10 @@ impl Scope {
             let glued = name.split_at_checked(2).filter(|(operator, rest)| {
                 ["AX", "AF", "AG"].contains(operator) && !rest.is_empty()
             });
-            if name == "n" {
-                unknown.with_note("help: a node is tested by `n = L`, `n != L` or `@L`")
+            if let Some(help) =
+                habit(name).filter(|_| name == "n" || !self.nodes.contains_key(name))
+            {
+                unknown.with_note(format!("help: {help}"))
             } else if self.nodes.contains_key(name) {
                 unknown.with_note(format!("help: for the node, write `@{}`", excerpt(name)))
             } else if let Some((operator, rest)) = glued {
@@ -51,6 +53,12 @@ impl Scope {
         self.nodes.get(name).copied().ok_or_else(|| {
             let help = match self.is_explicit() {
                 true => "an explicit system has the one node `s`",
+                false if ["end", "exit", "final", "done", "halt"].contains(&name) => {
+                    "help: the end of the program is the node `e`"
+                }
+                false if ["start", "begin", "entry", "init", "0"].contains(&name) => {
+                    "help: the program begins at the node `s`"
+                }
                 false => "help: `--emit cfg` shows where each node is",
             };
             unknown("node", name, span, self.nodes.keys()).with_note(help)
@@ -80,6 +88,19 @@ impl Scope {
 pub fn among(name: Option<String>, states: impl IntoIterator<Item = usize>) -> Cond {
     let set = StateSet { name, states: states.into_iter().collect() };
     Cond::Among(Expr::Var(System::STATE), Arc::new(set))
+}
+
+/// What an unknown variable of this name was probably meant to be.
+fn habit(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "True" | "TRUE" | "tt" | "False" | "FALSE" | "ff" => "the constants are `true` and `false`",
+        "n" | "pc" | "node" | "loc" => "a node is tested by `n = L`, `n != L` or `@L`",
+        "end" | "exit" | "done" | "terminated" => "the end of the program is `@e`",
+        "A" | "E" | "G" | "F" | "ag" | "af" | "ax" => {
+            "the temporal operators are `AG`, `AF` and `AX`"
+        }
+        _ => return None,
+    })
 }
 
 fn is_number(name: &str) -> bool {

@@ -5,10 +5,8 @@ use super::scope::nearest;
 use crate::condition::Int;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::tree::{Kind, Term};
-use crate::syntax::{self, Directive, error, excerpt};
+use crate::syntax::{self, DIRECTIVES, Directive, error, excerpt, limits};
 
-const DIRECTIVES: [&str; 8] =
-    ["prop", "init", "pred", "element", "split", "rank", "modulus", "step"];
 const COMMAND_LINE_ONLY: [&str; 9] =
     ["repair", "engine", "timeout", "explain", "html", "certificate", "emit", "format", "color"];
 
@@ -33,15 +31,15 @@ pub enum Step {
 }
 
 impl Settings {
-    /// Each text from the command line becomes a source of its own.
+    /// Each text from the command line becomes a source of its own. A value with an error is left out.
     pub fn gather(
         sources: &mut Sources,
         in_file: &[Directive],
         given: &Directives,
-    ) -> Result<Settings, Diagnostic> {
-        if let Some(unknown) = in_file.iter().find(|line| !DIRECTIVES.contains(&&*line.name.text)) {
-            return Err(unknown_directive(unknown));
-        }
+        errors: &mut Vec<Diagnostic>,
+    ) -> Settings {
+        let unknown = in_file.iter().filter(|line| !DIRECTIVES.contains(&&*line.name.text));
+        errors.extend(unknown.take(limits::MESSAGES).map(|line| unknown_directive(sources, line)));
         let mut values = |name: &str, texts: &[String]| -> Vec<Span> {
             if texts.is_empty() {
                 let lines = in_file.iter().filter(|line| line.name.text == name);
@@ -56,34 +54,54 @@ impl Settings {
         let init = values("init", &given.init);
         let modulus = values("modulus", given.modulus.as_slice());
         let step = values("step", given.step.as_slice());
-        Ok(Settings {
+        let mut settings = Settings {
             prop: values("prop", &given.prop),
             prop_from_command_line: !given.prop.is_empty(),
             pred: values("pred", &given.pred),
             element: values("element", &given.element),
             split: values("split", &given.split),
             rank: values("rank", &given.rank),
-            init: init
-                .iter()
-                .map(|value| syntax::parse_term(sources, *value))
-                .collect::<Result<_, _>>()?,
-            modulus: single("modulus", &modulus)?
-                .map(|value| read_modulus(sources, value))
-                .transpose()?,
-            step: single("step", &step)?
-                .map_or(Ok(Step::Block), |value| read_step(sources, value))?,
-        })
+            init: Vec::new(),
+            modulus: None,
+            step: Step::Block,
+        };
+        settings.init = each(&init, errors, |value| syntax::parse_term(sources, value));
+        errors.extend(repeated("modulus", &modulus).into_iter().chain(repeated("step", &step)));
+        settings.modulus = each(&modulus, errors, |value| read_modulus(sources, value)).pop();
+        settings.step =
+            each(&step, errors, |value| read_step(sources, value)).pop().unwrap_or(Step::Block);
+        settings
+    }
+
+    /// Reports the syntax errors of the other values, for a file whose system cannot be built.
+    pub fn check_syntax(&self, sources: &Sources, errors: &mut Vec<Diagnostic>) {
+        for values in [&self.prop, &self.pred, &self.element] {
+            each(values, errors, |value| syntax::parse_term(sources, value));
+        }
+        for values in [&self.split, &self.rank] {
+            each(values, errors, |value| syntax::parse_at_node(sources, value));
+        }
     }
 }
 
-fn single(name: &str, values: &[Span]) -> Result<Option<Span>, Diagnostic> {
-    match values {
-        [first, second, ..] => {
-            Err(error(format!("`#{name}` is given twice"), *second, "given again here")
-                .with_label(first.secondary("first given here")))
+fn each<T>(
+    values: &[Span],
+    errors: &mut Vec<Diagnostic>,
+    read: impl Fn(Span) -> Result<T, Diagnostic>,
+) -> Vec<T> {
+    let mut all = Vec::new();
+    for value in values {
+        if errors.len() < limits::MESSAGES {
+            all.extend(read(*value).map_err(|error| errors.push(error)));
         }
-        _ => Ok(values.first().copied()),
     }
+    all
+}
+
+fn repeated(name: &str, values: &[Span]) -> Option<Diagnostic> {
+    let [first, second, ..] = values else { return None };
+    let error = error(format!("`#{name}` is given twice"), *second, "given again here");
+    Some(error.with_label(first.secondary("first given here")))
 }
 
 fn read_modulus(sources: &Sources, value: Span) -> Result<(Int, Span), Diagnostic> {
@@ -110,10 +128,14 @@ fn read_step(sources: &Sources, value: Span) -> Result<Step, Diagnostic> {
     }
 }
 
-fn unknown_directive(Directive { name, .. }: &Directive) -> Diagnostic {
-    let text = excerpt(&name.text);
+fn unknown_directive(sources: &Sources, Directive { name, value }: &Directive) -> Diagnostic {
+    let (text, value) = (excerpt(&name.text), &sources.text(value.source)[value.range()]);
     let help = if COMMAND_LINE_ONLY.contains(&&*text) {
         format!("help: give `--{text}` on the command line")
+    } else if text == "include" {
+        "help: delete the line; a program is one file, and needs no library".into()
+    } else if let ("define", Some((constant, value))) = (&*text, value.trim().split_once(' ')) {
+        format!("help: write the line as `#init {} = {}`", excerpt(constant), excerpt(value.trim()))
     } else if let Some(near) =
         nearest(&text, DIRECTIVES).or(DIRECTIVES.into_iter().find(|known| text.starts_with(known)))
     {

@@ -12,6 +12,9 @@ use crate::source::{Diagnostic, Sources};
 /// Paragraphs are wrapped at this column.
 const WIDTH: usize = 92;
 
+/// A longer cell of a table sticks out, and does not widen its column.
+const WIDEST_CELL: usize = 200;
+
 /// A page is built in memory, where writing cannot fail.
 pub struct Page<'a> {
     sources: &'a Sources,
@@ -59,7 +62,7 @@ impl<'a> Page<'a> {
                 .iter()
                 .filter(|row| column + 1 < row.len())
                 .map(|row| row[column].chars().count());
-            cells.max().unwrap_or(0)
+            cells.filter(|width| *width <= WIDEST_CELL).max().unwrap_or(0)
         };
         let widths: Vec<usize> = (0..columns).map(width).collect();
         for row in rows {
@@ -69,12 +72,8 @@ impl<'a> Page<'a> {
     }
 
     pub fn diagnostic(&mut self, diagnostic: &Diagnostic) {
-        _ = term::emit_to_write_style(
-            &mut self.out,
-            &Config::default(),
-            &self.sources.files,
-            diagnostic,
-        );
+        let (lines, diagnostic) = self.sources.clipped(diagnostic);
+        _ = term::emit_to_write_style(&mut self.out, &Config::default(), &lines, &diagnostic);
     }
 
     /// Underlined source lines with notes below, to follow a heading.

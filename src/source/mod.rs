@@ -2,6 +2,8 @@
 //!
 //! Options are sources too, so a mistake in `--prop` is underlined like one in the file.
 
+mod clip;
+
 use std::ops::Range;
 
 use codespan_reporting::diagnostic::Label;
@@ -59,6 +61,6 @@ impl Sources {
     }
 
     pub fn line(&self, span: Span) -> usize {
-        self.position(span.source, span.start).0
+        self.files.line_index(span.source, span.start).unwrap_or(0) + 1
     }
 }

@@ -3,6 +3,7 @@
 //! `A`, `U`, `mu`, `nu` and `next` are not reserved, `<` may open a path, and `(` may open a test.
 //! This pass decides each by its surroundings, and ends a binder's body as far right as it can.
 
+use super::decode::canonical;
 use super::token::{Located, Token};
 use super::tree::{Quantifier, Tense};
 use crate::condition::Rel;
@@ -28,7 +29,7 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
         let word = &text[start..end];
         let in_path = open.last() == Some(&Open::Path);
         let token = match token {
-            Token::Name if in_path && word == "next" => Token::Next,
+            Token::Name if in_path && canonical(word) == "next" => Token::Next,
             Token::OpenParen if in_path && opens_test[index] => Token::OpenTest,
             Token::Relation(Rel::Gt) if in_path => Token::CloseDiamond,
             _ if in_path => token,
@@ -38,14 +39,16 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
                 end = remaining.next().map_or(end, |(_, (_, _, end))| end);
                 Token::Box
             }
-            Token::Name if after_operand && word == "U" => Token::Until,
+            Token::Name if after_operand && canonical(word) == "U" => Token::Until,
             _ if after_operand => token,
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
             Token::Relation(Rel::Ne) if word == "<>" => {
                 Token::Temporal((Quantifier::Some, Tense::Next))
             }
             Token::Name => match (ahead(1), ahead(2)) {
-                (Some(Token::OpenBracket | Token::OpenParen), _) if word == "A" => Token::All,
+                (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
+                    Token::All
+                }
                 (Some(Token::Name), Some(Token::Dot)) => binder(word).unwrap_or(token),
                 (Some(Token::Dot), _) => {
                     // In `μX.` the binder and its variable are one word.
@@ -94,7 +97,7 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
 }
 
 fn binder(word: &str) -> Option<Token> {
-    match word {
+    match &*canonical(word) {
         // The second `µ` is the micro sign, which keyboards have.
         "mu" | "μ" | "µ" => Some(Token::Mu),
         "nu" | "ν" => Some(Token::Nu),

@@ -1,43 +1,47 @@
 //! What the grammar's actions call. A tree that is too deep is refused here, as it grows.
 
-use itertools::Itertools;
 use lalrpop_util::ParseError;
 
+use super::decode::canonical;
 use super::token::Token;
 use super::tree::{Connective, Kind, Modality, Name, Route, RouteKind, Sign, Term};
-use super::{error, excerpt, limits};
-use crate::condition::{Int, Rel};
-use crate::source::{Diagnostic, Sources, Span};
+use super::{error, limits};
+use crate::condition::Int;
+use crate::source::{Diagnostic, Span};
 
 /// Why parsing stopped.
 pub type Failure = ParseError<usize, Token, Diagnostic>;
 
-/// Builds the trees of one source.
+/// Builds the trees of one stretch of a source. The parser counts bytes from the stretch's start.
 pub struct Builder<'a> {
-    source: usize,
+    stretch: Span,
     text: &'a str,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(sources: &'a Sources, source: usize) -> Self {
-        Builder { source, text: sources.text(source) }
+    pub fn new(text: &'a str, stretch: Span) -> Self {
+        Builder { stretch, text }
     }
 
     pub fn span(&self, start: usize, end: usize) -> Span {
-        Span { source: self.source, start, end }
+        Span { start: self.stretch.start + start, end: self.stretch.start + end, ..self.stretch }
+    }
+
+    fn written(&self, span: Span) -> &'a str {
+        &self.text[span.start - self.stretch.start..span.end - self.stretch.start]
     }
 
     pub fn name(&self, span: Span) -> Name {
-        Name { text: self.text[span.range()].to_owned(), span }
+        Name { text: canonical(self.written(span)).into_owned(), span }
     }
 
     pub fn number(&self, span: Span) -> Int {
-        self.text[span.range()].parse().expect("a number token has only digits")
+        self.written(span).parse().expect("a number token has only digits")
     }
 
     /// The `n` of `^n`.
     pub fn count(&self, span: Span) -> Result<usize, Failure> {
-        let count = self.text[span.range()].parse().ok();
+        let count = self.written(span).parse().ok();
         count.filter(|count| *count <= limits::FORMULA_SIZE).ok_or_else(|| {
             let limit = format!("a formula may have {} operators in all", limits::FORMULA_SIZE);
             error("too many repetitions", span, limit).into()
@@ -45,7 +49,10 @@ impl<'a> Builder<'a> {
     }
 
     pub fn term(&self, start: usize, end: usize, kind: Kind) -> Result<Term, Failure> {
-        let span = self.span(start, end);
+        self.spanning(self.span(start, end), kind)
+    }
+
+    fn spanning(&self, span: Span, kind: Kind) -> Result<Term, Failure> {
         let route = match &kind {
             Kind::Modal(Modality::Along(_, route), ..) => route.depth,
             _ => 0,
@@ -64,27 +71,7 @@ impl<'a> Builder<'a> {
     ) -> Result<Term, Failure> {
         let ambiguous = matches!(&self.text[start..end], "=>" | "&" | "|");
         let sign = Sign { connective, span: self.span(start, end), ambiguous };
-        self.term(left.span.start, right.span.end, Kind::Connect(sign, left, right))
-    }
-
-    /// One comparison; a chain of them is an error.
-    pub fn comparison(&self, first: Term, rest: Vec<(Rel, Term)>) -> Result<Term, Failure> {
-        let start = first.span.start;
-        let end = rest.last().map_or(start, |(_, last)| last.span.end);
-        match <[_; 1]>::try_from(rest) {
-            Ok([(rel, second)]) => self.term(start, end, Kind::Compare(rel, first, second)),
-            Err(rest) => {
-                let lefts = std::iter::once(&first).chain(rest.iter().map(|(_, term)| term));
-                let fix = lefts
-                    .zip(&rest)
-                    .map(|(left, (rel, right))| format!("{left:#} {} {right:#}", rel.symbol()))
-                    .join(" && ");
-                let label = format!("{} comparisons in a row", rest.len());
-                Err(error("comparisons do not chain", self.span(start, end), label)
-                    .with_note(format!("help: write `{}`", excerpt(&fix)))
-                    .into())
-            }
-        }
+        self.spanning(Span { end: right.span.end, ..left.span }, Kind::Connect(sign, left, right))
     }
 
     pub fn route(&self, span: Span, kind: RouteKind) -> Result<Route, Failure> {
@@ -108,7 +95,7 @@ impl<'a> Builder<'a> {
         match <[_; 1]>::try_from(parts) {
             Ok([only]) => Ok(only),
             Err(parts) => {
-                let span = self.span(parts[0].span.start, parts[parts.len() - 1].span.end);
+                let span = Span { end: parts[parts.len() - 1].span.end, ..parts[0].span };
                 self.route(span, join(parts))
             }
         }

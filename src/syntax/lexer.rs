@@ -2,10 +2,11 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
+use super::decode::canonical;
 use super::token::{self, Located, Token};
 use super::tree::Name;
 use super::{error, limits};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Diagnostic, Span};
 
 /// What kind of text is being read.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,7 +23,6 @@ pub struct Directive {
 }
 
 pub struct Lexer<'a> {
-    /// The source, up to the end of the stretch that is read.
     text: &'a str,
     source: usize,
     position: usize,
@@ -35,16 +35,16 @@ pub struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(sources: &'a Sources, stretch: Span, mode: Mode) -> Self {
+    pub fn new(text: &'a str, source: usize, mode: Mode) -> Self {
         Lexer {
-            text: &sources.text(stretch.source)[..stretch.end],
-            source: stretch.source,
-            position: stretch.start,
+            text,
+            source,
+            position: 0,
             mode,
             first_on_line: true,
             open_brackets: 0,
             tokens_in_statement: 0,
-            last_token: Span { end: stretch.start, ..stretch },
+            last_token: Span { source, start: 0, end: 0 },
             directives: Vec::new(),
         }
     }
@@ -76,13 +76,18 @@ impl<'a> Lexer<'a> {
                     return Ok(Some((start, Token::LineEnd, start)));
                 }
             } else if first == '#' && rest[1..].starts_with(is_xid_start) {
-                self.directive()?;
+                if !self.first_on_line || self.mode == Mode::Option {
+                    self.position += 1;
+                    self.take_while(continues_name);
+                    return Ok(Some((start, Token::Stray, self.position)));
+                }
+                self.directive();
             } else if first == '#' || rest.starts_with("//") {
                 self.take_while(|character| character != '\n');
             } else if rest.starts_with("/*") {
                 self.block_comment()?;
             } else {
-                let token = self.token(first)?;
+                let token = self.token(first);
                 self.first_on_line = false;
                 self.last_token = self.since(start);
                 self.check_limits(token)?;
@@ -101,47 +106,35 @@ impl<'a> Lexer<'a> {
         Ok(())
     }
 
-    fn directive(&mut self) -> Result<(), Diagnostic> {
+    fn directive(&mut self) {
         let start = self.position;
         self.position += 1;
         let text = self.take_while(is_xid_continue).to_owned();
         let name = Name { text, span: self.since(start) };
-        if !self.first_on_line || self.mode == Mode::Option {
-            return Err(error(
-                "a directive needs a line of its own",
-                name.span,
-                "read as a directive",
-            )
-            .with_note("help: for a comment, put a space after `#`"));
-        }
         let value = self.position;
         self.take_while(|character| character != '\n');
         self.directives.push(Directive { name, value: self.since(value) });
-        Ok(())
     }
 
-    fn token(&mut self, first: char) -> Result<Token, Diagnostic> {
+    fn token(&mut self, first: char) -> Token {
         if first.is_ascii_digit() {
             self.take_while(|character| character.is_ascii_digit());
-            return Ok(Token::Number);
+            return Token::Number;
         }
         if first == '_' || is_xid_start(first) {
-            let word = self.take_while(is_xid_continue);
-            return Ok(token::reserved(word).or_else(|| self.keyword(word)).unwrap_or(Token::Name));
+            let word = canonical(self.take_while(continues_name));
+            return token::reserved(&word).or_else(|| self.keyword(&word)).unwrap_or(Token::Name);
         }
-        let rest = self.rest();
-        if let Some((symbol, token)) = token::SYMBOLS.iter().find(|(s, _)| rest.starts_with(s)) {
-            self.position += symbol.len();
-            return Ok(*token);
-        }
-        self.position += first.len_utf8();
-        Err(stray_character(first, self.since(self.position - first.len_utf8())))
+        let (length, token) =
+            token::symbol(self.rest()).unwrap_or((first.len_utf8(), Token::Stray));
+        self.position += length;
+        token
     }
 
     fn keyword(&self, word: &str) -> Option<Token> {
         let begins_item = || {
             let rest = self.rest().trim_start_matches([' ', '\t']);
-            self.first_on_line && !["->", "=>", "→"].iter().any(|arrow| rest.starts_with(arrow))
+            self.first_on_line && !matches!(token::symbol(rest), Some((_, Token::Arrow)))
         };
         match (self.mode, word) {
             (Mode::Program, _) => token::statement_keyword(word),
@@ -152,13 +145,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn check_limits(&mut self, token: Token) -> Result<(), Diagnostic> {
-        match token {
-            Token::OpenParen | Token::OpenBrace | Token::OpenBracket => self.open_brackets += 1,
-            Token::CloseParen | Token::CloseBrace | Token::CloseBracket => {
-                self.open_brackets = self.open_brackets.saturating_sub(1);
-            }
-            _ => {}
-        }
+        self.open_brackets = self.open_brackets.saturating_add_signed(token.nesting());
         self.tokens_in_statement = match (self.mode, token) {
             (Mode::Explicit, _) | (Mode::Program, Token::Semicolon | Token::CloseBrace) => 0,
             _ => self.tokens_in_statement + 1,
@@ -184,19 +171,7 @@ impl Iterator for Lexer<'_> {
     }
 }
 
-fn stray_character(character: char, span: Span) -> Diagnostic {
-    let label = match character {
-        '"' | '\'' | '“' | '”' | '‘' | '’' | '`' => "leave out the quotation marks".into(),
-        '–' | '—' | '‐' | '‑' => "this is a dash; a minus is `-`".into(),
-        '×' | '·' | '∗' => "write `*`".into(),
-        '÷' => "write `/`".into(),
-        '~' => "negation is `!`".into(),
-        '≔' | '←' => "write `:=`".into(),
-        '⇒' => "write `->`".into(),
-        '⇔' => "write `<->`".into(),
-        '◇' | '◊' | '⋄' => "write `EX` for \"in some next state\"".into(),
-        '\\' => "the connectives are `&&`, `||`, `!` and `->`".into(),
-        _ => format!("U+{:04X} has no meaning here", u32::from(character)),
-    };
-    error(format!("unexpected character `{character}`"), span, label)
+/// Unicode lets a name have the dot of `x·y` and the stroke of a `≠` that comes in two pieces.
+fn continues_name(character: char) -> bool {
+    is_xid_continue(character) && !matches!(character, '·' | '\u{338}')
 }

@@ -1,5 +1,5 @@
 //! How large an input may be. The limits lie far above real use, and keep what follows the parser
-//! within its stack and its memory. `docs/language.md` lists them.
+//! within its stack and its memory. `docs/limits.md` lists them.
 
 /// The size of a file.
 pub const FILE_BYTES: usize = 32 << 20;
@@ -25,5 +25,5 @@ pub const FORMULA_SIZE: usize = 100_000;
 /// Characters of a program that are repeated to say when, and after what, a division fails.
 pub const REPEATED_FOR_DIVISIONS: usize = 30_000_000;
 
-/// Errors in options, or warnings of one kind, that are reported one by one.
-pub const MESSAGES: usize = 10;
+/// Errors, or warnings of one kind, that are reported one by one.
+pub const MESSAGES: usize = 20;

@@ -1,15 +1,19 @@
 //! From text to syntax trees. Nothing here knows what a name stands for.
 //!
 //! Bytes are decoded once (`decode`) and cut into tokens (`lexer`). The tokens of an option get a
-//! second pass (`brackets`), and `grammar/language.lalrpop` then builds the `tree`.
+//! second pass (`brackets`), and `grammar/language.lalrpop` then builds the `tree`. If that
+//! fails, `recover` gathers the errors, with the fixes that `habits` knows.
 
 mod brackets;
 mod build;
 mod decode;
 mod errors;
+mod habits;
 mod lexer;
 pub mod limits;
 mod print;
+mod recover;
+mod spot;
 mod token;
 pub mod tree;
 
@@ -27,26 +31,32 @@ use lexer::{Lexer, Mode};
 use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
+/// The names that may follow `#` at the start of a line.
+pub const DIRECTIVES: [&str; 8] =
+    ["prop", "init", "pred", "element", "split", "rank", "modulus", "step"];
+
 /// A parsed file.
 pub struct File<T> {
     pub content: Vec<T>,
-    pub directives: Vec<Directive>,
     pub last_token: Span,
 }
 
 /// Parses the file as a program.
-pub fn parse_program(sources: &Sources) -> Result<File<Statement>, Diagnostic> {
+pub fn parse_program(sources: &Sources) -> Parsed<Statement> {
     parse_file(sources, Mode::Program, |build, tokens| {
         language::ProgramParser::new().parse(build, tokens)
     })
 }
 
 /// Parses the file as an explicit system.
-pub fn parse_explicit(sources: &Sources) -> Result<File<Item>, Diagnostic> {
+pub fn parse_explicit(sources: &Sources) -> Parsed<Item> {
     parse_file(sources, Mode::Explicit, |build, tokens| {
         language::ItemsParser::new().parse(build, tokens)
     })
 }
+
+/// A file or its syntax errors, and its directives either way.
+pub type Parsed<T> = (Result<File<T>, Vec<Diagnostic>>, Vec<Directive>);
 
 /// Parses an option's value as a number, a condition or a formula.
 pub fn parse_term(sources: &Sources, value: Span) -> Result<Term, Diagnostic> {
@@ -60,7 +70,8 @@ pub fn parse_at_node(sources: &Sources, value: Span) -> Result<(Name, Vec<Term>)
 
 /// Whether the file begins as only an explicit system can.
 pub fn looks_explicit(sources: &Sources) -> bool {
-    let tokens = Lexer::new(sources, whole_file(sources), Mode::Explicit).map_while(Result::ok);
+    let tokens = Lexer::new(sources.text(Sources::FILE), Sources::FILE, Mode::Explicit);
+    let tokens = tokens.map_while(Result::ok);
     let mut tokens = tokens.map(|(_, token, _)| token).skip_while(|token| *token == Token::LineEnd);
     matches!(
         (tokens.next(), tokens.next()),
@@ -71,29 +82,41 @@ pub fn looks_explicit(sources: &Sources) -> bool {
 
 type Tokens<'a> = &'a mut dyn Iterator<Item = Result<Located, Diagnostic>>;
 
-fn whole_file(sources: &Sources) -> Span {
-    Span { source: Sources::FILE, start: 0, end: sources.text(Sources::FILE).len() }
-}
-
 fn parse_file<T>(
     sources: &Sources,
     mode: Mode,
-    parse: impl FnOnce(&Builder, Tokens) -> Result<Vec<T>, Failure>,
-) -> Result<File<T>, Diagnostic> {
-    let whole = whole_file(sources);
-    let mut lexer = Lexer::new(sources, whole, mode);
-    let content = parse(&Builder::new(sources, whole.source), &mut lexer)
-        .map_err(|failure| errors::explain(sources, whole, mode, failure))?;
-    Ok(File { content, last_token: lexer.last_token, directives: lexer.directives })
+    parse: impl Fn(&Builder, Tokens) -> Result<Vec<T>, Failure>,
+) -> Parsed<T> {
+    let text = sources.text(Sources::FILE);
+    let whole = Span { source: Sources::FILE, start: 0, end: text.len() };
+    // Cutting a file into tokens is quick, and finds most that is past a limit.
+    let mut lexer = Lexer::new(text, whole.source, mode);
+    if let Some(error) = lexer.find_map(Result::err) {
+        return (Err(vec![error]), Vec::new());
+    }
+    let read =
+        |text: &str| parse(&Builder::new(text, whole), &mut Lexer::new(text, whole.source, mode));
+    let file = match read(text) {
+        Ok(content) => Ok(File { content, last_token: lexer.last_token }),
+        Err(failure) => Err(recover::errors(text, whole, mode, failure, &|text| read(text).err())),
+    };
+    (file, lexer.directives)
 }
 
+/// An option gets one error, whose fix mends the later ones too.
 fn parse_option<T>(
     sources: &Sources,
     value: Span,
-    parse: impl FnOnce(&Builder, Tokens) -> Result<T, Failure>,
+    parse: impl Fn(&Builder, Tokens) -> Result<T, Failure>,
 ) -> Result<T, Diagnostic> {
-    let tokens: Vec<_> = Lexer::new(sources, value, Mode::Option).collect::<Result<_, _>>()?;
-    let mut tokens = brackets::mark(sources.text(value.source), &tokens).into_iter().map(Ok);
-    parse(&Builder::new(sources, value.source), &mut tokens)
-        .map_err(|failure| errors::explain(sources, value, Mode::Option, failure))
+    let read = |text: &str, stretch: Span| {
+        let tokens: Vec<_> = Lexer::new(text, 0, Mode::Option).collect::<Result<_, _>>()?;
+        parse(&Builder::new(text, stretch), &mut brackets::mark(text, &tokens).into_iter().map(Ok))
+    };
+    let text = &sources.text(value.source)[value.range()];
+    let failure = |text: &str| read(text, Span::default()).err();
+    read(text, value).map_err(|first| {
+        let first = failure(text).unwrap_or(first);
+        recover::errors(text, value, Mode::Option, first, &failure).swap_remove(0)
+    })
 }

@@ -54,6 +54,8 @@ pub enum Token {
     Temporal((Quantifier, Tense)),
     AllUntil,
     Box,
+    /// A character that has no meaning, or a directive that is not first on its line.
+    Stray,
 
     // Only in options, where `brackets` finds them.
     /// The `A` of `A[f U g]`.
@@ -79,8 +81,58 @@ pub enum Token {
     LineEnd,
 }
 
+impl Token {
+    /// 1 for a bracket that opens, -1 for one that closes, and 0 for any other token.
+    pub fn nesting(self) -> isize {
+        match self {
+            Token::OpenParen | Token::OpenBrace | Token::OpenBracket => 1,
+            Token::CloseParen | Token::CloseBrace | Token::CloseBracket => -1,
+            _ => 0,
+        }
+    }
+}
+
+/// The symbol that the text begins with, and its length in bytes.
+pub fn symbol(text: &str) -> Option<(usize, Token)> {
+    let first = text.as_bytes().first()?;
+    let begins = |symbol: &str| symbol.as_bytes()[0] == *first && text.starts_with(symbol);
+    let mut known = TYPESET.iter().filter(|_| !first.is_ascii()).chain(SYMBOLS);
+    let stroked = text.starts_with("=\u{338}").then_some((3, Token::Relation(Rel::Ne)));
+    stroked
+        .or(known.find(|(symbol, _)| begins(symbol)).map(|(symbol, token)| (symbol.len(), *token)))
+}
+
+/// What symbols turn into on their way through a PDF, a slide or a word processor.
+const TYPESET: &[(&str, Token)] = &[
+    ("−>", Token::Arrow),
+    ("–>", Token::Arrow),
+    ("−→", Token::Arrow),
+    ("⟶", Token::Arrow),
+    ("⇒", Token::Arrow),
+    ("⟹", Token::Arrow),
+    ("⟷", Token::Iff),
+    ("⇔", Token::Iff),
+    ("⟺", Token::Iff),
+    ("–", Token::Minus),
+    ("‐", Token::Minus),
+    ("‑", Token::Minus),
+    ("∗", Token::Star),
+    ("×", Token::Star),
+    ("·", Token::Star),
+    ("⋅", Token::Star),
+    ("÷", Token::Slash),
+    ("∕", Token::Slash),
+    ("≔", Token::Becomes),
+    ("∶=", Token::Becomes),
+    ("\u{338}=", Token::Relation(Rel::Ne)),
+    ("⩽", Token::Relation(Rel::Le)),
+    ("⩾", Token::Relation(Rel::Ge)),
+    ("◻", Token::Box),
+    ("☐", Token::Box),
+];
+
 /// Each symbol stands before those that it begins with.
-pub const SYMBOLS: &[(&str, Token)] = &[
+const SYMBOLS: &[(&str, Token)] = &[
     (";", Token::Semicolon),
     (",", Token::Comma),
     ("(", Token::OpenParen),

@@ -144,6 +144,16 @@ pub enum RouteKind {
     Choice(Vec<Route>),
 }
 
+impl Term {
+    /// The term and all within it, from left to right, without the tests inside a path.
+    pub fn parts(&self) -> impl Iterator<Item = &Term> {
+        let mut unread = vec![self];
+        std::iter::from_fn(move || {
+            unread.pop().inspect(|term| unread.extend(term.kind.operands().rev()))
+        })
+    }
+}
+
 impl Kind {
     /// The operands from left to right, without the tests inside a path.
     pub fn operands(&self) -> impl DoubleEndedIterator<Item = &Term> {

@@ -38,7 +38,7 @@ fn syntax_errors() {
         "x := 2y",
         "if x := 1 {}",
         "AG := 1",
-        "x := 1 – 2",
+        "x := 1 — 2",
         "skip /* note",
         "assert(0 <= x < 9)",
     ]));

@@ -2,8 +2,11 @@
 
 mod formulas;
 mod graphs;
+mod habits;
 mod limits;
 mod messages;
+mod saved;
+mod warnings;
 
 use codespan_reporting::term;
 
@@ -37,6 +40,9 @@ fn problem(text: &str) -> Problem {
 
 fn rendered(loaded: &Loaded) -> String {
     let config = term::Config { chars: term::Chars::ascii(), ..term::Config::default() };
-    let render = |diagnostic| term::emit_into_string(&config, &loaded.sources.files, diagnostic);
+    let render = |diagnostic| {
+        let (lines, diagnostic) = loaded.sources.clipped(diagnostic);
+        term::emit_into_string(&config, &lines, &diagnostic)
+    };
     loaded.diagnostics.iter().map(|diagnostic| render(diagnostic).unwrap()).collect()
 }

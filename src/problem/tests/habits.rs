@@ -1,0 +1,145 @@
+//! What people type from habit gets a fix, and the fix, once pasted, means what they meant.
+
+use insta::assert_snapshot;
+
+use super::{loaded, problem, rendered};
+use crate::problem::{Directives, load};
+
+/// The text after doing what the messages say.
+fn pasted(text: &str) -> String {
+    let loaded = loaded(text);
+    assert!(loaded.problem.is_none(), "{text} is accepted");
+    let mut lines: Vec<&str> = text.split('\n').collect();
+    for diagnostic in &loaded.diagnostics {
+        let own = loaded.sources.position(0, diagnostic.labels[0].range.start).0;
+        for note in &diagnostic.notes {
+            let written =
+                note.strip_prefix("help: write ").and_then(|rest| rest.split_once(" as `"));
+            let deleted = note.strip_prefix("help: delete ").map(|place| (place, "`"));
+            if let Some((place, line)) = written.or(deleted) {
+                let number = place.strip_prefix("line ").map_or(own, |n| n.parse().unwrap());
+                lines[number - 1] = line.strip_suffix('`').unwrap();
+            }
+        }
+    }
+    lines.join("\n")
+}
+
+/// The edges of a file's system, in the words of the source.
+fn edges(text: &str) -> Vec<String> {
+    let graph = problem(text).system.graph;
+    let edge = |edge: &petgraph::graph::Edge<crate::system::Edge>| {
+        format!("{} {} {}", graph[edge.source()].name, graph[edge.target()].name, edge.weight.text)
+    };
+    graph.raw_edges().iter().map(edge).collect()
+}
+
+#[rustfmt::skip]
+const FILES: &[(&str, &str)] = &[
+    ("x++; --y; z *= x + 1; z -= y; z += 2 * x", "x := x + 1; y := y - 1; z := z * (x + 1); z := z - y; z := z + 2 * x"),
+    ("int x = 0, y, z = 2;\nvar w: integer;\nunsigned long v = 10UL;", "x := 0; z := 2; v := 10"),
+    ("for (int i = 0; i < n; i++) { s += i; }", "i := 0; while i < n { s := s + i; i := i + 1 }"),
+    ("for (i = 9; i; i -= 2)\n  s = i;\ny = 1;", "i := 9; while i { s := i; i := i - 2 } y := 1"),
+    ("for i in range(9, 0, -1):\n    s = i\nassert s > 0", "i := 9; while i > 0 { s := i; i := i - 1 } assert s > 0"),
+    ("for i := 1 to n do s := i od", "i := 1; while i <= n { s := i; i := i + 1 }"),
+    ("for i := n downto 1 do\nbegin\n  s := i\nend;", "i := n; while i >= 1 { s := i; i := i - 1 }"),
+    ("for i in 0..n { s := i }", "i := 0; while i < n { s := i; i := i + 1 }"),
+    ("if x { y := 1 } elif z { y := 2 }", "if x { y := 1 } else if z { y := 2 }"),
+    ("if x then y := 1; z := 1 else y := 2 fi; z := 3", "if x { y := 1; z := 1 } else { y := 2 } z := 3"),
+    ("if x then y := 1 else if z then y := 2 fi; y := 3 fi", "if x { y := 1 } else { if z { y := 2 } y := 3 }"),
+    ("if x then y := 1 else if z then y := 2; y := 3 fi", "if x { y := 1 } else if z { y := 2; y := 3 }"),
+    ("while x do\nif y then\ny := 0\nelif z then\nz := 0\nelse\nx := 0\nfi\nod;\nz := 1", "while x { if y { y := 0 } else if z { z := 0 } else { x := 0 } } z := 1"),
+    ("while x do if y then x := 1 end if; y := 2 end while", "while x { if y { x := 1 } y := 2 }"),
+    ("while x do if y then x := 1 else x := 2; y := 2 od", "while x { if y { x := 1 } else { x := 2 } y := 2 }"),
+    ("while x do (x := 0; y := 1); z := 1", "while x { x := 0; y := 1 } z := 1"),
+    ("if (x) if (y) z = 1; else z = 2; z = 3;", "if x { if y { z := 1 } else { z := 2 } } z := 3"),
+    ("while x:\n    if y:\n        y -= 1\n    elif z:\n        pass\n    else:\n        x = 0\n    z = 1\nprint(x)", "while x { if y { y := y - 1 } else if z { skip } else { x := 0 } z := 1 }"),
+    ("repeat x := x - 1 until x = 0", "do { x := x - 1 } while !(x = 0)"),
+    ("int main(void) {\n  int x = rand();\n  while (x < 9) x++;\n  printf(\"%d\", x);\n  return 0;\n}", "x := *; while x < 9 { x := x + 1 }"),
+    ("program p;\nbegin\n  read(x); (* any *)\n  IF x MOD 2 <> 0 THEN x := x div 2\nend.", "x := *; if x % 2 != 0 { x := x / 2 }"),
+    ("while x {\n  if y {\n    y := 1;\n  x := 0;\n}\nz := 1", "while x { if y { y := 1 } x := 0 } z := 1"),
+    ("if x {\n  y := 1;\nelse {\n  y := 2;\n", "if x { y := 1 } else { y := 2 }"),
+    ("while x\n  x := 0;\n  y := 0;\n}", "while x { x := 0; y := 0 }"),
+    ("x := 1\ny := (2 + x\nz := 3, w := 4 }", "x := 1; y := 2 + x; z := 3; w := 4"),
+    ("if x {}; else { skip } while (x); { x <- 0 }", "if x {} else { skip } while x { x := 0 }"),
+    ("assume(0 <= x + 1 < y <= 9); assume(!0 < x < 9)", "assume(0 <= x + 1 && x + 1 < y && y <= 9); assume(!(0 < x && x < 9))"),
+    ("if x =< 1 /\\ y ~= 2 { x == 1 }", "if x <= 1 && y != 2 { x := 1 }"),
+    ("x := 2y + z / y^2 + 2**10 + 1e3 + 0x1F + 1,000", "x := 2 * y + z / (y * y) + 1024 + 1000 + 31 + 1000"),
+    ("1 x := y // 2;\n2 y ：= ?； -- it's any", "x := y / 2; y := *"),
+    ("initial a;\na -> b c\nb -> {a, b}\nc --> a\nlabel p = a", "initial a\na -> b, c\nb -> a, b\nc -> a"),
+];
+
+#[test]
+fn a_pasted_fix_means_what_the_habit_meant() {
+    for (habit, meant) in FILES {
+        assert_eq!(edges(&pasted(habit)), edges(meant), "{habit}");
+    }
+}
+
+#[test]
+fn the_fix_for_a_formula_means_what_the_habit_meant() {
+    let read = |formula: &str| {
+        let given = Directives { prop: vec![formula.into()], ..Directives::default() };
+        load("p.while", b"p := q", &given)
+    };
+    for (habit, meant) in [
+        ("G(p -> F q)", "AG(p -> AF q)"),
+        ("GF p", "AG AF p"),
+        ("ag(af p)", "AG AF p"),
+        ("AG(p U q)", "AG(p AU q)"),
+        ("A[] p > 0", "AG p > 0"),
+        ("“AG p”", "AG p"),
+        ("AG[p > 0];", "AG p > 0"),
+        ("AG 0 <= p < 9", "AG(0 <= p && p < 9)"),
+        ("AG(p AND NOT q ==> p =< 1", "AG(p && !q -> p <= 1)"),
+        ("$AG(p \\land q \\leq 1)$", "AG(p && q <= 1)"),
+        ("nu X: p && [] X", "nu X. p && [] X"),
+        ("p := 0, q := 0", "p = 0 && q = 0"),
+        ("AG p -> q", "AG(p -> q)"),
+    ] {
+        let help = read(habit).diagnostics[0].notes.last().cloned().unwrap_or_default();
+        let fix = help.rsplit('`').nth(1).unwrap_or_else(|| panic!("no fix for {habit}"));
+        let understood = read(fix).problem.map(|problem| problem.properties[0].text.clone());
+        assert_eq!(understood.as_deref(), Some(meant), "{habit}");
+    }
+}
+
+#[test]
+fn the_words_of_other_languages_are_names() {
+    let text = "#prop AG G > F\nfi := od; int := for; elif := end; G := F; begin: until := print";
+    assert_eq!(problem(text).system.variables.len(), 10);
+}
+
+#[test]
+fn the_errors_of_a_file_come_in_one_run() {
+    let texts = [
+        "#prop G x > 0\nint x = 0;\nwhile x < 9 do\n  x++;\n  y := a[x];\n  z := 1\n  x, y := y, x\nod",
+        "#prop AG y > 0\nif x => 0 { break }\nx := x & 1;\nx := x | 1",
+    ];
+    assert_snapshot!(texts.map(|text| rendered(&loaded(text))).concat());
+}
+
+#[test]
+fn a_flood_of_errors_is_cut_off() {
+    let diagnostics = loaded(&"x++;\n".repeat(100)).diagnostics;
+    assert_eq!(diagnostics.len(), crate::syntax::limits::MESSAGES);
+    assert_eq!(diagnostics.last().unwrap().notes.last().unwrap(), "further errors are not shown");
+}
+
+/// Each of these has its errors at other places and in other company than the habit itself.
+#[test]
+fn a_habit_with_a_piece_missing_is_read_or_explained() {
+    for (habit, _) in FILES {
+        for (start, character) in habit.char_indices() {
+            let (before, after) = (&habit[..start], &habit[start + character.len_utf8()..]);
+            for text in [before, after, &format!("{before}{after}"), &format!("#prop {after}")] {
+                let loaded = loaded(text);
+                assert_eq!(
+                    loaded.problem.is_none(),
+                    rendered(&loaded).contains("error:"),
+                    "{text}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! What people type from habit, and how it is written here.
+//!
+//! A habit is a function that looks at the spot of a syntax error and may propose a fix. It runs only
+//! after the parser has failed, so it reserves no word and changes the meaning of no valid input. It
+//! may guess: `recover` drops a fix that does not help.
+
+mod advice;
+mod bodies;
+mod explicit;
+mod formulas;
+mod loops;
+mod punctuation;
+mod statements;
+mod terms;
+
+use std::ops::Range;
+
+use super::lexer::Mode;
+use super::spot::{Edit, Spot, back};
+use super::token::Token;
+use super::{error, excerpt};
+use crate::source::Diagnostic;
+pub use advice::advice;
+
+/// A way to mend an error.
+pub struct Fix {
+    /// `None` where the parser's own message says it best.
+    pub error: Option<Diagnostic>,
+    pub edits: Vec<Edit>,
+}
+
+type Habit = fn(&Spot) -> Option<Fix>;
+
+/// The more telling a habit's signs are, the earlier it stands.
+const IN_PROGRAMS: &[Habit] = &[
+    punctuation::line_numbers,
+    statements::update,
+    punctuation::comment,
+    statements::declaration,
+    statements::command,
+    statements::return_value,
+    loops::counting,
+    loops::repeat,
+    bodies::begin_end,
+    terms::capitals,
+    terms::symbol,
+    terms::word,
+    terms::call,
+    terms::literal,
+    terms::power,
+    terms::chain,
+    terms::plus_sign,
+    punctuation::floor_division,
+    punctuation::extra_semicolon,
+    punctuation::open_parenthesis,
+    punctuation::open_brace,
+    bodies::no_braces,
+    punctuation::missing_semicolon,
+    terms::product,
+    punctuation::extra_bracket,
+];
+
+const IN_OPTIONS: &[Habit] = &[
+    formulas::wrapping,
+    terms::symbol,
+    terms::capitals,
+    formulas::linear_time,
+    formulas::brackets,
+    formulas::binder,
+    formulas::list,
+    terms::word,
+    terms::literal,
+    terms::power,
+    terms::chain,
+    terms::plus_sign,
+    terms::product,
+    punctuation::open_parenthesis,
+    punctuation::extra_bracket,
+];
+
+const IN_EXPLICIT_SYSTEMS: &[Habit] = &[punctuation::comment, terms::symbol, explicit::line];
+
+/// The fixes that may mend the error, the likeliest first.
+pub fn fixes<'a>(spot: &'a Spot) -> impl Iterator<Item = Fix> + 'a {
+    let habits = match spot.mode {
+        Mode::Program => IN_PROGRAMS,
+        Mode::Option => IN_OPTIONS,
+        Mode::Explicit => IN_EXPLICIT_SYSTEMS,
+    };
+    habits.iter().filter_map(|habit| habit(spot))
+}
+
+/// Takes out the statement or the line with the error, and keeps the braces around it.
+pub fn blank(spot: &Spot) -> Option<Edit> {
+    use Token::{CloseBrace, Else, If, OpenBrace, Semicolon, While};
+    spot.token(spot.at)?;
+    match spot.mode {
+        Mode::Option => return None,
+        Mode::Explicit => return Some(spot.replace(explicit::line_at(spot), "")),
+        Mode::Program => {}
+    }
+    let divides = |index| matches!(spot.token(index), Some(Semicolon | OpenBrace | CloseBrace));
+    let first = (0..spot.at).rfind(|index| divides(*index)).map_or(0, |index| index + 1);
+    let end = spot.find(spot.at, |index| {
+        divides(index)
+            || index > first
+                && spot.begins_line(index)
+                && spot.begins_statement(index)
+                && spot.ends_operand(index - 1)
+    });
+    let first = (first..end).find(|index| spot.is(*index, While)).unwrap_or(first);
+    let stand_in = match (spot.token(first), spot.is(end, OpenBrace)) {
+        (Some(Else), true) if spot.expects("/") || spot.expects("true") => "else if true",
+        (Some(If), true) => "if true",
+        (Some(While), true) => "while true",
+        (Some(While), false) if spot.is(back(first), CloseBrace) => "while true;",
+        (_, true) => "if true",
+        _ => ";",
+    };
+    (first < end).then(|| spot.replace(first..end, stand_in))
+}
+
+impl Spot<'_> {
+    /// A fix whose message underlines `tokens`.
+    fn fix(
+        &self,
+        tokens: Range<usize>,
+        message: impl ToString,
+        label: impl ToString,
+        edits: Vec<Edit>,
+    ) -> Option<Fix> {
+        Some(Fix { error: Some(error(message, self.span(tokens), label)), edits })
+    }
+
+    /// The fix of writing `right` in place of `tokens`.
+    fn respell(&self, tokens: Range<usize>, right: &str) -> Option<Fix> {
+        let message =
+            format!("`{}` is written `{}`", excerpt(&self.words(tokens.clone())), excerpt(right));
+        self.fix(tokens.clone(), message, "", vec![self.replace(tokens, right)])
+    }
+
+    /// The name that the parser took for the variable of an assignment.
+    fn lone_name(&self) -> Option<usize> {
+        self.expects(":=").then(|| back(self.at))
+    }
+
+    /// The token after the simple statement that begins at `first`.
+    fn statement_end(&self, first: usize) -> usize {
+        self.find_outside(first, |index| {
+            let follows = index > first && self.ends_operand(index - 1);
+            matches!(self.token(index), Some(Token::Semicolon | Token::OpenBrace | Token::Else))
+                || follows && self.begins_line(index) && self.begins_statement(index)
+                || follows && (self.is(index, Token::While) || bodies::ends_body(self, index))
+        })
+    }
+
+    /// The parts of `tokens` between the separators that are outside brackets.
+    fn split(&self, tokens: Range<usize>, separator: Token) -> Vec<Range<usize>> {
+        let (mut parts, mut first) = (Vec::new(), tokens.start);
+        while first <= tokens.end {
+            let end = self.find_outside(first, |i| i >= tokens.end || self.is(i, separator));
+            parts.push(first..end.min(tokens.end));
+            first = end + 1;
+        }
+        parts
+    }
+}
