@@ -20,7 +20,7 @@ from pathlib import Path
 from statistics import median
 
 from measure import Measured, measure, release_binary, table
-from recheck import Json, invariants_hold, run_is_real
+from recheck import Json, certificate_holds, invariants_hold, run_is_real
 
 DECIDED = ("holds", "violated")
 
@@ -77,7 +77,12 @@ class Bench:
             modulus = re.search(r"^#modulus (\d+)", file.read_text(errors="replace"), re.MULTILINE)
             if not invariants_hold(self.horn(file, *formula), result["invariants"], int(modulus[1]) if modulus else None):
                 return False
-        return "replay" not in result or self.mokac(file, *formula, "--repair", "none", *result["replay"])[0].verdict == "holds"
+        if "replay" not in result:
+            return True
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "proof.smt2"
+            self.mokac(file, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
+            return path.exists() and certificate_holds(path.read_text())
 
     def task(self, file: Path) -> Task:
         expected = re.match(r"// expect: (\w+)", file.read_text(errors="replace"))

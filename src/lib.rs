@@ -17,6 +17,7 @@
 //! ```
 
 mod abstraction;
+mod certificate;
 mod concrete;
 mod condition;
 mod counterexample;
@@ -71,17 +72,17 @@ pub fn check_with_progress(
     let mut report = Report::load(name, content, options, true);
     if let Some(problem) = report.problem.clone() {
         let options = Arc::new(options.clone());
-        report.outcomes = schedule::run_all(
+        let shared = problem.clone();
+        let mut outcomes = schedule::run_all(
             problem.properties.len(),
             deadline,
             move |index, deadline, publish| {
-                repair::check(&problem, &problem.properties[index], &options, deadline, publish)
+                repair::check(&shared, &shared.properties[index], &options, deadline, publish)
             },
             |outcomes, latest| progress(&report::progress(outcomes, latest)),
         );
-    }
-    if let Some(problem) = &report.problem {
-        illustrate::illustrate(problem, &mut report.outcomes, deadline);
+        illustrate::illustrate(&problem, &mut outcomes, deadline);
+        report.conclude(&problem, outcomes);
     }
     report
 }

@@ -21,6 +21,8 @@ pub struct Options {
     /// How much is recorded for [`Report::explanation`](crate::Report::explanation) and
     /// [`Report::html`](crate::Report::html).
     pub detail: Detail,
+    /// Whether proofs are worked out for [`Report::certificate`](crate::Report::certificate).
+    pub certificate: bool,
 }
 
 impl Default for Options {
@@ -32,6 +34,7 @@ impl Default for Options {
             spacer: true,
             timeout: Duration::from_secs(30),
             detail: Detail::Verdicts,
+            certificate: false,
         }
     }
 }

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::certificate::Certificate;
 use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
-use crate::problem::Refinement;
+use crate::problem::{Premise, Refinement};
 use crate::rank::Misstep;
 use crate::snapshot::Snapshot;
+use crate::source::Span;
 use crate::system::{EdgeId, State};
 
 #[derive(Clone, Debug, Default)]
@@ -20,8 +22,22 @@ pub struct Outcome {
     pub rounds: Vec<Arc<Round>>,
     /// Present if the conclusion is the concrete engine's.
     pub enumeration: Option<Enumeration>,
+    pub doubts: Vec<Doubt>,
     /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
     pub spare: Option<Vec<usize>>,
+}
+
+/// Something that no run gets to, so that a "holds" may mislead.
+#[derive(Clone, Debug)]
+pub enum Doubt {
+    NoInitialState,
+    /// Runs get to this `assume`, and none past it.
+    Assumption(Span),
+    Premise(Premise),
+    /// A node that an `AF` waits for.
+    Awaited(Node),
+    /// The first `assert`, where none is reached.
+    Assertion(Node),
 }
 
 /// How far the concrete engine got.
@@ -88,6 +104,8 @@ pub enum Reason {
 pub struct Proof {
     /// For `AG` over a state condition: what holds in the reachable states of each node.
     pub invariants: Option<Vec<Cond>>,
+    /// Present only on request.
+    pub certificate: Option<Arc<Certificate>>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -5,13 +5,8 @@ mod common;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use common::mokac;
+use common::{files, mokac};
 use serde_json::Value;
-
-fn files(folder: &Path) -> Vec<PathBuf> {
-    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
-}
 
 /// What is wrong with the answer for one file, if anything.
 fn judge(path: &Path) -> Result<(), String> {

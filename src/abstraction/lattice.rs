@@ -150,7 +150,11 @@ impl Lattice {
 
     /// The ranks at the nodes of the orbit.
     pub fn ranks_for(&self, orbit: &Orbit) -> Vec<Rank> {
-        let nodes: BTreeSet<Node> = orbit.values.iter().map(|value| self.node(*value)).collect();
+        self.ranks_at(orbit.values.iter().map(|value| self.node(*value)))
+    }
+
+    pub fn ranks_at(&self, nodes: impl Iterator<Item = Node>) -> Vec<Rank> {
+        let nodes: BTreeSet<Node> = nodes.collect();
         nodes.iter().filter_map(|node| self.ranks.get(node)).flatten().cloned().collect()
     }
 
@@ -166,7 +170,8 @@ impl Lattice {
         orbit: &Orbit,
         observed: BTreeSet<Var>,
     ) -> Cycles<'s> {
-        Cycles::new(system, orbit, |value| (self.node(value), self.gamma(value)), observed)
+        let vertices = orbit.values.iter().map(|value| (self.node(*value), self.gamma(*value)));
+        Cycles::new(system, vertices.collect(), &orbit.arcs, observed)
     }
 
     /// The concretisation, to be read by a person.

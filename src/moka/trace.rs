@@ -85,6 +85,10 @@ impl Trace {
         (self.entries.len() - 1) as TraceId
     }
 
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.entries.iter().map(|entry| entry.value)
+    }
+
     pub fn size(&self) -> usize {
         self.entries.len()
     }

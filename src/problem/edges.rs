@@ -45,7 +45,7 @@ impl<'a> Edges<'a> {
     ) -> Result<Leaving, Diagnostic> {
         self.reader.inputs = 0;
         let (mut actions, mut texts, mut failing) = (Vec::new(), Vec::new(), Vec::new());
-        let mut excluded = Excluded::default();
+        let (mut excluded, mut assumptions) = (Excluded::default(), Vec::new());
         for statement in run {
             let (action, text) = match self.action(statement) {
                 Ok(read) => read,
@@ -64,13 +64,16 @@ impl<'a> Edges<'a> {
                 failing.push(self.failing_edge(&actions, &failures, &text, statement.span));
                 actions.push(none_of(&failures));
             }
-            if let Some(Action::Assign(variable, _)) = action {
-                excluded.forget(variable);
+            match action {
+                Some(Action::Assign(variable, _)) => excluded.forget(variable),
+                Some(Action::Assume(_)) => assumptions.push((actions.len(), statement.span)),
+                None => {}
             }
             actions.extend(action);
             texts.push(text);
         }
-        let whole = Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span };
+        let whole =
+            Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span, assumptions };
         Ok([(target, whole)].into_iter().chain(failing).collect())
     }
 
@@ -117,7 +120,16 @@ impl<'a> Edges<'a> {
             }
             let mut actions = vec![none_of(&failures), Action::Assume(outcome)];
             actions.retain(|action| *action != Action::Assume(Cond::True));
-            leaving.push((target, Edge { actions, inputs: self.reader.inputs, text, span: *span }));
+            leaving.push((
+                target,
+                Edge {
+                    actions,
+                    inputs: self.reader.inputs,
+                    text,
+                    span: *span,
+                    assumptions: Vec::new(),
+                },
+            ));
         }
         if !failures.is_empty() {
             leaving.push(self.failing_edge(&[], &failures, &term.to_string(), *span));
@@ -152,7 +164,10 @@ impl<'a> Edges<'a> {
         let fails = Action::Assume(Cond::any(failures.iter().cloned()));
         let actions = before.iter().cloned().chain([fails]).collect();
         let text = format!("division by zero in {text}");
-        (self.error, Edge { actions, inputs: self.reader.inputs, text, span })
+        (
+            self.error,
+            Edge { actions, inputs: self.reader.inputs, text, span, assumptions: Vec::new() },
+        )
     }
 }
 

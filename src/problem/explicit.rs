@@ -104,6 +104,7 @@ pub fn build(
 fn transition((from, source): (usize, &Name), (to, target): (usize, &Name)) -> Edge {
     let leaves = Expr::Var(System::STATE).compare(Rel::Eq, Expr::num(from));
     Edge {
+        assumptions: Vec::new(),
         actions: vec![Action::Assume(leaves), Action::Assign(System::STATE, Expr::num(to))],
         inputs: 0,
         text: format!("{} -> {}", excerpt(&source.text), target.text),

@@ -7,6 +7,7 @@ mod formulas;
 mod lookalikes;
 mod nodes;
 mod options;
+mod premises;
 mod program;
 mod scope;
 mod settings;
@@ -24,6 +25,7 @@ use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, File};
 use crate::system::System;
 use options::Options;
+pub use premises::Premise;
 use settings::Settings;
 
 /// The options that a file can also give as directives. Each one that is set replaces the file's.
@@ -67,6 +69,7 @@ pub struct Property {
     pub formula: Formula,
     /// `None` for the implicit `AG !@error`.
     pub span: Option<Span>,
+    pub premises: Vec<Premise>,
 }
 
 /// One thing that makes the abstraction more precise.

@@ -7,7 +7,7 @@ use codespan_reporting::diagnostic::Severity;
 use super::conditions::Reader;
 use super::scope::{Scope, among};
 use super::settings::Settings;
-use super::{Model, Problem, Property, Refinement, formulas};
+use super::{Model, Problem, Property, Refinement, formulas, premises};
 use crate::condition::{Cond, Int, Node};
 use crate::logic::Formula;
 use crate::source::{Diagnostic, Sources, Span};
@@ -33,7 +33,8 @@ impl Options<'_> {
         let mut properties = self.each(&scope, &settings.prop, |reader, value| {
             let term = syntax::parse_term(sources, *value)?;
             let formula = formulas::read(reader, &term)?;
-            Ok(Property { text: term.to_string(), formula, span: Some(term.span) })
+            let premises = premises::of(reader, &term, true);
+            Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
         });
         if can_fail && !settings.prop_from_command_line {
             properties.extend(system.error.map(never_fails));
@@ -97,7 +98,7 @@ fn restrict(system: &mut System, init: Cond) {
 
 fn never_fails(error: Node) -> Property {
     let formula = Formula::Globally(Arc::new(Formula::Atom(Cond::At(error).negated())));
-    Property { text: "AG !@error".into(), formula, span: None }
+    Property { text: "AG !@error".into(), formula, span: None, premises: Vec::new() }
 }
 
 fn predicate(

@@ -46,8 +46,7 @@ pub fn build(
         }
     }
     for node in [layout.end(), layout.error()] {
-        let stay =
-            Edge { actions: Vec::new(), inputs: 0, text: "skip".into(), span: file.last_token };
+        let stay = Edge { text: "skip".into(), span: file.last_token, ..Edge::default() };
         graph.add_edge(node, node, stay);
     }
 

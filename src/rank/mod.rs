@@ -9,9 +9,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::condition::{Cond, Expr, Node, Var};
 use crate::flow::{Arc, Flow, Place, PlaceId, Region, Visit};
-use crate::moka::{Orbit, Value, cyclic_parts};
+use crate::moka::{self, cyclic_parts};
 use crate::system::{PointKind, System};
-pub use descent::{Descent, Fault, Misstep};
+pub use descent::{Descent, Fault, Lemma, Misstep};
 
 /// A ranking function: its components, most significant first, for the cycles through a node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,23 +39,20 @@ pub struct Cycles<'s> {
 }
 
 impl<'s> Cycles<'s> {
-    /// `meaning` gives the node and the concretisation of a value. The segments follow the variables
-    /// that are `observed`, beside those that decide which way a run takes.
+    /// Each vertex of the orbit is a node and the states there. The segments follow the variables that
+    /// are `observed`, beside those that decide which way a run takes.
     pub fn new(
         system: &'s System,
-        orbit: &Orbit,
-        meaning: impl Fn(Value) -> (Node, Cond),
+        vertices: Vec<(Node, Cond)>,
+        arcs: &[moka::Arc],
         mut observed: BTreeSet<Var>,
     ) -> Cycles<'s> {
-        let place = |value: &Value| {
-            let (node, known) = meaning(*value);
-            Place::new(node, known, false)
-        };
-        let mut places: Vec<Place> = orbit.values.iter().map(place).collect();
-        for arc in orbit.arcs.iter().filter(|arc| arc.edge.is_some()) {
+        let place = |(node, known)| Place::new(node, known, false);
+        let mut places: Vec<Place> = vertices.into_iter().map(place).collect();
+        for arc in arcs.iter().filter(|arc| arc.edge.is_some()) {
             places[arc.from].cut = system.graph[places[arc.from].node].kind == PointKind::Loop;
         }
-        let arcs = (orbit.arcs.iter()).map(|arc| Arc {
+        let arcs = arcs.iter().map(|arc| Arc {
             from: arc.from,
             to: arc.to,
             guard: Cond::True,

@@ -6,6 +6,7 @@
 mod alarm;
 mod annotate;
 mod backward;
+mod doubt;
 mod exhaust;
 mod forward;
 mod guess;
@@ -37,7 +38,7 @@ use crate::flow::Flow;
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::{Detail, Engine, Options, Route};
-use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Repair, Round};
+use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Proof, Repair, Round};
 use crate::problem::{Problem, Property, Refinement};
 use crate::system::System;
 use alarm::Diagnosis;
@@ -54,45 +55,36 @@ pub fn check(
     deadline: Deadline,
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
-    let system = &problem.system;
+    let mut search = Search::new(&problem.system, property, options, deadline, publish);
     if options.engine == Engine::Concrete {
         publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
         let (conclusion, enumeration) =
-            concrete::check(system, &property.formula, concrete::MOST_STATES, deadline);
-        return Outcome { conclusion, enumeration: Some(enumeration), ..Outcome::default() };
+            concrete::check(&problem.system, &property.formula, concrete::MOST_STATES, deadline);
+        (search.outcome.conclusion, search.outcome.enumeration) = (conclusion, Some(enumeration));
+    } else {
+        // Whoever tries refinements of their own is told how they fared.
+        let attempt = options.repair == Route::None && !problem.given.is_empty();
+        search.detail = if attempt { Detail::Rounds } else { options.detail };
+        search.outcome.start = start::starting_domain(problem, property);
+        let conclusion = search.run().unwrap_or_default();
+        if attempt && matches!(conclusion, Conclusion::Holds(_)) {
+            search.outcome.spare = search.spare(problem.given.len(), &conclusion);
+        }
+        search.outcome.conclusion = conclusion;
     }
-    // Whoever tries refinements of their own is told how they fared.
-    let attempt = options.repair == Route::None && !problem.given.is_empty();
-    let mut search = Search {
-        system,
-        property,
-        program: encode(&property.formula, Stars::Kept),
-        equations: Equations::new(&property.formula),
-        oracle: Oracle::new(system, deadline),
-        explored: Explored::default(),
-        flow: OnceCell::new(),
-        guessed: Invariant::default(),
-        leaps: Vec::new(),
-        unfinished: Vec::new(),
-        tails: Vec::new(),
-        recurred: FxHashSet::default(),
-        ranking: ranking::Ranking::default(),
-        plan: Plan::new(options),
-        outcome: Outcome { start: start::starting_domain(problem, property), ..Outcome::default() },
-        detail: if attempt { Detail::Rounds } else { options.detail },
-        publish,
-    };
-    let conclusion = search.run().unwrap_or_default();
-    if attempt && matches!(conclusion, Conclusion::Holds(_)) {
-        search.outcome.spare = search.spare(problem.given.len(), &conclusion);
+    let mut outcome = std::mem::take(&mut search.outcome);
+    if let Conclusion::Holds(proof) = &outcome.conclusion {
+        publish(&outcome);
+        outcome.doubts = search.doubts(proof.invariants.as_deref());
     }
-    Outcome { conclusion, ..search.outcome }
+    outcome
 }
 
 /// The state of the loop for one property.
 struct Search<'a> {
     system: &'a System,
     property: &'a Property,
+    options: &'a Options,
     program: Program,
     equations: Equations,
     oracle: Oracle<'a>,
@@ -115,7 +107,36 @@ struct Search<'a> {
     publish: &'a dyn Fn(&Outcome),
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(
+        system: &'a System,
+        property: &'a Property,
+        options: &'a Options,
+        deadline: Deadline,
+        publish: &'a dyn Fn(&Outcome),
+    ) -> Search<'a> {
+        Search {
+            system,
+            property,
+            options,
+            program: encode(&property.formula, Stars::Kept),
+            equations: Equations::new(&property.formula),
+            oracle: Oracle::new(system, deadline),
+            explored: Explored::default(),
+            flow: OnceCell::new(),
+            guessed: Invariant::default(),
+            leaps: Vec::new(),
+            unfinished: Vec::new(),
+            tails: Vec::new(),
+            recurred: FxHashSet::default(),
+            ranking: ranking::Ranking::default(),
+            plan: Plan::new(options),
+            outcome: Outcome::default(),
+            detail: Detail::Verdicts,
+            publish,
+        }
+    }
+
     fn run(&mut self) -> Result<Conclusion, Timeout> {
         loop {
             (self.publish)(&self.outcome);
@@ -123,7 +144,9 @@ impl Search<'_> {
             if analysis.is_bottom() {
                 self.outcome.rounds.push(Arc::default());
                 self.record(&analysis, &record::Way::default());
-                return Ok(Conclusion::Holds(self.conclude(analysis)));
+                let proof =
+                    if self.plan.brief { Proof::default() } else { self.conclude(analysis) };
+                return Ok(Conclusion::Holds(proof));
             }
             let mut diagnosis = self.diagnose(&analysis, 1);
             diagnosis.alarm.misstep = self.misstep(&analysis);

@@ -86,6 +86,8 @@ pub struct Plan {
     pub guessed: Vec<Level>,
     /// Whether the domain has an invariant that excludes every finite violation.
     pub settled: bool,
+    /// Whether there is only one wave, and only the verdict matters.
+    pub brief: bool,
 }
 
 /// What a strategy did with its turn.
@@ -128,7 +130,15 @@ impl Plan {
             repetitions,
             guessed: Vec::new(),
             settled: false,
+            brief: false,
         }
+    }
+
+    /// The first wave of `auto`, up to its long samples.
+    pub fn brief() -> Plan {
+        let cheap =
+            AUTO.iter().take_while(|(strategy, _)| *strategy != Strategy::Guess(Level::Guarded));
+        Plan { strategies: cheap.copied().collect(), brief: true, ..Plan::new(&Options::default()) }
     }
 
     /// `first` in the first wave, and four times as much in each later one.
@@ -148,7 +158,7 @@ impl Search<'_> {
             self.oracle.solver.deadline.check()?;
             let Some(&(strategy, first_wave)) = self.plan.strategies.get(self.plan.turn) else {
                 let stuck = self.oracle.solver.unknowns > 0;
-                if self.plan.wave >= self.plan.last_repair + IDLE_WAVES {
+                if self.plan.brief || self.plan.wave >= self.plan.last_repair + IDLE_WAVES {
                     return Ok(Some(Conclusion::Unknown(if stuck {
                         Reason::Solver
                     } else {

@@ -5,11 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::Search;
 use crate::abstraction::{Analysis, readable};
+use crate::certificate::certify;
 use crate::condition::Cond;
 use crate::logic::Formula;
 use crate::minimal::minimal;
 use crate::outcome::{Conclusion, Origin, Proof, Repair};
-
 use crate::problem::Refinement;
 use crate::rank::Rank;
 
@@ -43,12 +43,18 @@ impl Search<'_> {
         self.outcome
             .repairs
             .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));
-        self.proof(&analysis)
+        let mut proof = self.proof(&analysis);
+        if self.options.certificate {
+            let at_rest = proof.invariants.is_some();
+            proof.certificate =
+                certify(&mut self.oracle, &mut analysis, &self.equations, at_rest).map(Into::into);
+        }
+        proof
     }
 
     fn proof(&self, analysis: &Analysis) -> Proof {
         let invariance = matches!(&self.property.formula, Formula::Globally(inner) if inner.is_state_condition());
-        Proof { invariants: invariance.then(|| self.invariants(analysis)) }
+        Proof { invariants: invariance.then(|| self.invariants(analysis)), certificate: None }
     }
 
     /// The values at which `next*` came to rest.

@@ -120,7 +120,9 @@ impl Search<'_> {
         let mut sampler = self.sampler(steps);
         let budget = sampler.steps;
         let resumed = std::mem::take(sampler.unfinished);
-        resumed.iter().chain(ends).for_each(|end| _ = sampler.run(*end, budget / 8));
+        // An endless run shows only when it has been followed round.
+        let share = if sampler.equations.has_least() { budget / 4 } else { budget / 8 };
+        resumed.iter().chain(ends).for_each(|end| _ = sampler.run(*end, share));
         let mut attempt = 0;
         while sampler.steps > 0 && attempt < budget / 16 && sampler.solver.deadline.check().is_ok()
         {

@@ -1,7 +1,9 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
 mod census;
+mod certificate;
 mod derivation;
+mod doubts;
 mod graph;
 mod json;
 mod misstep;
@@ -74,6 +76,15 @@ impl Report {
         }
     }
 
+    /// Takes the outcomes, and adds the warnings that come of them.
+    pub(crate) fn conclude(&mut self, problem: &Problem, outcomes: Vec<Outcome>) {
+        self.diagnostics.extend(doubts::warnings(problem, &outcomes));
+        if self.options.certificate {
+            self.diagnostics.extend(certificate::omissions(problem, &outcomes));
+        }
+        self.outcomes = outcomes;
+    }
+
     /// Makes this the report of bad input.
     pub(crate) fn refuse(&mut self, error: Diagnostic) {
         self.diagnostics.push(error);
@@ -135,6 +146,12 @@ impl Report {
     /// The verdicts with their repairs and counterexamples, with ANSI colours if `color`.
     pub fn text(&self, color: bool) -> String {
         with_deep_stack(|| text::render(self, color))
+    }
+
+    /// The proofs as SMT-LIB in which every `check-sat` answers `unsat`, if [`Options::certificate`] was
+    /// set and the abstract engine proved a property.
+    pub fn certificate(&self) -> Option<String> {
+        with_deep_stack(|| certificate::render(self))
     }
 
     /// The messages and the verdicts as one JSON object.

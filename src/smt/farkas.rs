@@ -14,8 +14,8 @@ use crate::condition::{Cond, Expr, Int, Monomial, Poly, Rel, Var};
 /// The work of one query.
 const WORK: u32 = 400_000;
 
-/// A sum of polynomials, each multiplied by an unknown or, without one, by 1.
-pub type Template = Vec<(Option<Var>, Poly)>;
+/// A sum of polynomials, each multiplied by an unknown.
+pub type Template = Vec<(Var, Poly)>;
 
 /// Constraints on integer unknowns, which are variables of their own.
 pub struct Farkas {
@@ -57,12 +57,13 @@ impl Farkas {
         self.solver.assert(self.terms.translate(cond).term);
     }
 
-    /// A flag that can be true only if `goal >= 0` wherever all `hypotheses` are at least 0. Each
-    /// monomial counts as a variable of its own.
-    pub fn entails(&mut self, hypotheses: &[Poly], goal: &Template) -> Cond {
+    /// A flag that can be true only if `goal >= 0`, or if `strict` then `goal > 0`, wherever all
+    /// `hypotheses` are at least 0. Each monomial counts as a variable of its own.
+    pub fn entails(&mut self, hypotheses: &[Poly], goal: &Template, strict: bool) -> Cond {
         let zero = Real::from_rational(0, 1);
         let mut parts = Vec::new();
-        let mut columns: BTreeMap<Monomial, Vec<Real>> = BTreeMap::new();
+        let mut columns: BTreeMap<Monomial, Vec<Real>> =
+            BTreeMap::from([(Monomial::new(), vec![zero.clone()])]);
         let mut add = |factor: &Real, poly: &Poly| {
             let offset = (Monomial::new(), poly.offset());
             let terms = poly.terms().map(|(monomial, c)| (monomial.clone(), c.clone()));
@@ -77,11 +78,15 @@ impl Farkas {
             self.solver.assert(multiple.ge(&zero));
         }
         for (unknown, poly) in goal {
-            add(&self.terms.expr(&unknown.map_or(Expr::num(1), Expr::Var)).to_real(), poly);
+            add(&self.terms.expr(&Expr::Var(*unknown)).to_real(), poly);
         }
         for (monomial, summands) in columns {
             let sum = Real::add(&summands);
-            parts.push(if monomial.is_empty() { sum.ge(&zero) } else { sum.eq(&zero) });
+            parts.push(match (monomial.is_empty(), strict) {
+                (true, true) => sum.gt(&zero),
+                (true, false) => sum.ge(&zero),
+                (false, _) => sum.eq(&zero),
+            });
         }
         let flag = Cond::Flag(self.unknown());
         self.solver.assert(self.terms.translate(&flag).term.implies(Bool::and(&parts)));

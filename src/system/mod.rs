@@ -17,7 +17,7 @@ use crate::condition::{Cond, Expr, Int, Names, Node, Var};
 use crate::source::Span;
 
 pub use execute::{State, Step, Stuck};
-pub use symbolic::{Effect, Fresh, Symbolic};
+pub use symbolic::{Fresh, Symbolic};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;
 
@@ -68,7 +68,7 @@ pub enum PointKind {
 }
 
 /// One way to take a step.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Edge {
     pub actions: Vec<Action>,
     /// The number of `*` operands. They are the variables right after the program's own.
@@ -76,6 +76,8 @@ pub struct Edge {
     /// The step in the source's words: `x := y; z := 0`, `w != 0`, `w = 0`.
     pub text: String,
     pub span: Span,
+    /// The `assume` statements, each with the index of its action.
+    pub assumptions: Vec<(usize, Span)>,
 }
 
 /// A part of a step. Its expressions are total and have no node tests.

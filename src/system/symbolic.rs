@@ -75,8 +75,19 @@ impl Symbolic {
 
     /// Takes the edge with a new auxiliary for each `*`.
     pub fn step(&mut self, system: &System, edge: EdgeId, fresh: &mut Fresh) -> Effect {
+        self.step_up_to(system, edge, system.graph[edge].actions.len(), fresh)
+    }
+
+    /// The same for only the first `actions` of the edge.
+    pub fn step_up_to(
+        &mut self,
+        system: &System,
+        edge: EdgeId,
+        actions: usize,
+        fresh: &mut Fresh,
+    ) -> Effect {
         let inputs = (0..system.graph[edge].inputs).map(|_| Expr::Var(fresh.var())).collect();
-        self.step_with(system, edge, inputs, fresh)
+        self.act(system, &system.graph[edge].actions[..actions], inputs, fresh)
     }
 
     /// Takes the step's edge with the step's values for its `*` operands.
@@ -97,9 +108,19 @@ impl Symbolic {
         inputs: Vec<Expr>,
         fresh: &mut Fresh,
     ) -> Effect {
+        self.act(system, &system.graph[edge].actions, inputs, fresh)
+    }
+
+    fn act(
+        &mut self,
+        system: &System,
+        actions: &[Action],
+        inputs: Vec<Expr>,
+        fresh: &mut Fresh,
+    ) -> Effect {
         let guards = inputs.iter().flat_map(|input| system.in_range(input)).collect();
         let mut effect = Effect { guards, definitions: Vec::new(), inputs };
-        for action in &system.graph[edge].actions {
+        for action in actions {
             let current = |var: Var| match var.0.checked_sub(system.variables.len()) {
                 Some(input) => effect.inputs.get(input).cloned(),
                 None => self.values.get(&var).cloned(),

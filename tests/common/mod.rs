@@ -1,6 +1,7 @@
 //! Running the binary as a user does.
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 /// What a call printed, and its exit status.
@@ -32,4 +33,14 @@ impl std::fmt::Display for Call {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "{}{}[exit status {}]", self.stderr, self.stdout, self.status)
     }
+}
+
+/// All files under a folder, in order.
+#[allow(dead_code, reason = "not every test that includes this module uses it")]
+pub fn files(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut all: Vec<_> =
+        entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect();
+    all.sort();
+    all
 }

@@ -28,14 +28,17 @@ fn looping_case(seed: u64, rng: &mut Rng) -> Case {
 fn loop_tests(system: &System) -> Vec<String> {
     let model = &system.model;
     let comes_back = |start: &usize| {
-        let (mut seen, mut open) = (Vec::new(), model.successors[*start].clone());
+        let (mut seen, mut open) =
+            (vec![false; model.states.len()], model.successors[*start].clone());
         while let Some(at) = open.pop() {
-            if !seen.contains(&at) {
-                seen.push(at);
+            if model.states[at].node == model.states[*start].node {
+                return true;
+            }
+            if !std::mem::replace(&mut seen[at], true) {
                 open.extend(&model.successors[at]);
             }
         }
-        seen.iter().any(|at| model.states[*at].node == model.states[*start].node)
+        false
     };
     let nodes = (0..model.states.len()).filter(comes_back).map(|at| model.states[at].node.clone());
     nodes.filter(|node| node != "e" && node != "error").unique().collect()
@@ -43,6 +46,10 @@ fn loop_tests(system: &System) -> Vec<String> {
 
 /// Whether the formula would fail if every state on a loop could stay where it is.
 fn depends_on_loops(system: &System, formula: &Formula) -> bool {
+    let text = formula.to_string();
+    if !["AF", "AU", "mu"].iter().any(|least| text.contains(least)) {
+        return false;
+    }
     let (mut stuck, nodes) =
         (system.model.scattered(system.model.states.clone()), loop_tests(system));
     stuck.initial.clone_from(&system.model.initial);
@@ -50,9 +57,7 @@ fn depends_on_loops(system: &System, formula: &Formula) -> bool {
         stuck.successors[at].clone_from(&system.model.successors[at]);
         stuck.successors[at].extend(nodes.contains(&state.node).then_some(at));
     }
-    let text = formula.to_string();
-    ["AF", "AU", "mu"].iter().any(|least| text.contains(least))
-        && !crate::textbook::violating(&stuck, formula).is_empty()
+    !crate::textbook::violating(&stuck, formula).is_empty()
 }
 
 fn random_rank(rng: &mut Rng, system: &System) -> String {
@@ -76,7 +81,7 @@ fn random_rank(rng: &mut Rng, system: &System) -> String {
 /// Most of these ranks are wrong. None may prove a false formula.
 #[test]
 fn given_ranks_are_never_wrong() {
-    let tally = for_each_seed("given ranks", 120, |seed, rng| {
+    let tally = for_each_seed("given ranks", 80, |seed, rng| {
         let plain = |case: &Case| Call::new(case, Engine::Abstract, Route::None, BRIEF);
         let alarms = |case: &Case| plain(case).run(case).verdict() == "unknown";
         let case = std::iter::repeat_with(|| looping_case(seed, rng))

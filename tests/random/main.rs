@@ -22,6 +22,8 @@ mod case;
 mod evidence;
 mod generate;
 mod harness;
+#[path = "../solvers/mod.rs"]
+mod solvers;
 
 // The tests.
 mod exactness;

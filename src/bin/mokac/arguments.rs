@@ -66,6 +66,10 @@ pub struct Arguments {
     #[arg(long, value_name = "WHAT", help_heading = "Output")]
     pub emit: Option<Emit>,
 
+    /// Also write the proofs as SMT-LIB, in which every check-sat answers unsat
+    #[arg(long, value_name = "FILE", conflicts_with = "emit", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
+
     /// The form of standard output
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Format,
@@ -95,6 +99,7 @@ impl Arguments {
         directives.step.clone_from(&self.step);
         options.repair = self.repair;
         options.engine = self.engine;
+        options.certificate = self.certificate.is_some();
         options.spacer = !self.no_spacer;
         options.timeout = self.timeout;
         options

@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use arguments::{Arguments, Format};
 use clap::{ColorChoice, CommandFactory, FromArgMatches};
 use mokac::Report;
+use output::OutputFile;
 
 const BAD_USAGE: u8 = 2;
 
@@ -44,16 +45,27 @@ fn refuse(error: &clap::Error) -> u8 {
     if error.use_stderr() { BAD_USAGE } else { 0 }
 }
 
-fn run(arguments: &Arguments) -> u8 {
+/// The text of `--emit`, if any, and the report. Output files are written here.
+fn work(arguments: &Arguments) -> Result<(Option<String>, Report), Box<Report>> {
     let options = arguments.options();
-    let (emitted, report) = match (input::read(&arguments.file), arguments.emit) {
-        (Err(refusal), _) => (None, *refusal),
-        (Ok((name, content)), Some(what)) => mokac::emit(&name, &content, &options, what),
-        (Ok((name, content)), None) => {
-            let mut status = progress::StatusLine::new();
-            (None, mokac::check_with_progress(&name, &content, &options, |text| status.show(text)))
-        }
-    };
+    let (name, content) = input::read(&arguments.file)?;
+    if let Some(what) = arguments.emit {
+        return Ok(mokac::emit(&name, &content, &options, what));
+    }
+    let proof = arguments.certificate.as_ref().map(|path| OutputFile::new(path, &arguments.file));
+    let proof = proof.transpose()?;
+    let mut status = progress::StatusLine::new();
+    let report = mokac::check_with_progress(&name, &content, &options, |text| status.show(text));
+    if let Some(proof) = proof
+        && let Some(certificate) = report.certificate()
+    {
+        proof.write(&certificate)?;
+    }
+    Ok((None, report))
+}
+
+fn run(arguments: &Arguments) -> u8 {
+    let (emitted, report) = work(arguments).unwrap_or_else(|refusal| (None, *refusal));
     let output = match (emitted, arguments.format) {
         (None, Format::Json) => report.json(),
         (emitted, _) => {

@@ -106,19 +106,19 @@ impl Finder<'_> {
         let [from, to] =
             self.pieces_of(polyhedron).map(|piece| pieces.get_index_of(&piece).unwrap_or(0));
         let mut holds =
-            |goal: &[&[_]]| self.farkas.entails(&polyhedron.constraints, &goal.concat());
+            |goal: &Template, strict| self.farkas.entails(&polyhedron.constraints, goal, strict);
         let (mut falls, mut earlier, mut kept) = (Cond::False, Template::new(), Vec::new());
         for function in functions {
             let before = function.at(from, &polyhedron.before, &Int::ONE);
             let fall = [&before[..], &function.at(to, &polyhedron.after, &Int::NEG_ONE)].concat();
             if falls != Cond::False {
-                falls = Cond::all([falls, holds(&[&fall, &earlier])]);
+                falls = Cond::all([falls, holds(&[&fall[..], &earlier].concat(), false)]);
             }
-            falls = Cond::any([falls, holds(&[&fall, &[(None, Poly::constant(-1))]])]);
-            kept.push(Cond::any([falls.clone(), holds(&[&fall])]));
+            falls = Cond::any([falls, holds(&fall, true)]);
+            kept.push(Cond::any([falls.clone(), holds(&fall, false)]));
             earlier = before;
         }
-        let bounded = holds(&[&earlier]);
+        let bounded = holds(&earlier, false);
         self.farkas.assert(&Cond::all(kept));
         Cond::all([falls, bounded])
     }
@@ -151,8 +151,7 @@ impl Finder<'_> {
         };
         let linear = |index| {
             let terms = function.at(index, &end, &Int::ONE).into_iter();
-            let terms =
-                terms.filter_map(|(unknown, poly)| Some(poly.scaled(&solution[unknown?.0])));
+            let terms = terms.map(|(unknown, poly)| poly.scaled(&solution[unknown.0]));
             terms.fold(Poly::default(), |sum, term| sum.plus(&term)).to_expr()
         };
         let nodes = pieces.iter().map(|(node, _)| *node).sorted().dedup().collect_vec();
@@ -179,7 +178,7 @@ impl Function {
         let values =
             end.values.iter().cloned().chain([Poly::constant(1)]).map(|value| value.scaled(factor));
         let parts = [&self.shared].into_iter().chain(self.own.get(piece));
-        parts.flat_map(|part| part.iter().copied().map(Some).zip(values.clone())).collect()
+        parts.flat_map(|part| part.iter().copied().zip(values.clone())).collect()
     }
 }
 

@@ -1,0 +1,177 @@
+//! Reasons for which a "holds" may say less than it seems to: what no run ever gets to.
+//!
+//! Each is a property of its own, and is reported only if a brief search proves it. Most are refuted
+//! at once by the states that are explored already.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::Search;
+use super::plan::Plan;
+use crate::condition::{Cond, Node};
+use crate::deadline::Deadline;
+use crate::logic::{Equation, Formula};
+use crate::outcome::{Conclusion, Doubt, Outcome};
+use crate::problem::{Premise, Property};
+use crate::system::{Action, EdgeId, Fresh, PointKind, State, Symbolic};
+
+/// The most searches, and the time that they may add to the answer.
+const MOST_SEARCHES: usize = 6;
+const LONGEST: Duration = Duration::from_secs(2);
+
+/// A doubt, and what holds in every reachable state if it is justified.
+enum Suspicion {
+    Assumptions(EdgeId),
+    Premise(Premise),
+    Awaited(Node),
+}
+
+impl Search<'_> {
+    /// The doubts about a property that holds. This uses the search up.
+    pub(super) fn doubts(mut self, invariants: Option<&[Cond]>) -> Vec<Doubt> {
+        let (system, solver) = (self.system, &mut self.oracle.solver);
+        if system.init != Cond::True && solver.refutes([&system.init]) {
+            return vec![Doubt::NoInitialState];
+        }
+        solver.deadline = Deadline::after(solver.deadline.remaining().min(LONGEST));
+        let mut doubts = Vec::new();
+        let mut searches = 0..MOST_SEARCHES;
+        for suspicion in self.suspicions() {
+            if self.is_refuted(&suspicion)
+                || searches.next().is_none()
+                || !self.proves(self.formula_of(&suspicion))
+            {
+                continue;
+            }
+            doubts.extend(match suspicion {
+                Suspicion::Assumptions(edge) => self.dead_assumption(edge),
+                Suspicion::Premise(premise) => Some(Doubt::Premise(premise)),
+                Suspicion::Awaited(node) => Some(Doubt::Awaited(node)),
+            });
+        }
+        // What lies behind a dead assumption is not reached either.
+        if doubts.iter().any(|doubt| matches!(doubt, Doubt::Assumption(_))) {
+            doubts.retain(|doubt| matches!(doubt, Doubt::Assumption(_)));
+        } else if self.property.span.is_none() {
+            doubts.extend(invariants.and_then(|invariants| self.unreached_assertion(invariants)));
+        }
+        doubts
+    }
+
+    fn suspicions(&self) -> Vec<Suspicion> {
+        let graph = &self.system.graph;
+        let assuming = graph.edge_indices().filter(|edge| !graph[*edge].assumptions.is_empty());
+        // `assume(false)` is meant to stop every run.
+        let assuming =
+            assuming.filter(|edge| !graph[*edge].actions.contains(&Action::Assume(Cond::False)));
+        let awaited =
+            self.equations.list.iter().enumerate().filter_map(|(id, equation)| match equation {
+                Equation::Or(parts) if self.equations.is_least(id) => {
+                    parts.iter().find_map(|part| match self.equations.list[*part] {
+                        Equation::State(Cond::At(node)) => Some(node),
+                        _ => None,
+                    })
+                }
+                _ => None,
+            });
+        // Only where a run can die does it end without getting there.
+        let dies = graph.edge_weights().any(|edge| !edge.assumptions.is_empty());
+        let premises = self.property.premises.iter().cloned().map(Suspicion::Premise);
+        let awaited = awaited
+            .filter(|_| dies && self.equations.is_least(self.equations.root))
+            .map(Suspicion::Awaited);
+        premises.chain(awaited).chain(assuming.map(Suspicion::Assumptions)).collect()
+    }
+
+    fn formula_of(&self, suspicion: &Suspicion) -> Formula {
+        let never = |cond: &Cond| Arc::new(Formula::Atom(cond.negated()));
+        match suspicion {
+            Suspicion::Premise(premise) if premise.initially => {
+                Formula::Atom(premise.cond.negated())
+            }
+            Suspicion::Premise(premise) => Formula::Globally(never(&premise.cond)),
+            Suspicion::Awaited(node) => Formula::Globally(never(&Cond::At(*node))),
+            Suspicion::Assumptions(edge) => {
+                let fails = Formula::Atom(self.system.error.map_or(Cond::False, Cond::At));
+                let stuck = Arc::new(Formula::Next(fails.into()));
+                Formula::Globally(
+                    Formula::Or(never(&Cond::At(self.system.source(*edge))), stuck).into(),
+                )
+            }
+        }
+    }
+
+    fn is_refuted(&self, suspicion: &Suspicion) -> bool {
+        let explored = &self.explored;
+        let mut vertices = 0..explored.size() as u32;
+        match suspicion {
+            Suspicion::Premise(premise) if premise.initially => {
+                explored.initial.iter().any(|at| explored.state(*at).satisfies(&premise.cond))
+            }
+            Suspicion::Premise(premise) => {
+                vertices.any(|at| explored.state(at).satisfies(&premise.cond))
+            }
+            Suspicion::Awaited(node) => vertices.any(|at| explored.state(at).node == *node),
+            Suspicion::Assumptions(edge) => vertices
+                .any(|at| explored.successors(at).iter().any(|(_, step)| step.edge == *edge)),
+        }
+    }
+
+    /// Runs the loop of repair on another formula, from an empty domain and with few strategies.
+    fn proves(&mut self, formula: Formula) -> bool {
+        let property = Property { text: String::new(), formula, span: None, premises: Vec::new() };
+        let mut search = Search::new(
+            self.system,
+            &property,
+            self.options,
+            self.oracle.solver.deadline,
+            &|_: &Outcome| {},
+        );
+        (search.plan, search.explored) = (Plan::brief(), std::mem::take(&mut self.explored));
+        std::mem::swap(&mut search.oracle.solver, &mut self.oracle.solver);
+        let conclusion = search.run();
+        (self.oracle.solver, self.explored) = (search.oracle.solver, search.explored);
+        matches!(conclusion, Ok(Conclusion::Holds(_)))
+    }
+
+    /// The assumption of the edge at which a run stops, if one gets to the edge at all.
+    fn dead_assumption(&mut self, edge: EdgeId) -> Option<Doubt> {
+        let system = self.system;
+        let node = system.source(edge);
+        if !self.is_refuted(&Suspicion::Awaited(node)) {
+            self.proves(self.formula_of(&Suspicion::Awaited(node)));
+        }
+        let states = (0..self.explored.size() as u32).map(|at| self.explored.state(at));
+        let state: State = states.into_iter().find(|state| state.node == node)?.clone();
+        let assumptions = &system.graph[edge].assumptions;
+        let stops = |(action, _): &&(usize, _)| {
+            let mut values = match node == system.start
+                && system.graph.neighbors_directed(node, petgraph::Incoming).next().is_none()
+            {
+                true => Symbolic::default(),
+                false => Symbolic::constant(&state.env),
+            };
+            let given = Some(system.init.clone()).filter(|_| values.values.is_empty());
+            let effect = values.step_up_to(system, edge, action + 1, &mut Fresh::new(system));
+            self.oracle.solver.refutes([&Cond::all(effect.constraints().chain(given))])
+        };
+        assumptions
+            .iter()
+            .find(stops)
+            .or(assumptions.last())
+            .map(|(_, span)| Doubt::Assumption(*span))
+    }
+
+    /// The first `assert` that tests something, if the proof shows that none of those is reached.
+    fn unreached_assertion(&self, invariants: &[Cond]) -> Option<Doubt> {
+        let system = self.system;
+        let tests = |node: &Node| {
+            let mut edges = system.edges_from(*node).into_iter();
+            system.graph[*node].kind == PointKind::Assert
+                && edges.all(|edge| !system.graph[edge].actions.is_empty())
+        };
+        let nodes: Vec<Node> = system.graph.node_indices().filter(tests).collect();
+        let unreached = nodes.iter().all(|node| invariants[node.index()] == Cond::False);
+        nodes.first().filter(|_| unreached).map(|node| Doubt::Assertion(*node))
+    }
+}

@@ -1,0 +1,53 @@
+//! The warnings about a "holds" that may mislead.
+
+use itertools::Itertools;
+
+use crate::condition::Names;
+use crate::outcome::{Doubt, Outcome};
+use crate::problem::{Problem, Property};
+use crate::source::Diagnostic;
+
+pub fn warnings(problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
+    let all = problem.properties.iter().zip(outcomes).flat_map(|(property, outcome)| {
+        outcome.doubts.iter().map(move |doubt| warning(problem, property, doubt))
+    });
+    let place = |warning: &Diagnostic| {
+        warning.labels.first().map(|label| (label.file_id, label.range.clone()))
+    };
+    all.unique_by(|warning| (warning.message.clone(), place(warning))).collect()
+}
+
+fn warning(problem: &Problem, property: &Property, doubt: &Doubt) -> Diagnostic {
+    let system = &problem.system;
+    let (message, labels, note): (String, _, String) = match doubt {
+        Doubt::NoInitialState => {
+            let label = if problem.init_spans.len() > 1 { "no state satisfies all of these" } else { "no state satisfies this" };
+            let labels = problem.init_spans.iter().map(|span| span.primary(label)).collect();
+            ("there is no initial state".into(), labels, "so every property holds".into())
+        }
+        Doubt::Assumption(span) => (
+            "no run gets past this `assume`".into(),
+            vec![span.primary("false in every run that gets here")],
+            "the runs stop here, so a property says nothing about what would follow".into(),
+        ),
+        Doubt::Premise(premise) => {
+            let which = if premise.initially { "initial" } else { "reachable" };
+            (
+                format!("the premise `{}` is never met", system.show(&premise.cond)),
+                vec![premise.span.primary(format!("no {which} state satisfies this"))],
+                format!("so in `{}`, this implication holds whatever its conclusion says", property.text),
+            )
+        }
+        Doubt::Awaited(node) => (
+            format!("node {} is never reached", system.name(*node)),
+            vec![property.span.unwrap_or(system.graph[*node].span).primary("this holds all the same")],
+            "every run stops at a false `assume` or meets another goal first, and a run that stops violates no `AF`".into(),
+        ),
+        Doubt::Assertion(node) => (
+            "no run gets to an `assert`".into(),
+            vec![system.graph[*node].span.primary("this is never reached")],
+            format!("so `{}` holds whatever is asserted", property.text),
+        ),
+    };
+    Diagnostic::warning().with_message(message).with_labels(labels).with_notes(vec![note])
+}

@@ -1,0 +1,99 @@
+//! Certificates, checked by solvers that know nothing of mokac.
+
+mod common;
+mod solvers;
+
+use std::fs;
+use std::path::Path;
+
+use common::mokac;
+use solvers::{CVC5, Z3};
+
+/// The certificate of a call, if it writes one.
+fn certificate(arguments: &[&str], input: &str) -> Option<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("proof.smt2");
+    let call = mokac(&[arguments, &["--certificate", path.to_str().unwrap()]].concat(), input);
+    assert_ne!(call.status, 2, "{call}");
+    fs::read_to_string(path).ok()
+}
+
+#[test]
+fn the_running_example_and_a_countdown_read_well() {
+    insta::assert_snapshot!("running", certificate(&["programs/running.while"], "").unwrap());
+    insta::assert_snapshot!(
+        "countdown",
+        certificate(&["programs/cases/countdown-ends.while"], "").unwrap()
+    );
+}
+
+#[test]
+fn every_program_that_holds_has_a_certificate_that_solvers_accept() {
+    let programs = common::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
+    let holds = |path: &&_| fs::read_to_string(path).unwrap().contains("// expect: holds");
+    for path in programs.iter().filter(holds).map(|path| path.to_str().unwrap()) {
+        let text = certificate(&[path, "--engine", "abstract", "--timeout", "300"], "")
+            .unwrap_or_else(|| panic!("none for {path}"));
+        assert!(!text.contains("No certificate"), "{path}");
+        for solver in [Z3, CVC5] {
+            assert_ne!(solver.accepts(&text), Some(false), "{path}");
+        }
+    }
+}
+
+#[test]
+fn a_tampered_certificate_fails() {
+    let tamperings = [
+        ("programs/running.while", "(=> (= $x $y) (= $z 0))", "true"),
+        (
+            "programs/running.while",
+            "(define-fun inv_s () Bool true)",
+            "(define-fun inv_s () Bool false)",
+        ),
+        ("programs/cases/countdown-ends.while", "(($x Int)) Int $x)", "(($x Int)) Int (- $x 5))"),
+        ("programs/cases/countdown-ends.while", "(($x Int)) Int $x)", "(($x Int)) Int (- $x))"),
+    ];
+    for (path, honest, forged) in tamperings {
+        let text = certificate(&[path], "").unwrap();
+        assert!(text.contains(honest), "{honest}");
+        assert_ne!(Z3.accepts(&text.replace(honest, forged)), Some(true), "{forged}");
+    }
+}
+
+#[test]
+fn a_users_names_stay_names() {
+    let program = "// (check-sat) |\nand_ := 1; größe := 2; div := größe / and_; aux0 := *; inv_s := n;\nassert(div = 2)";
+    let text = certificate(&["-"], program).unwrap();
+    assert!([Z3, CVC5].iter().all(|solver| solver.accepts(&text) != Some(false)));
+}
+
+#[test]
+fn only_what_the_abstract_engine_proved_is_certified() {
+    let both = ["programs/running.while", "--prop", "AG z = 5", "--prop", "AX z = 0"];
+    let text = certificate(&both, "").unwrap();
+    assert!(
+        text.contains("No certificate for AG z = 5: it is violated")
+            && text.contains("===== AX z = 0")
+    );
+    assert_eq!(certificate(&both[..3], ""), None);
+    assert_eq!(
+        certificate(&["programs/running.while", "--modulus", "2", "--engine", "concrete"], ""),
+        None
+    );
+}
+
+#[test]
+fn horn_clauses_are_satisfiable_exactly_if_the_property_holds() {
+    let cases = [
+        ("AG(n = e -> z = 0)", "sat"),
+        ("AG(n = 3 -> z = 0)", "unsat"),
+        ("AX z = 0 || AG w = 0", "sat"),
+        ("AG z = 0 || AG w = 0", "unsat"),
+    ];
+    for (property, answer) in cases {
+        let clauses =
+            mokac(&["programs/running.while", "--prop", property, "--emit", "horn"], "").stdout;
+        assert!(Z3.answers(&clauses).is_none_or(|answers| answers == [answer]), "{property}");
+    }
+    assert_eq!(mokac(&["programs/cases/countdown-ends.while", "--emit", "horn"], "").status, 2);
+}
