@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::memory;
+
 /// The moment at which all work stops. Stages are budgeted in work, not in time, so this is the
 /// only clock that can change an answer.
 #[derive(Clone, Copy, Debug)]
@@ -17,8 +19,13 @@ impl Deadline {
         Deadline(Instant::now() + limit.min(YEAR))
     }
 
+    /// None remains once the memory limit is reached.
     pub fn remaining(self) -> Duration {
-        self.0.saturating_duration_since(Instant::now())
+        if memory::is_exhausted() {
+            Duration::ZERO
+        } else {
+            self.0.saturating_duration_since(Instant::now())
+        }
     }
 
     pub fn check(self) -> Result<(), Timeout> {

@@ -26,6 +26,7 @@ mod flow;
 mod illustrate;
 mod lcl;
 mod logic;
+mod memory;
 mod minimal;
 mod moka;
 mod options;
@@ -42,6 +43,7 @@ mod syntax;
 mod system;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use deadline::Deadline;
 pub use options::{Detail, Emit, Engine, Options, Route};
@@ -68,6 +70,7 @@ pub fn check_with_progress(
     options: &Options,
     mut progress: impl FnMut(&str),
 ) -> Report {
+    memory::reset();
     let deadline = Deadline::after(options.timeout);
     let mut report = Report::load(name, content, options, true);
     if let Some(problem) = report.problem.clone() {
@@ -84,20 +87,23 @@ pub fn check_with_progress(
         illustrate::illustrate(&problem, &mut outcomes, deadline);
         report.conclude(&problem, outcomes);
     }
+    report.note_memory();
     report
 }
 
 /// The text that `--emit` prints, unless the input has an error, and the messages about the input.
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
+    memory::reset();
     let deadline = Deadline::after(options.timeout);
     let mut report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
-    let emit = |problem| {
-        schedule::with_deep_stack(|| report::emit(problem, what, options.repair, deadline))
-    };
-    let text = report
-        .problem
-        .as_ref()
-        .map(emit)
-        .and_then(|text| text.map_err(|error| report.refuse(*error)).ok());
+    let route = options.repair;
+    // A derivation that the deadline cuts off still has to be written out.
+    let last_moment = Deadline::after(deadline.remaining() + Duration::from_millis(500));
+    let text = report.problem.clone().and_then(|problem| {
+        let text =
+            schedule::until(last_moment, move || report::emit(&problem, what, route, deadline));
+        let text = text.unwrap_or_else(|| Err(report::unfinished().into()));
+        text.map_err(|error| report.refuse(*error)).ok()
+    });
     (text, report)
 }

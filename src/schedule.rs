@@ -5,15 +5,19 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
 use crate::deadline::Deadline;
+use crate::memory;
 use crate::outcome::{Conclusion, Outcome, Reason};
 
 /// Formulas and expressions are walked by recursion. Only the part in use takes memory.
-const STACK: usize = 256 << 20;
+const STACK: usize = if cfg!(debug_assertions) { 256 << 20 } else { 96 << 20 };
+
+/// How often a thread that waits looks at the clock and at the memory in use.
+const PULSE: Duration = Duration::from_millis(20);
 
 /// The next check starts when the latest one has ended or has had this long.
 const HEAD_START: Duration = Duration::from_millis(100);
@@ -43,7 +47,13 @@ pub fn until<R: Send + 'static>(
     deadline.check().ok()?;
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().stack_size(STACK).spawn(move || _ = sender.send(work())).ok()?;
-    receiver.recv_timeout(deadline.remaining() + GRACE).ok()
+    let last_moment = Deadline::after(deadline.remaining() + GRACE);
+    loop {
+        match receiver.recv_timeout(PULSE) {
+            Err(RecvTimeoutError::Timeout) if last_moment.check().is_ok() => memory::measure(),
+            answer => return answer.ok(),
+        }
+    }
 }
 
 /// The outcomes of `check` for the numbers below `count`. `check` gets a number, the deadline for
@@ -83,12 +93,11 @@ pub fn run_all(
             continue;
         }
         let wait = if may_start { head_start } else { last_moment };
-        if let Ok((index, outcome, finished)) =
-            receiver.recv_timeout(wait.remaining().min(HEAD_START))
-        {
+        if let Ok((index, outcome, finished)) = receiver.recv_timeout(wait.remaining().min(PULSE)) {
             (outcomes[index], latest) = (outcome, if finished { latest } else { index });
             running -= usize::from(finished);
         }
+        memory::measure();
         watch(&outcomes, latest);
     }
     outcomes

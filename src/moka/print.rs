@@ -5,11 +5,17 @@ use std::ops::Range;
 use super::{Basic, Program, Term, TermId};
 use crate::condition::{Cond, Names};
 
+/// A term is cut off after this many bytes. `AF f` has `f` twice, so nesting doubles the text.
+const LONGEST_TERM: usize = 4 << 20;
+
 /// The text of a term, and where each of its subterms stands in it.
 #[derive(Default)]
 pub struct Printed {
     pub text: String,
     pub places: Vec<(TermId, Range<usize>)>,
+    /// Whether `…` stands for the rest.
+    pub is_cut: bool,
+    room: usize,
 }
 
 impl Program {
@@ -18,13 +24,22 @@ impl Program {
     }
 
     pub fn print(&self, id: TermId, names: &dyn Names) -> Printed {
-        let mut printed = Printed::default();
+        self.print_within(id, names, LONGEST_TERM)
+    }
+
+    /// The term, up to the first subterm that begins after `room` bytes.
+    pub fn print_within(&self, id: TermId, names: &dyn Names, room: usize) -> Printed {
+        let mut printed = Printed { room, ..Printed::default() };
         self.write(id, names, false, &mut printed);
         printed
     }
 
     fn write(&self, id: TermId, names: &dyn Names, enclosed: bool, out: &mut Printed) {
         let start = out.text.len();
+        if start > out.room {
+            out.is_cut = true;
+            return out.text.push('…');
+        }
         out.text.extend(enclosed.then_some('('));
         match &self[id] {
             Term::One => out.text.push('1'),
@@ -40,6 +55,9 @@ impl Program {
                         _ => false,
                     };
                     self.write(*part, names, enclosed, out);
+                    if out.is_cut {
+                        break;
+                    }
                 }
             }
             Term::Star(body) => {

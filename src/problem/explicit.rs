@@ -28,6 +28,14 @@ pub fn build(
             "there are no numbers to reduce",
         ));
     }
+    let mut targets = file.content.iter().flat_map(|item| match item {
+        Item::Successors(_, targets) => &targets[..],
+        _ => &[],
+    });
+    if let Some(target) = targets.nth(limits::TRANSITIONS) {
+        let limit = format!("the limit is {}", limits::TRANSITIONS);
+        return Err(error("the system has too many transitions", target.span, limit));
+    }
     let (mut scope, mut states) = (Scope::default(), Vec::new());
     let mut number = |name: &Name, states: &mut Vec<ExplicitState>| {
         scope.states.get_index_of(&name.text).unwrap_or_else(|| {

@@ -11,10 +11,16 @@ use crate::syntax::tree::{
 };
 use crate::syntax::{error, excerpt, limits};
 
-/// The formula that `term` stands for.
-pub fn read(reader: &mut Reader, term: &Term) -> Result<Formula, Diagnostic> {
+/// The formula that `term` stands for. Its size is added to `total`, that of those before it.
+pub fn read(reader: &mut Reader, term: &Term, total: &mut usize) -> Result<Formula, Diagnostic> {
     let mut translation = Translation { reader, whole: term.span, enclosing: Vec::new(), size: 0 };
-    translation.formula(term, Context { negated: false, cause: None, depth: 0 })
+    let formula = translation.formula(term, Context { negated: false, cause: None, depth: 0 })?;
+    *total += translation.size;
+    if *total > limits::ALL_FORMULAS_SIZE {
+        let limit = format!("the limit is {} operators and operands", limits::ALL_FORMULAS_SIZE);
+        return Err(error("the formulas are too large together", term.span, limit));
+    }
+    Ok(formula)
 }
 
 struct Translation<'a, 'scope> {

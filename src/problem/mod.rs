@@ -160,7 +160,7 @@ fn read(
 /// Builds the system of a parsed file, and reads the options that speak of it. `None` after an error.
 fn assemble<T>(
     file: &Result<File<T>, Vec<Diagnostic>>,
-    build: fn(&File<T>, &Settings, &mut Vec<Diagnostic>) -> Result<Model, Diagnostic>,
+    build: impl Fn(&File<T>, &Settings, &mut Vec<Diagnostic>) -> Result<Model, Diagnostic>,
     settings: &Settings,
     sources: &Sources,
     diagnostics: &mut Vec<Diagnostic>,

@@ -30,9 +30,10 @@ impl Options<'_> {
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
         restrict(&mut system, Cond::all(init));
 
+        let mut size = 0;
         let mut properties = self.each(&scope, &settings.prop, |reader, value| {
             let term = syntax::parse_term(sources, *value)?;
-            let formula = formulas::read(reader, &term)?;
+            let formula = formulas::read(reader, &term, &mut size)?;
             let premises = premises::of(reader, &term, true);
             Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
         });
@@ -60,7 +61,7 @@ impl Options<'_> {
         &mut self,
         scope: &Scope,
         values: &[Value],
-        read: impl Fn(&mut Reader, &Value) -> Result<Read, Diagnostic>,
+        mut read: impl FnMut(&mut Reader, &Value) -> Result<Read, Diagnostic>,
     ) -> Vec<Read> {
         let is_error = |diagnostic: &&Diagnostic| diagnostic.severity >= Severity::Error;
         let mut errors = self.diagnostics.iter().filter(is_error).count();

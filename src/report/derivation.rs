@@ -104,12 +104,14 @@ impl Sheet<'_> {
                 Term::Mu(name, _) => format!("μ^{n} {name}"),
                 _ => unreachable!("an approximant refers to its binder"),
             },
-            Command::Term(id) => match program.show(id, self.system) {
-                long if long.chars().count() > WIDEST_TERM => {
-                    long.chars().take(WIDEST_TERM - 1).chain(['…']).collect()
+            Command::Term(id) => {
+                match program.print_within(id, self.system, 4 * WIDEST_TERM).text {
+                    long if long.chars().count() > WIDEST_TERM => {
+                        long.chars().take(WIDEST_TERM - 1).chain(['…']).collect()
+                    }
+                    short => short,
                 }
-                short => short,
-            },
+            }
         }
     }
 

@@ -18,6 +18,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::deadline::Deadline;
+use crate::memory;
 use crate::moka::{Stars, encode};
 use crate::options::{Emit, Options, Route};
 use crate::outcome::{Conclusion, Outcome, Reason};
@@ -47,6 +48,8 @@ pub struct Report {
     /// One for each property.
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) options: Options,
+    /// Whether it was the memory limit, and not the time limit, that ended the call.
+    pub(crate) out_of_memory: bool,
 }
 
 impl Report {
@@ -73,6 +76,7 @@ impl Report {
             problem: problem.map(Arc::new),
             outcomes: Vec::new(),
             options: options.clone(),
+            out_of_memory: false,
         }
     }
 
@@ -83,6 +87,14 @@ impl Report {
             self.diagnostics.extend(certificate::omissions(problem, &outcomes));
         }
         self.outcomes = outcomes;
+    }
+
+    /// Says so if the memory limit has ended the checks.
+    pub(crate) fn note_memory(&mut self) {
+        self.out_of_memory = memory::is_exhausted();
+        let message = format!("the checks were stopped at {} MiB of memory", memory::MEBIBYTES);
+        self.diagnostics
+            .extend(self.out_of_memory.then(|| Diagnostic::warning().with_message(message)));
     }
 
     /// Makes this the report of bad input.
@@ -111,6 +123,7 @@ impl Report {
             problem: None,
             outcomes: Vec::new(),
             options,
+            out_of_memory: false,
         }
     }
 
@@ -181,10 +194,30 @@ pub(crate) fn emit(
             problem.properties.iter().enumerate().map(render).join("\n")
         }
         Emit::Moka => {
-            let programs =
-                problem.properties.iter().map(|property| encode(&property.formula, Stars::Kept));
-            programs.map(|program| program.show(program.root, &problem.system) + "\n").join("")
+            let mut text = String::new();
+            for property in &problem.properties {
+                let program = encode(&property.formula, Stars::Kept);
+                let printed = program.print(program.root, &problem.system);
+                if printed.is_cut {
+                    let label = property
+                        .span
+                        .map(|span| span.primary("each `AF` and `AU` repeats its operand"));
+                    let error = Diagnostic::error()
+                        .with_message("this property's MOKA program is too long to print");
+                    return Err(error.with_labels_iter(label).into());
+                }
+                text += &(printed.text + "\n");
+            }
+            text
         }
+    })
+}
+
+/// The error for an output that a limit has cut off.
+pub(crate) fn unfinished() -> Diagnostic {
+    Diagnostic::error().with_message(match memory::is_exhausted() {
+        true => format!("the output is too large to make in {} MiB of memory", memory::MEBIBYTES),
+        false => "the output was not ready at the time limit".into(),
     })
 }
 

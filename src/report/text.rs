@@ -198,6 +198,7 @@ impl Text<'_, '_> {
                 "An alarm remains, and repair is off.".into()
             }
             Reason::Alarm => "An alarm remains that this kind of repair cannot remove.".into(),
+            Reason::Timeout if self.report.out_of_memory => "The memory limit came first.".into(),
             Reason::Timeout => {
                 format!("The time limit of {} s came first.", options.timeout.as_secs_f64())
             }
@@ -239,7 +240,7 @@ impl Text<'_, '_> {
     fn advice(&self, reason: Reason) -> String {
         let own = "a condition of your own, with `--pred` or `--element`";
         match (reason, self.report.options.repair) {
-            (Reason::Timeout, Route::Auto | Route::None) => {
+            (Reason::Timeout, Route::Auto | Route::None) if !self.report.out_of_memory => {
                 format!("a longer `--timeout`, or {own}")
             }
             (Reason::Solver, Route::Auto) => format!("a small `--modulus`, or {own}"),

@@ -8,12 +8,13 @@ use unicode_normalization::UnicodeNormalization;
 use super::{error, limits};
 use crate::source::{Diagnostic, Sources, Span};
 
+/// Where a message about the whole file points.
+const START: Span = Span { source: Sources::FILE, start: 0, end: 0 };
+
 /// Reads the file `name` by its byte-order mark, or else as UTF-8, or else as Windows-1252.
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Diagnostic> {
-    let start = Span { source: Sources::FILE, start: 0, end: 0 };
     if bytes.len() > limits::FILE_BYTES {
-        return Err(error(format!("`{name}` is too large"), start, "")
-            .with_note(format!("the limit is {} MiB", limits::FILE_BYTES >> 20)));
+        return Err(too_large(name, "a file", limits::FILE_BYTES));
     }
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == UTF_8 => by_lines(&bytes[mark..]),
@@ -33,8 +34,17 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Diagnostic> {
         // Some editors of DOS and Windows end a file with Ctrl-Z.
         None => return Ok(normalize(text.trim_end_matches('\x1a'))),
     };
-    Err(error(format!("`{name}` {what}"), start, "")
+    Err(error(format!("`{name}` {what}"), START, "")
         .with_note("help: save it as plain text in UTF-8"))
+}
+
+/// The refusal of the file `name`, which is `what` and has over `limit` bytes.
+pub fn too_large(name: &str, what: &str, limit: usize) -> Diagnostic {
+    error(
+        format!("`{name}` is too large"),
+        START,
+        format!("the limit for {what} is {} MiB", limit >> 20),
+    )
 }
 
 /// A file that two editors have worked on may have lines in either encoding.

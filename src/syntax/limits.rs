@@ -2,7 +2,13 @@
 //! within its stack and its memory. `docs/limits.md` lists them.
 
 /// The size of a file.
-pub const FILE_BYTES: usize = 32 << 20;
+pub const FILE_BYTES: usize = 8 << 20;
+
+/// The size of a program in UTF-8. A node costs far more than its few characters.
+pub const PROGRAM_BYTES: usize = 2 << 20;
+
+/// The transitions of an explicit system.
+pub const TRANSITIONS: usize = 1_000_000;
 
 /// Brackets of any kind that are open at the same time.
 pub const NESTING: usize = 10_000;
@@ -21,6 +27,9 @@ pub const FORMULA_DEPTH: usize = 2_000;
 
 /// Operators and operands in a formula, once `^n` and `<->` are spelled out.
 pub const FORMULA_SIZE: usize = 100_000;
+
+/// The same for all formulas together.
+pub const ALL_FORMULAS_SIZE: usize = 1_000_000;
 
 /// Characters of a program that are repeated to say when, and after what, a division fails.
 pub const REPEATED_FOR_DIVISIONS: usize = 30_000_000;

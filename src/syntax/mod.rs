@@ -43,6 +43,11 @@ pub struct File<T> {
 
 /// Parses the file as a program.
 pub fn parse_program(sources: &Sources) -> Parsed<Statement> {
+    if sources.text(Sources::FILE).len() > limits::PROGRAM_BYTES {
+        let error =
+            decode::too_large(sources.name(Sources::FILE), "a program", limits::PROGRAM_BYTES);
+        return (Err(vec![error]), Vec::new());
+    }
     parse_file(sources, Mode::Program, |build, tokens| {
         language::ProgramParser::new().parse(build, tokens)
     })

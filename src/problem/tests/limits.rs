@@ -41,6 +41,10 @@ fn inputs_past_a_limit_are_refused() {
         ("x := 1 / x;".repeat(30_000), "too many divisions in one step"),
         (format!("#prop true{}", " <-> true".repeat(60)), "this formula is too large"),
         ("#prop [((next^999)^999)^999] true".into(), "this formula is too large"),
+        ("#prop [next^90000] true\n".repeat(12), "the formulas are too large together"),
+        ("skip;".repeat(500_000), "`<stdin>` is too large"),
+        (" ".repeat(9 << 20), "`<stdin>` is too large"),
+        (format!("a -> a{}", ",a".repeat(1_000_000)), "the system has too many transitions"),
         ("#prop []^5000 true".into(), "this formula is too large"),
         ("#prop []^99999999999999999999 true".into(), "too many repetitions"),
     ] {

@@ -112,8 +112,8 @@ pub fn comment(spot: &Spot) -> Option<Fix> {
         range: start + offset..start + offset + length,
         text: text.into(),
     };
-    let (message, edits) = if rest.starts_with("(*") {
-        let end = rest[2..].find("*)")? + 2;
+    let (message, edits) = if let Some(inside) = rest.strip_prefix("(*") {
+        let end = inside.find("*)")? + 2;
         ("a comment stands between `/*` and `*/`", vec![edit(0, 2, "/*"), edit(end, 2, "*/")])
     } else if rest.starts_with('#') && !DIRECTIVES.contains(&&spot.word(spot.at)[1..]) {
         ("a comment has a space after `#`", vec![edit(0, 1, "# ")])
