@@ -14,6 +14,9 @@ use crate::system::{State, System};
 /// Of a longer run, this many states are listed, half from each end.
 const STATES_LISTED: usize = 10_000;
 
+/// Where each state has very many variables, fewer are, with this many values in all.
+const VALUES_LISTED: usize = 2_000_000;
+
 pub fn render(report: &Report) -> String {
     let diagnostics: Vec<_> =
         report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
@@ -110,7 +113,8 @@ fn repair(sources: &Sources, system: &System, repair: &Repair) -> Value {
 /// Nests each branch into the run that it leaves. A branch from an omitted state is omitted too.
 fn tree(system: &System, runs: &[Run]) -> Value {
     let mut branches: Vec<Vec<Value>> = vec![Vec::new(); runs.len()];
-    let listings: Vec<_> = runs.iter().map(|run| run.listing(system, STATES_LISTED)).collect();
+    let listed = (VALUES_LISTED / system.variables.len().max(1) / 2 * 2).clamp(2, STATES_LISTED);
+    let listings: Vec<_> = runs.iter().map(|run| run.listing(system, listed)).collect();
     let mut whole = Value::Null;
     for (number, run) in runs.iter().enumerate().rev() {
         let listing = &listings[number];
