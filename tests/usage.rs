@@ -21,6 +21,7 @@ fn a_mangled_command_line_gets_its_cause() {
         "programs/running.while -prop true",
         "programs/running.while AG(z=0)",
         "programs/running.while programs/traffic-light.kripke",
+        "programs/running.while --prop true -v",
         "programs/running",
     ];
     let calls = lines.map(|line| format!("$ mokac {line}\n{}\n\n", mokac(&words(line), "")));

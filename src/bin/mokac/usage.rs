@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 
 /// The options whose values have spaces and symbols in them.
 const TEXTS: [&str; 6] = ["--prop", "--init", "--pred", "--element", "--split", "--rank"];
@@ -29,7 +29,11 @@ pub fn cause(error: &clap::Error, command: &clap::Command, words: &[String]) -> 
     if error.kind() != ErrorKind::UnknownArgument {
         return None;
     }
-    wrong_dashes(command, words).or_else(|| split_value(words)).or_else(|| second_file(words))
+    let unexpected = error.get(ContextKind::InvalidArg)?.to_string();
+    let name = unexpected.trim_start_matches('-');
+    let is_misspelt_option = name != unexpected && name.starts_with(char::is_alphabetic);
+    let stray_word = || split_value(words).or_else(|| second_file(words));
+    wrong_dashes(command, words).or_else(|| stray_word().filter(|_| !is_misspelt_option))
 }
 
 /// `-prop`, or the `–prop` that a word processor makes of `--prop`.

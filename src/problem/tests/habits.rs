@@ -54,6 +54,9 @@ const FILES: &[(&str, &str)] = &[
     ("while x do (x := 0; y := 1); z := 1", "while x { x := 0; y := 1 } z := 1"),
     ("if (x) if (y) z = 1; else z = 2; z = 3;", "if x { if y { z := 1 } else { z := 2 } } z := 3"),
     ("while x:\n    if y:\n        y -= 1\n    elif z:\n        pass\n    else:\n        x = 0\n    z = 1\nprint(x)", "while x { if y { y := y - 1 } else if z { skip } else { x := 0 } z := 1 }"),
+    ("if x { y := 1 } else (z) { y := 2 } fi", "if x { y := 1 } else if z { y := 2 }"),
+    ("public class Main {\npublic static void main(String[] args) {\nint x = 0;\n}\n}", "x := 0"),
+    ("--prop AG x > 0\ninit x = 1\nx := 1", "x := 1"),
     ("repeat x := x - 1 until x = 0", "do { x := x - 1 } while !(x = 0)"),
     ("int main(void) {\n  int x = rand();\n  while (x < 9) x++;\n  printf(\"%d\", x);\n  return 0;\n}", "x := *; while x < 9 { x := x + 1 }"),
     ("program p;\nbegin\n  read(x); (* any *)\n  IF x MOD 2 <> 0 THEN x := x div 2\nend.", "x := *; if x % 2 != 0 { x := x / 2 }"),
@@ -84,6 +87,7 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
     };
     for (habit, meant) in [
         ("G(p -> F q)", "AG(p -> AF q)"),
+        ("A[G p]", "AG p"),
         ("GF p", "AG AF p"),
         ("ag(af p)", "AG AF p"),
         ("AG(p U q)", "AG(p AU q)"),

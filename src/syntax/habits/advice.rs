@@ -86,7 +86,12 @@ pub fn advice(spot: &Spot) -> Option<String> {
         (_, "if") if spot.expects("true") && spot.mode == Mode::Option => {
             "put `if .. then .. else ..` in parentheses"
         }
-        (_, "if") if spot.expects("true") => "choose the value by an `if` statement",
+        (_, "if") if spot.mode == Mode::Program && !statement => {
+            "choose the value by an `if` statement"
+        }
+        _ if spot.mode == Mode::Program && matches!(spot.token(at), Some(Token::Temporal(_))) => {
+            "a formula goes on a line of its own that begins with `#prop`"
+        }
         (_, "else") if spot.expects("skip") => "`else` comes right after the `}` of an `if`",
         ("AG" | "AF" | "AX", "") => "on a command line, put the whole formula in quotes",
         _ => return None,

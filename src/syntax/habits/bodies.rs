@@ -12,9 +12,12 @@ const ELSE_IF: &[&str] = &["elif", "elsif", "elseif"];
 
 /// Whether the token is a word that ends a body in some language.
 pub fn ends_body(spot: &Spot, index: usize) -> bool {
-    [END_IF, END_LOOP, ELSE_IF, &["end", "until"]]
-        .iter()
-        .any(|words| is_keyword(spot, index, words))
+    closes(spot, index) || is_keyword(spot, index, ELSE_IF) || is_keyword(spot, index, &["until"])
+}
+
+/// Whether the token is a word that ends a whole `if` or loop.
+fn closes(spot: &Spot, index: usize) -> bool {
+    [END_IF, END_LOOP, &["end"]].iter().any(|words| is_keyword(spot, index, words))
 }
 
 /// Whether the token is one of the words, and does not stand where a variable would.
@@ -39,8 +42,23 @@ pub fn no_braces(spot: &Spot) -> Option<Fix> {
     let head = (0..spot.at).rfind(|index| heads.iter().any(|head| spot.is(*index, *head)));
     let is_do = spot.is(back(spot.at), Token::Do) && !spot.ends_operand(back(back(spot.at)));
     let head = head.filter(|_| !is_do).unwrap_or(back(spot.at));
+    let is_condition =
+        spot.partner(spot.at).is_some_and(|close| spot.is(close + 1, Token::OpenBrace));
+    if spot.is(head, Token::Else) && spot.is(spot.at, Token::OpenParen) && is_condition {
+        let edits = vec![spot.after(head, " if")];
+        return spot.fix(head..spot.at, "`else` takes no condition", "but `else if` does", edits);
+    }
     let (edits, label) = braces(spot, head, spot.at, "")?;
     spot.fix(spot.at..spot.at + 1, "a body needs braces", label, edits)
+}
+
+/// `fi` or `od` after a body that has its braces.
+pub fn closed_twice(spot: &Spot) -> Option<Fix> {
+    let word =
+        spot.lone_name().filter(|name| closes(spot, *name) && spot.word(back(*name)) == "}")?;
+    let word = word..word + closing_width(spot, word);
+    let message = format!("no `{}` follows a body", spot.words(word.clone()));
+    spot.fix(word.clone(), message, "the `}` has ended it", vec![spot.replace(word, "")])
 }
 
 /// `begin .. end` around the program.
@@ -158,8 +176,6 @@ fn closing_width(spot: &Spot, index: usize) -> usize {
 /// The `fi`, `od` or `end` of the statement, and the braces around each `else` on the way there.
 fn up_to_closing_word(spot: &Spot, head: usize, first: usize) -> Option<(Vec<Edit>, usize)> {
     let is_if = |index| spot.among(index, &["if", "else"]);
-    let closes =
-        |index| [END_IF, END_LOOP, &["end"]].iter().any(|words| is_keyword(spot, index, words));
     let in_closing = |index: usize| index > 0 && closing_width(spot, index - 1) == 2;
     let opens = |index| {
         is_keyword(spot, index, &["begin"])
@@ -170,16 +186,17 @@ fn up_to_closing_word(spot: &Spot, head: usize, first: usize) -> Option<(Vec<Edi
     // With a closing word for every opening one, the `if` of an `else if` has its own.
     let count =
         |wanted: &dyn Fn(usize) -> bool| (head..spot.count()).filter(|i| wanted(*i)).count();
-    if count(&closes) == 0 {
+    let closing_words = count(&|index| closes(spot, index));
+    if closing_words == 0 {
         return None;
     }
-    let else_if_nests = count(&closes) >= count(&opens);
+    let else_if_nests = closing_words >= count(&opens);
 
     let (mut edits, mut open) = (Vec::new(), vec![head]);
     let end = spot.find_outside(first, |index| {
         let own = open.len() == 1 && is_if(head);
         let after_else = spot.is(back(index), Token::Else) && !spot.begins_line(index);
-        if closes(index) {
+        if closes(spot, index) {
             // An inner statement of the other kind may have gone without its closing word.
             let word = index + closing_width(spot, index) - 1;
             let ends_if = spot.among(word, END_IF) || spot.among(word, &["if"]);

@@ -20,10 +20,7 @@ pub fn line(spot: &Spot) -> Option<Fix> {
     let line = line_at(spot);
     let is_name = |index: &usize| matches!(spot.token(*index), Some(Token::Name | Token::Number));
     let is_filler = |index| {
-        matches!(
-            spot.word(index),
-            "," | ";" | ":" | "=" | "{" | "}" | "(" | ")" | "[" | "]" | "\"" | "|"
-        )
+        matches!(spot.word(index), "," | ";" | ":" | "=" | "{" | "}" | "(" | ")" | "\"" | "|")
     };
     let names = |from: usize| {
         let plain = (from..line.end).all(|index| is_name(&index) || is_filler(index));

@@ -44,6 +44,12 @@ pub fn linear_time(spot: &Spot) -> Option<Fix> {
     let mut fix = spot.respell(index..spot.at, &operators(index)?)?;
     let all = (index..spot.count()).filter_map(|i| Some(spot.replace(i..i + 1, &operators(i)?)));
     fix.edits = all.collect();
+    // In `A(G p)` the `A` is there already.
+    if spot.word(back(back(index))) == "A" {
+        let close = spot.partner(index - 1)?;
+        fix.edits
+            .extend([spot.replace(index - 2..index, "("), spot.replace(close..close + 1, ")")]);
+    }
     if fix.edits.iter().map(|edit| &edit.text).join(" ").contains("AF AG") {
         let note = "`AF AG p` asks for more than `F G p` does in LTL, which has no equal here";
         fix.error = fix.error.map(|error| error.with_note(note));

@@ -35,6 +35,7 @@ type Habit = fn(&Spot) -> Option<Fix>;
 const IN_PROGRAMS: &[Habit] = &[
     punctuation::line_numbers,
     statements::update,
+    statements::directive,
     punctuation::comment,
     statements::declaration,
     statements::command,
@@ -42,6 +43,7 @@ const IN_PROGRAMS: &[Habit] = &[
     loops::counting,
     loops::repeat,
     bodies::begin_end,
+    bodies::closed_twice,
     terms::capitals,
     terms::symbol,
     terms::word,

@@ -23,7 +23,11 @@ pub fn missing_semicolon(spot: &Spot) -> Option<Fix> {
         );
     }
     let certain = spot.begins_line(at) || !spot.is(at, Token::Name) || assigns(at);
-    (spot.begins_statement(at) && certain).then(|| {
+    // Python's `a if c else b`.
+    let chooses = spot.is(at, Token::If)
+        && spot.is(spot.statement_end(at), Token::Else)
+        && !spot.begins_line(at);
+    (spot.begins_statement(at) && certain && !chooses).then(|| {
         let message = format!("expected `;`, found `{}`", excerpt(spot.word(at)));
         let error = error(message, spot.span(at - 1..at), "add `;` after this");
         Fix { error: Some(error), edits: vec![spot.after(at - 1, ";")] }
@@ -91,7 +95,7 @@ pub fn extra_bracket(spot: &Spot) -> Option<Fix> {
         "}" => "{",
         _ => return None,
     };
-    if spot.unclosed().iter().any(|index| spot.word(*index) == opening) {
+    if spot.expects("true") || spot.unclosed().iter().any(|index| spot.word(*index) == opening) {
         return None;
     }
     let edits = vec![spot.replace(bracket.clone(), "")];

@@ -5,9 +5,9 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::Fix;
-use crate::syntax::excerpt;
 use crate::syntax::spot::{Edit, Spot, back};
 use crate::syntax::token::Token;
+use crate::syntax::{DIRECTIVES, excerpt};
 
 const TYPES: &[&str] = &[
     "int", "integer", "long", "short", "signed", "unsigned", "char", "byte", "bool", "boolean",
@@ -53,14 +53,10 @@ pub fn assignment_for(spot: &Spot, tokens: Range<usize>) -> Option<String> {
 pub fn declaration(spot: &Spot) -> Option<Fix> {
     let first = spot.lone_name().filter(|first| spot.among(*first, TYPES))?;
     let (name, end) = (after_types(spot, first), spot.statement_end(first));
-    if spot.word(name) == "main" && spot.is(end, Token::OpenBrace) {
+    if matches!(spot.word(name), "main" | "class") && spot.is(end, Token::OpenBrace) {
+        let message = format!("a program has no `{}`", spot.word(name));
         let label = "the file is the program's body";
-        return spot.fix(
-            first..name + 1,
-            "a program has no `main`",
-            label,
-            vec![spot.remove(first..end)],
-        );
+        return spot.fix(first..name + 1, message, label, vec![spot.remove(first..end)]);
     }
     if !spot.is(name, Token::Name) || matches!(spot.word(name + 1), "(" | "[") {
         return None;
@@ -132,6 +128,16 @@ pub fn command(spot: &Spot) -> Option<Fix> {
         }
         _ => None,
     }
+}
+
+/// `--prop F` or `prop F` in the file.
+pub fn directive(spot: &Spot) -> Option<Fix> {
+    let first = spot.lone_name().or(spot.expects("skip").then_some(spot.at))?;
+    let name = if spot.is_doubled(first) { first + 2 } else { first };
+    let has_value = !spot.begins_line(name + 1) && spot.begins_operand(name + 1);
+    let is_directive =
+        spot.begins_line(first) && DIRECTIVES.contains(&spot.word(name)) && has_value;
+    is_directive.then(|| spot.respell(first..name + 1, &format!("#{}", spot.word(name))))?
 }
 
 /// `return 0`.
