@@ -6,7 +6,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::expression::{Expr, Op, VARIABLES};
-use crate::formula::Formula;
+use crate::formula::{Formula, Modality, Paths};
 use crate::generate::{Formulas, Logic, Programs, pick};
 use crate::machine::Machine;
 use crate::model::{Model, State};
@@ -65,8 +65,11 @@ impl Case {
         wanted: impl Fn(&System, Option<&Formula>) -> bool,
     ) -> Case {
         loop {
-            let system =
-                if kind == Kind::Explicit { Some(explicit(rng)) } else { program(rng, kind) };
+            let system = if kind == Kind::Explicit {
+                Some(explicit(rng))
+            } else {
+                program(rng, kind, false)
+            };
             let Some(system) = system.filter(|system| wanted(system, None)) else { continue };
             let mut scrambled = system.model.scattered(system.samples.clone());
             for successors in &mut scrambled.successors {
@@ -92,6 +95,26 @@ impl Case {
                     let domain = system.domain(rng);
                     return Case { seed, system, formula, violating, domain };
                 }
+            }
+        }
+    }
+
+    /// Whether a loop of counters ends, or meets a condition. It does for an even seed.
+    pub fn of_a_loop(seed: u64, rng: &mut Rng, kind: Kind) -> Case {
+        loop {
+            let Some(system) = program(rng, kind, true) else { continue };
+            let end = Expr::At("e".into());
+            let goal =
+                if rng.u8(..3) == 0 { Op::Or.of(end, pick(rng, &system.atoms)) } else { end };
+            let formula = Formula::Modal(Paths::All, Modality::Finally, Formula::Atom(goal).into());
+            let violating = textbook::violating(&system.model, &formula);
+            let fails = system.model.states.iter().any(|state| state.node == "error");
+            let is_plain = system.model.states.len() > 10 && !system.text.contains("#step");
+            if violating.is_empty() == seed.is_multiple_of(2)
+                && is_plain
+                && (!fails || kind == Kind::Modular)
+            {
+                return Case { seed, system, formula, violating, domain: Vec::new() };
             }
         }
     }
@@ -170,12 +193,13 @@ fn explicit(rng: &mut Rng) -> System {
 }
 
 /// `None` if the program that came up has no initial state, hardly moves, or reaches too much.
-fn program(rng: &mut Rng, kind: Kind) -> Option<System> {
+fn program(rng: &mut Rng, kind: Kind, counting: bool) -> Option<System> {
     let modulus = (kind == Kind::Modular).then(|| rng.i128(2..6));
     let variables = rng.usize(1..if modulus > Some(3) { 3 } else { 4 });
     let (length, one_statement_a_step) = (rng.usize(2..5), rng.u8(..4) == 0);
     let mut programs = Programs { rng, variables, modulus, labels: 0 };
-    let statements = programs.block(length, 2, false);
+    let statements =
+        if counting { programs.counting_loop() } else { programs.block(length, 2, false) };
     let atoms = (0..5).map(|_| programs.comparison()).collect_vec();
     let machine = Machine::new(&statements, modulus, one_statement_a_step)?;
     let source = program::text(&statements);

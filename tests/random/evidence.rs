@@ -78,7 +78,8 @@ fn replay(model: &Model, run: &Value, shown: &mut Model) {
             let state = &model.states[index];
             state.node == model.states[last].node && model.holds(&condition, state)
         });
-        assert!(textbook::meeting_for_ever(model, &met)[last], "`{recurrent}` does not recur");
+        let recurs = textbook::meeting_for_ever(model, &met);
+        assert!(met[last] && met.is_subset(&recurs), "`{recurrent}` does not recur");
         show_all_from(model, last, shown);
     }
     for branch in run["branches"].as_array().into_iter().flatten() {

@@ -80,6 +80,28 @@ impl Programs<'_> {
         Statement::Assign(target, value)
     }
 
+    /// A loop of two counters that may well end, by a way that is not obvious.
+    pub fn counting_loop(&mut self) -> Vec<Statement> {
+        let step = |this: &mut Self| {
+            let target = this.rng.usize(..this.variables);
+            let value = match this.rng.u8(..5) {
+                0 => this.operand(),
+                _ => pick(this.rng, &[Op::Add, Op::Sub])
+                    .of(Expr::Variable(target), Expr::Number(this.rng.i128(1..3))),
+            };
+            Statement::Assign(target, value)
+        };
+        let (test, [one, other, last]) = (self.test(), [(); 3].map(|()| step(self)));
+        let mut body = match self.rng.u8(..4) {
+            0 => vec![Statement::While(self.comparison(), vec![one]), other],
+            _ => vec![Statement::If(test, vec![one], vec![other])],
+        };
+        body.extend(self.rng.bool().then_some(last));
+        let guard = pick(self.rng, &[Op::Lt, Op::Gt, Op::Ne])
+            .of(self.variable(), Expr::integer(self.rng.i128(-4..9)));
+        vec![Statement::While(guard, body)]
+    }
+
     pub fn block(&mut self, length: usize, depth: usize, in_loop: bool) -> Vec<Statement> {
         (0..length).map(|_| self.statement(depth, in_loop)).collect()
     }
