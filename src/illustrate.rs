@@ -12,14 +12,11 @@ use crate::outcome::{Loss, Operation, Outcome};
 use crate::problem::Problem;
 use crate::schedule::until;
 use crate::smt::{Answer, Solver};
-use crate::snapshot::{Gap, Pair};
+use crate::snapshot::{Gap, MOST_CELLS, MOST_CONDITIONS, Pair};
 use crate::system::{Fresh, State, Symbolic, System};
 
 /// The time that it gets even if the search has used up the limit.
 const LEAST_TIME: Duration = Duration::from_millis(250);
-
-/// A domain with more conditions has no cells recorded.
-const MOST_CONDITIONS: usize = 6;
 
 /// The most queries that make the states of a pair resemble each other.
 const MOST_WISHES: usize = 40;
@@ -79,7 +76,7 @@ impl Artist<'_> {
             };
             others.push(Cond::all(conditions.iter().map(|cond| as_in(&state, cond))).negated());
             cells.push(state);
-            if cells.len() > 1 << conditions.len() {
+            if cells.len() > MOST_CELLS {
                 return None;
             }
         }
@@ -90,8 +87,7 @@ impl Artist<'_> {
         let intruder = match (&loss.intruder, &loss.operation) {
             (Some(intruder), _) => intruder.clone(),
             (None, Operation::Pop) => {
-                let outside = Cond::any(gap.sources.iter().cloned()).negated();
-                let model = self.solver.solve([&loss.kept, &gap.wanted, &outside]).ok()?;
+                let model = self.solver.solve([&loss.kept, &gap.demands]).ok()?;
                 self.state(node, &Symbolic::default(), &model)
             }
             (None, _) => return None,
@@ -112,18 +108,19 @@ impl Artist<'_> {
         // The more the two have in common, the plainer the difference that matters.
         let conditions: Vec<Cond> = conditions.iter().map(|cond| cond.at(node)).collect();
         let related = |cond: &&Cond| cond.vars().iter().any(|var| loss.variables.contains(var));
-        let near = |var: &Var, distance: i32| {
-            let bound =
-                |rel, by| Expr::Var(*var).compare(rel, Expr::Num(&intruder.env[var.0] + by));
-            Cond::all([bound(Rel::Ge, -distance), bound(Rel::Le, distance)])
+        let bound = |var: &Var, rel, limit: Int| Expr::Var(*var).compare(rel, Expr::Num(limit));
+        let near = |var: &Var, down: Int| {
+            let value = &intruder.env[var.0];
+            Cond::all([bound(var, Rel::Ge, down), bound(var, Rel::Le, value + 1)])
         };
+        let each = || loss.variables.iter().map(|var| (var, intruder.env[var.0].clone()));
         let agreeing = conditions.iter().map(|cond| as_in(&intruder, cond));
         let wishes = [Cond::all(agreeing)]
             .into_iter()
             .chain(conditions.iter().filter(related).map(|cond| as_in(&intruder, cond)))
-            .chain(
-                [0, 1].into_iter().flat_map(|by| loss.variables.iter().map(move |v| near(v, by))),
-            );
+            .chain(each().map(|(var, value)| bound(var, Rel::Eq, value)))
+            .chain(each().map(|(var, value)| near(var, value)))
+            .chain(each().map(|(var, value)| near(var, value - 1)));
         for wish in wishes.take(MOST_WISHES) {
             given.push(after.cond(&wish));
             match self.solver.solve(&given) {

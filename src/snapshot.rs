@@ -8,6 +8,10 @@ use crate::outcome::Repair;
 use crate::problem::Refinement;
 use crate::system::{EdgeId, State};
 
+/// A domain with more conditions, or more combinations of their truth values, is not small.
+pub const MOST_CONDITIONS: usize = 8;
+pub const MOST_CELLS: usize = 32;
+
 /// One run of the abstract interpreter, in full.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
@@ -65,7 +69,9 @@ pub enum Act {
 /// Why no real run gets past the operation that lost precision.
 #[derive(Clone, Debug)]
 pub struct Gap {
-    /// What the rest of the alarm asks of a state there.
+    /// What the rest of the alarm asks of a state there, and of the `*`s after it.
+    pub demands: Cond,
+    /// The same for a reader: without the `*`s, and so perhaps weaker.
     pub wanted: Cond,
     /// The values that came into the operation. At a `pop`: what a state needs to get through the
     /// block.

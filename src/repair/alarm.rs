@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::record::Way;
+use super::record::Trail;
 use super::walk::{Event, Refuted, Walk, nearest_first, test_of};
 use crate::abstraction::{Analysis, Fact, Oracle, readable};
 use crate::condition::{Cond, Int, Node, Var};
@@ -21,7 +21,7 @@ pub struct Diagnosis {
     pub remedies: Vec<(Node, Refinement)>,
     /// For an alarm that may be real: the ends of the runs that were added to the explored graph.
     pub ends: Vec<Vertex>,
-    pub way: Way,
+    pub trail: Trail,
 }
 
 /// Examines the alarm that the trace has at `entry`, following each of its cycles `turns` times.
@@ -36,14 +36,24 @@ pub fn diagnose(
     match walk.back_from(entry) {
         Ok(demands) => {
             let ends = walk.execute(&demands, explored).unwrap_or_default();
-            Diagnosis { alarm: walk.shape(entry), remedies: Vec::new(), ends, way: walk.way(None) }
+            Diagnosis {
+                alarm: walk.shape(entry),
+                remedies: Vec::new(),
+                ends,
+                trail: walk.trail(None),
+            }
         }
         Err(refuted) => {
             let core = walk.core(&refuted);
             let mut alarm = walk.shape(entry);
             alarm.loss = Some(walk.loss(&refuted, &core));
             let remedies = walk.remedies(&core, turns > 1);
-            Diagnosis { alarm, remedies, ends: Vec::new(), way: walk.way(Some((refuted, &core))) }
+            Diagnosis {
+                alarm,
+                remedies,
+                ends: Vec::new(),
+                trail: walk.trail(Some((refuted, &core))),
+            }
         }
     }
 }

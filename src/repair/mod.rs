@@ -143,7 +143,7 @@ impl<'a> Search<'a> {
             let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
             if analysis.is_bottom() {
                 self.outcome.rounds.push(Arc::default());
-                self.record(&analysis, &record::Way::default());
+                self.record(&analysis, &record::Trail::default());
                 let proof =
                     if self.plan.brief { Proof::default() } else { self.conclude(analysis) };
                 return Ok(Conclusion::Holds(proof));
@@ -154,7 +154,7 @@ impl<'a> Search<'a> {
             self.outcome
                 .rounds
                 .push(Round { alarm: Some(diagnosis.alarm.clone()), ..Round::default() }.into());
-            self.record(&analysis, &diagnosis.way);
+            self.record(&analysis, &diagnosis.trail);
             (self.publish)(&self.outcome);
             if !diagnosis.ends.is_empty()
                 && let Progress::Concluded(violated) = self.refute()

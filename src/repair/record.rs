@@ -21,7 +21,7 @@ const MOST_MOMENTS: usize = 1000;
 
 /// The way that the walk through an alarm took.
 #[derive(Default)]
-pub struct Way {
+pub struct Trail {
     followed: FxHashSet<TraceId>,
     /// Where it was refuted: the entry, and the facts of a [`Gap`].
     stop: Option<(TraceId, Vec<Fact>, Vec<Vec<Fact>>)>,
@@ -29,7 +29,7 @@ pub struct Way {
 
 impl Walk<'_, '_> {
     /// Ends the walk. A refutation comes with the demands that it needs.
-    pub(super) fn way(self, refutation: Option<(Refuted, &[usize])>) -> Way {
+    pub(super) fn trail(self, refutation: Option<(Refuted, &[usize])>) -> Trail {
         let stop = refutation.map(|(refuted, core)| {
             let last = self.places.len() - 1;
             let demands = core.iter().map(|id| &self.demands[*id]);
@@ -45,38 +45,37 @@ impl Walk<'_, '_> {
             let wanted = demands.filter(|d| d.born() <= place).map(|d| d.at(place)).collect();
             (refuted.entry, wanted, refuted.sources)
         });
-        Way { followed: self.followed, stop }
+        Trail { followed: self.followed, stop }
     }
 }
 
 impl Search<'_> {
     /// Completes the record of the latest round.
-    pub(super) fn record(&mut self, analysis: &Analysis, way: &Way) {
+    pub(super) fn record(&mut self, analysis: &Analysis, trail: &Trail) {
         let number = self.outcome.rounds.len();
         let wanted = match self.detail {
             Detail::Verdicts => false,
             Detail::Round(asked) if asked == number || asked == number + 1 => true,
             _ => number <= ROUNDS_RECORDED || analysis.is_bottom(),
         };
-        let snapshot = wanted.then(|| self.snapshot(analysis, way));
+        let snapshot = wanted.then(|| self.snapshot(analysis, trail));
         if let Some(round) = self.outcome.rounds.last_mut().map(Arc::make_mut) {
             (round.held, round.snapshot) = (self.outcome.repairs.len(), snapshot);
         }
     }
 
-    fn snapshot(&self, analysis: &Analysis, way: &Way) -> Snapshot {
+    fn snapshot(&self, analysis: &Analysis, trail: &Trail) -> Snapshot {
         let (system, program) = (self.system, &self.program);
         let mut camera = Camera { system, program, analysis, described: FxHashMap::default() };
-        let cond = |facts: &Vec<Fact>| {
-            let all = Cond::all(facts.iter().map(|fact| self.oracle.cond(*fact).clone()));
-            readable(system, &all.project(system.variables.len(), system.modulus.as_ref()))
-        };
-        let gap = way.stop.as_ref().map(|(_, wanted, sources)| Gap {
-            wanted: cond(wanted),
-            sources: sources.iter().map(cond).collect(),
-            pair: None,
+        let cond =
+            |facts: &Vec<Fact>| Cond::all(facts.iter().map(|it| self.oracle.cond(*it).clone()));
+        let gap = trail.stop.as_ref().map(|(_, demands, sources)| {
+            let demands = cond(demands);
+            let wanted = demands.project(system.variables.len(), system.modulus.as_ref());
+            let (wanted, sources) = (readable(system, &wanted), sources.iter().map(cond).collect());
+            Gap { demands, wanted, sources, pair: None }
         });
-        let (moments, shortened) = camera.moments(way);
+        let (moments, shortened) = camera.moments(trail);
         let (repairs, tables) = (self.outcome.repairs.clone(), camera.tables());
         Snapshot { repairs, tables, moments, shortened, gap, cells: None }
     }
@@ -126,14 +125,14 @@ impl Camera<'_> {
     }
 
     /// The alarm from its start, and whether that had to be left out. It is read backward.
-    fn moments(&mut self, way: &Way) -> (Vec<Moment>, bool) {
+    fn moments(&mut self, trail: &Trail) -> (Vec<Moment>, bool) {
         let trace = &self.analysis.evaluation.trace;
-        let lossy = way.stop.as_ref().map(|(entry, ..)| *entry);
+        let lossy = trail.stop.as_ref().map(|(entry, ..)| *entry);
         let mut waiting = Vec::from_iter(self.analysis.evaluation.result.first().map(|it| it.why));
         let mut moments = Vec::new();
         while let Some(id) = waiting.pop_if(|_| moments.len() < MOST_MOMENTS) {
             let entry = trace[id];
-            let followed = entry.why.parents().find(|parent| way.followed.contains(parent));
+            let followed = entry.why.parents().find(|parent| trail.followed.contains(parent));
             let parent = followed.or_else(|| entry.why.parents().next());
             waiting.extend(parent);
             let block = match &self.program[entry.term] {

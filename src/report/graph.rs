@@ -1,42 +1,54 @@
 //! The control flow graph as text and as Graphviz input.
 
-use crate::system::System;
+use crate::system::{EdgeId, System};
 
-/// The names of the nodes, or of an explicit system's states, and the edges between them by index.
-pub fn drawing(system: &System) -> (Vec<String>, Vec<(usize, usize, String)>) {
+/// An edge between nodes, or between states of an explicit system, by their indices.
+pub struct Arrow {
+    pub id: EdgeId,
+    pub from: usize,
+    pub to: usize,
+    pub text: String,
+}
+
+/// The names of the nodes, or of an explicit system's states, and the edges between them.
+pub fn drawing(system: &System) -> (Vec<String>, Vec<Arrow>) {
     if !system.is_explicit() {
         let names = system.graph.node_weights().map(|point| point.name.clone()).collect();
         let edges = system.graph.node_indices().flat_map(|node| system.edges_from(node));
-        let arrow = |edge| {
-            (
-                system.source(edge).index(),
-                system.target(edge).index(),
-                system.graph[edge].text.clone(),
-            )
+        let arrow = |id| Arrow {
+            id,
+            from: system.source(id).index(),
+            to: system.target(id).index(),
+            text: system.graph[id].text.clone(),
         };
         return (names, edges.map(arrow).collect());
     }
     let arrows = system.states.iter().enumerate().flat_map(|(from, state)| {
-        state
-            .edges
-            .iter()
-            .filter_map(move |edge| Some((from, system.explicit_target(*edge)?, String::new())))
+        state.edges.iter().filter_map(move |&id| {
+            Some(Arrow { id, from, to: system.explicit_target(id)?, text: String::new() })
+        })
     });
     (system.states.iter().map(|state| state.name.clone()).collect(), arrows.collect())
 }
 
+/// False only for the `error` of a program that has no way to fail.
+pub fn can_be_entered(system: &System, stop: usize) -> bool {
+    let Some(error) = system.error.filter(|error| error.index() == stop) else { return true };
+    system.graph.neighbors_undirected(error).any(|other| other != error)
+}
+
 /// Whether an arrow is the step of `e` or `error` to itself, which the paper's figures leave out.
-fn is_idle(system: &System, from: usize) -> bool {
+pub fn is_idle(system: &System, from: usize) -> bool {
     [system.end, system.error].iter().flatten().any(|node| node.index() == from)
 }
 
 pub fn listing(system: &System) -> String {
     let (names, arrows) = drawing(system);
-    let line = |(from, to, text): &(usize, usize, String)| match &text[..] {
+    let line = |Arrow { from, to, text, .. }: &Arrow| match &text[..] {
         "" => format!("{} -> {}\n", names[*from], names[*to]),
         text => format!("{} -> {}: {text}\n", names[*from], names[*to]),
     };
-    arrows.iter().filter(|(from, ..)| !is_idle(system, *from)).map(line).collect()
+    arrows.iter().filter(|arrow| !is_idle(system, arrow.from)).map(line).collect()
 }
 
 pub fn dot(system: &System) -> String {
@@ -45,7 +57,9 @@ pub fn dot(system: &System) -> String {
     if let Some(end) = system.end {
         text += &format!("  {} [shape=doublecircle];\n", quoted(&names[end.index()]));
     }
-    for (from, to, label) in arrows.iter().filter(|(from, ..)| !is_idle(system, *from)) {
+    for Arrow { from, to, text: label, .. } in
+        arrows.iter().filter(|arrow| !is_idle(system, arrow.from))
+    {
         let label =
             if label.is_empty() { String::new() } else { format!(" [label={}]", quoted(label)) };
         text += &format!("  {} -> {}{label};\n", quoted(&names[*from]), quoted(&names[*to]));

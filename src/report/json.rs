@@ -3,11 +3,11 @@
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use serde_json::{Map, Value, json};
 
+use super::story::{Story, stories};
 use super::{Report, census, misstep, words};
 use crate::condition::{Int, Names};
 use crate::counterexample::{Ending, Run};
-use crate::outcome::{Conclusion, Enumeration, Outcome, Reason, Repair};
-use crate::problem::Property;
+use crate::outcome::{Conclusion, Enumeration, Reason, Repair};
 use crate::source::{Diagnostic, Sources};
 use crate::system::{State, System};
 
@@ -20,12 +20,7 @@ const VALUES_LISTED: usize = 2_000_000;
 pub fn render(report: &Report) -> String {
     let diagnostics: Vec<_> =
         report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
-    let results = report.problem.iter().flat_map(|problem| {
-        let checked = problem.properties.iter().zip(&report.outcomes);
-        checked
-            .map(|(property, outcome)| result(&report.sources, &problem.system, property, outcome))
-    });
-    let results: Vec<_> = results.collect();
+    let results: Vec<_> = stories(report).map(|story| result(&story)).collect();
     format!("{:#}\n", json!({"version": 1, "diagnostics": diagnostics, "results": results}))
 }
 
@@ -48,7 +43,8 @@ fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
     })
 }
 
-fn result(sources: &Sources, system: &System, property: &Property, outcome: &Outcome) -> Value {
+fn result(story: &Story) -> Value {
+    let Story { report: Report { sources, .. }, system, property, outcome, .. } = *story;
     let verdict = match outcome.conclusion {
         Conclusion::Holds(_) => "holds",
         Conclusion::Violated(_) => "violated",
@@ -96,7 +92,50 @@ fn result(sources: &Sources, system: &System, property: &Property, outcome: &Out
         Conclusion::Unknown(Reason::Timeout) => result["reason"] = "timeout".into(),
         Conclusion::Unknown(Reason::Solver) => result["reason"] = "solver".into(),
     }
+    if story.is_attempt() {
+        result["attempt"] = attempt(story);
+    }
     result
+}
+
+/// How the user's own refinements fared.
+fn attempt(story: &Story) -> Value {
+    let Story { report: Report { sources, .. }, system, outcome, .. } = *story;
+    let mut attempt = json!({"suffices": matches!(outcome.conclusion, Conclusion::Holds(_))});
+    if outcome.spare.is_some() {
+        let spare = story.spare().into_iter().map(|(given, span)| {
+            let [option, text] = words::option(system, given);
+            let (line, column) = sources.position(span.source, span.start);
+            let file = sources.name(span.source);
+            json!({"option": option, "text": text, "file": file, "line": line, "column": column})
+        });
+        attempt["unneeded"] = spare.collect();
+    }
+    let Some(index) = story.defeat() else { return attempt };
+    let finding = story.finding(index);
+    let line = finding.place.map(|(span, _)| sources.line(span));
+    let cycle = story.round(index).alarm.as_ref().and_then(|alarm| alarm.cycle.first());
+    attempt["breaks"] = match (story.loss(index), cycle) {
+        (Some(loss), _) => {
+            let [genuine, intruder] = [0, 1].map(|side| {
+                finding.contrast.as_ref().map(|contrast| state(system, contrast.states[side].0))
+            });
+            json!({
+                "operation": loss.operation.name(),
+                "node": system.name(loss.node),
+                "line": line,
+                "value": system.show(&loss.kept),
+                "genuine": genuine,
+                "intruder": intruder,
+            })
+        }
+        (None, Some(edge)) => {
+            json!({"operation": "loop", "node": system.name(system.source(*edge)), "line": line})
+        }
+        (None, None) => Value::Null,
+    };
+    attempt["hint"] = story.hint().into();
+    attempt
 }
 
 fn repair(sources: &Sources, system: &System, repair: &Repair) -> Value {

@@ -7,8 +7,9 @@ use super::page::Page;
 use super::words;
 use crate::condition::{Int, Names};
 use crate::outcome::{Conclusion, Outcome};
-use crate::problem::{Problem, Refinement};
+use crate::problem::Refinement;
 use crate::rank::{Fault, Misstep};
+use crate::source::Span;
 use crate::system::System;
 
 /// The failure of a given rank that the user should know of. There is none if predicates were all
@@ -21,12 +22,17 @@ pub fn of(outcome: &Outcome) -> Option<&Misstep> {
     alarms.next()?.misstep.as_ref().filter(|_| replaced || !proved)
 }
 
-pub fn show(page: &mut Page, problem: &Problem, misstep: &Misstep) {
-    let system = &problem.system;
+pub fn show(page: &mut Page, system: &System, misstep: &Misstep) {
     let rank = Refinement::Rank(misstep.rank.node, misstep.rank.components.clone());
     let [_, text] = words::option(system, &rank);
     page.blank();
     page.heading("the rank fails", Color::Yellow, &text);
+    let (span, notes) = account(system, misstep);
+    page.excerpt(vec![span.primary(fault(system, misstep))], &notes);
+}
+
+/// The place to blame, the way on which the rank fails, and what may help.
+pub fn account(system: &System, misstep: &Misstep) -> (Span, [String; 2]) {
     let edges = misstep.steps.iter().map(|step| step.edge).collect_vec();
     let component = &misstep.rank.components[misstep.component];
     let changes = |edge: &&_| {
@@ -52,7 +58,7 @@ pub fn show(page: &mut Page, problem: &Problem, misstep: &Misstep) {
             "a rank is compared at the test of every loop on the way; it may depend on the node, as in `if @3 then x + 1 else x`"
         }
     };
-    page.excerpt(vec![span.primary(fault(system, misstep))], &[way, advice.into()]);
+    (span, [way, advice.into()])
 }
 
 /// The component on the step: before, and after.

@@ -4,12 +4,15 @@ mod census;
 mod certificate;
 mod derivation;
 mod doubts;
+mod explain;
 mod graph;
+mod html;
 mod json;
 mod misstep;
 mod page;
 mod run;
 mod smtlib;
+mod story;
 mod text;
 mod words;
 
@@ -165,6 +168,17 @@ impl Report {
     /// set and the abstract engine proved a property.
     pub fn certificate(&self) -> Option<String> {
         with_deep_stack(|| certificate::render(self))
+    }
+
+    /// As [`Report::text`], with each verdict after the rounds that led to it. They are told as
+    /// fully as [`Options::detail`] had them recorded.
+    pub fn explanation(&self, color: bool) -> String {
+        with_deep_stack(|| explain::render(self, color))
+    }
+
+    /// A self-contained web page on which to step through those rounds; `None` after bad input.
+    pub fn html(&self) -> Option<String> {
+        with_deep_stack(|| html::render(self))
     }
 
     /// The messages and the verdicts as one JSON object.

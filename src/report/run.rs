@@ -115,22 +115,14 @@ impl RunView<'_> {
 
     fn ways_back(&self, page: &mut Page, recurrence: &Recurrence) {
         let system = self.system;
-        let which = match &recurrence.set {
-            Cond::True => String::new(),
-            set => format!(" with `{}`", system.show(set)),
-        };
-        let (place, ways) = (words::at_node(system, recurrence.node), &recurrence.ways);
-        let by = if ways.len() == 1 { "this way" } else { "one of these ways" };
-        page.paragraph(&format!(
-            "From every state{place}{which}, such as the last, {by} leads to another, and so on for ever:"
-        ));
+        page.paragraph(&recurrent_set(system, recurrence));
         let row = |way: &Way| {
             let edges: Vec<_> = way.iter().map(|stride| stride.edge).collect();
             let texts: Vec<_> =
                 edges.iter().map(|edge| system.graph[*edge].text.as_str()).collect();
-            vec![format!("  {}", words::path(system, &edges)), shortened(&texts.join("; "))]
+            vec![format!("  {}", words::path(system, &edges)), words::shortened(&texts.join("; "))]
         };
-        page.table(&ways.iter().map(row).collect::<Vec<_>>());
+        page.table(&recurrence.ways.iter().map(row).collect::<Vec<_>>());
     }
 
     /// One row for each state, with the step that led to it and what that step assigned.
@@ -174,7 +166,7 @@ impl RunView<'_> {
                 row.push(
                     edge.map_or(String::new(), |edge| self.sources.line(edge.span).to_string()),
                 );
-                row.push(edge.map_or(String::new(), |edge| shortened(&edge.text)));
+                row.push(edge.map_or(String::new(), |edge| words::shortened(&edge.text)));
             }
             row.push(words::place(system, state));
             row.extend((!system.is_explicit()).then(|| words::values(system, state, shown)));
@@ -196,7 +188,7 @@ impl RunView<'_> {
                         let edge = &system.graph[step.edge];
                         format!(
                             "`{}` on line {} leads back to",
-                            shortened(&edge.text),
+                            words::shortened(&edge.text),
                             self.sources.line(edge.span)
                         )
                     }
@@ -211,11 +203,15 @@ impl RunView<'_> {
     }
 }
 
-fn shortened(text: &str) -> String {
-    const LONGEST: usize = 44;
-    if text.chars().count() <= LONGEST {
-        text.to_owned()
-    } else {
-        text.chars().take(LONGEST - 1).chain(['…']).collect()
-    }
+/// What makes the set recurrent, as a sentence that the ways back complete.
+pub fn recurrent_set(system: &System, recurrence: &Recurrence) -> String {
+    let which = match &recurrence.set {
+        Cond::True => String::new(),
+        set => format!(" with `{}`", system.show(set)),
+    };
+    let (place, ways) = (words::at_node(system, recurrence.node), &recurrence.ways);
+    let by = if ways.len() == 1 { "this way" } else { "one of these ways" };
+    format!(
+        "From every state{place}{which}, such as the last, {by} leads to another, and so on for ever:"
+    )
 }

@@ -5,9 +5,9 @@ use itertools::Itertools;
 
 use super::page::Page;
 use super::run::RunView;
-use super::{Report, census, misstep, words};
+use super::story::{Story, stories};
+use super::{Report, census, explain, misstep, words};
 use crate::condition::Var;
-use crate::options::{Engine, Route};
 use crate::outcome::{Alarm, Conclusion, Outcome, Reason, Repair};
 use crate::problem::{Property, Refinement};
 use crate::system::System;
@@ -18,24 +18,60 @@ const REPAIRS_LISTED: usize = 20;
 
 pub fn render(report: &Report, color: bool) -> String {
     let mut page = Page::new(&report.sources, color);
-    if let Some(problem) = &report.problem {
-        for (property, outcome) in problem.properties.iter().zip(&report.outcomes) {
-            page.blank();
-            Text { page: &mut page, report, system: &problem.system, property, outcome }.show();
-        }
+    for story in stories(report) {
+        page.blank();
+        Text::new(&mut page, &story).show();
     }
     page.finish()
 }
 
+/// The verdict, without what the explanation has told: the repairs, and perhaps the last alarm.
+pub fn show_after_rounds(page: &mut Page, story: &Story, alarm_told: bool) {
+    Text { repairs_told: true, alarm_told, ..Text::new(page, story) }.show();
+}
+
+/// A line for each repair.
+pub fn list_repairs(page: &mut Page, story: &Story, repairs: &[Repair]) {
+    let row = |repair: &Repair| {
+        let line = story.report.sources.line(words::span_of_repair(story.system, repair));
+        let remedy = words::remedy(story.system, repair);
+        vec![format!("line {line}"), repair.origin.name().to_owned(), remedy]
+    };
+    let most = if story.whole { usize::MAX } else { REPAIRS_LISTED };
+    let mut rows = repairs.iter().take(most).map(row).collect_vec();
+    if repairs.len() > most {
+        let more = repairs.len() - most;
+        rows.push(vec![format!("… {more} more, in the output of `--format json`")]);
+    }
+    page.table(&rows);
+}
+
 struct Text<'a, 'p> {
     page: &'a mut Page<'p>,
+    story: &'a Story<'a>,
     report: &'a Report,
     system: &'a System,
     property: &'a Property,
     outcome: &'a Outcome,
+    repairs_told: bool,
+    alarm_told: bool,
 }
 
-impl Text<'_, '_> {
+impl<'a, 'p> Text<'a, 'p> {
+    fn new(page: &'a mut Page<'p>, story: &'a Story<'a>) -> Self {
+        let Story { report, system, property, outcome, .. } = *story;
+        Text {
+            page,
+            story,
+            report,
+            system,
+            property,
+            outcome,
+            repairs_told: false,
+            alarm_told: false,
+        }
+    }
+
     fn show(&mut self) {
         let property = &self.property.text;
         let repairs = &self.outcome.repairs;
@@ -53,17 +89,14 @@ impl Text<'_, '_> {
                     "`--engine abstract`, a smaller `--modulus`, or a narrower `--init`",
                 );
             }
-            Conclusion::Holds(_) if repairs.is_empty() => {
-                self.page.heading("holds", Color::Green, property);
-                self.page.paragraph("The MOKA interpreter returned ⊥ on the starting domain.");
-            }
             Conclusion::Holds(_) => {
-                self.page.heading("checking", Color::Blue, property);
-                self.repairs();
-                self.page.blank();
+                if !repairs.is_empty() && !self.repairs_told {
+                    self.page.heading("checking", Color::Blue, property);
+                    self.repairs();
+                    self.page.blank();
+                }
                 self.page.heading("holds", Color::Green, property);
-                let made = words::count(repairs.len(), "repair");
-                self.page.paragraph(&format!("After {made}, the MOKA interpreter returned ⊥."));
+                self.proof();
             }
             Conclusion::Violated(counterexample) => {
                 self.page.heading("violated", Color::Red, property);
@@ -74,13 +107,30 @@ impl Text<'_, '_> {
                 };
                 view.show(self.page, counterexample);
                 self.enumeration();
+                self.story.futility().inspect(|why| self.page.paragraph(why));
             }
             Conclusion::Unknown(reason) => self.unknown(*reason),
         }
-        if let Some((problem, failure)) =
-            self.report.problem.as_ref().zip(misstep::of(self.outcome))
-        {
-            misstep::show(self.page, problem, failure);
+        // Unless precision was lost as well, the finding on the last alarm was this very failure.
+        let unknown = matches!(self.outcome.conclusion, Conclusion::Unknown(_));
+        let told = unknown
+            && (self.alarm_told || self.story.defeat().is_some())
+            && self.story.loss(self.outcome.rounds.len().max(1) - 1).is_none();
+        if let Some(failure) = misstep::of(self.outcome).filter(|_| !told) {
+            misstep::show(self.page, self.system, failure);
+        }
+    }
+
+    fn proof(&mut self) {
+        let story = self.story;
+        self.page.paragraph(&story.proof());
+        let spare = story.spare().iter().map(|(_, span)| span.primary("not needed")).collect_vec();
+        if !spare.is_empty() {
+            self.page.excerpt(spare, &[]);
+        }
+        if let Some(pruning) = story.pruning().filter(|_| self.repairs_told) {
+            self.page.paragraph(&pruning);
+            list_repairs(self.page, story, &self.outcome.repairs);
         }
     }
 
@@ -89,11 +139,7 @@ impl Text<'_, '_> {
         if matches!(self.outcome.conclusion, Conclusion::Violated(_)) {
             self.page.blank();
         }
-        if self.report.options.engine == Engine::Auto {
-            self.page.paragraph(
-                "Repair gave up, and the system is small, so the concrete engine took over.",
-            );
-        }
+        self.story.takeover().inspect(|why| self.page.paragraph(why));
         self.page.paragraph(&census::describe(self.system, enumeration));
     }
 
@@ -149,27 +195,8 @@ impl Text<'_, '_> {
         if !rest.is_empty() {
             self.page.blank();
             self.page.heading("further repairs", Color::Cyan, &rest.len().to_string());
-            self.list(rest);
+            list_repairs(self.page, self.story, rest);
         }
-    }
-
-    fn list(&mut self, repairs: &[Repair]) {
-        let row = |repair: &Repair| {
-            let line = self.report.sources.line(words::span_of_repair(self.system, repair));
-            vec![
-                format!("line {line}"),
-                repair.origin.name().to_owned(),
-                words::remedy(self.system, repair),
-            ]
-        };
-        let mut rows = repairs.iter().take(REPAIRS_LISTED).map(row).collect_vec();
-        if repairs.len() > REPAIRS_LISTED {
-            rows.push(vec![format!(
-                "… {} more, in the output of `--format json`",
-                repairs.len() - REPAIRS_LISTED
-            )]);
-        }
-        self.page.table(&rows);
     }
 
     fn alarm_notes(&self, alarm: &Alarm, repair: Option<&Repair>, focus: &[Var]) -> Vec<String> {
@@ -192,20 +219,17 @@ impl Text<'_, '_> {
     fn unknown(&mut self, reason: Reason) {
         let system = self.system;
         self.page.heading("unknown", Color::Yellow, &self.property.text);
-        let options = &self.report.options;
-        self.page.paragraph(&match reason {
-            Reason::Alarm if options.repair == Route::None => {
-                "An alarm remains, and repair is off.".into()
-            }
-            Reason::Alarm => "An alarm remains that this kind of repair cannot remove.".into(),
-            Reason::Timeout if self.report.out_of_memory => "The memory limit came first.".into(),
-            Reason::Timeout => {
-                format!("The time limit of {} s came first.", options.timeout.as_secs_f64())
-            }
-            Reason::Solver => "An alarm remains, and Z3 could not answer a query about it.".into(),
-        });
-        if let Some(alarm) = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref())
-        {
+        self.page.paragraph(&self.story.impasse(reason));
+        let alarm = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref());
+        let alarm = alarm.filter(|_| !self.alarm_told);
+        if let Some((alarm, index)) = alarm.zip(self.story.defeat()) {
+            let finding = self.story.finding(index);
+            self.page
+                .paragraph(&format!("It is raised by {}.", words::abstract_run(system, alarm)));
+            self.page.blank();
+            self.page.heading(finding.word, Color::Yellow, &self.story.headline(index));
+            explain::show_finding(self.page, self.story, &finding);
+        } else if let Some(alarm) = alarm {
             let last = alarm.path.last().map_or(system.start, |edge| system.target(*edge));
             let label = match (&alarm.loss, alarm.path.last()) {
                 (Some(loss), _) => {
@@ -232,20 +256,13 @@ impl Text<'_, '_> {
                 Color::Cyan,
                 &self.outcome.repairs.len().to_string(),
             );
-            self.list(&self.outcome.repairs);
+            list_repairs(self.page, self.story, &self.outcome.repairs);
         }
-        self.page.heading("try", Color::Cyan, &self.advice(reason));
-    }
-
-    fn advice(&self, reason: Reason) -> String {
-        let own = "a condition of your own, with `--pred` or `--element`";
-        match (reason, self.report.options.repair) {
-            (Reason::Timeout, Route::Auto | Route::None) if !self.report.out_of_memory => {
-                format!("a longer `--timeout`, or {own}")
-            }
-            (Reason::Solver, Route::Auto) => format!("a small `--modulus`, or {own}"),
-            (_, Route::Auto) => own.to_owned(),
-            _ => format!("`--repair auto`, or {own}"),
+        if let Some(hint) = self.story.hint() {
+            self.page.blank();
+            self.page.heading("hint", Color::Cyan, "what your domain lacks");
+            self.page.paragraph(&hint);
         }
+        self.page.heading("try", Color::Cyan, &self.story.advice(reason));
     }
 }

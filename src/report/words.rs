@@ -25,6 +25,21 @@ pub fn number(value: &Int) -> String {
     }
 }
 
+/// A text that is cut off to fit a column.
+pub fn shortened(text: &str) -> String {
+    const LONGEST: usize = 44;
+    if text.chars().count() <= LONGEST {
+        text.to_owned()
+    } else {
+        text.chars().take(LONGEST - 1).chain(['…']).collect()
+    }
+}
+
+/// A line of the source without tabs, and without characters that would steer a terminal.
+pub fn legible(line: &str) -> String {
+    line.trim_end().replace('\t', "    ").replace(char::is_control, "\u{fffd}")
+}
+
 /// The node of a state, or in an explicit system the state's name.
 pub fn place(system: &System, state: &State) -> String {
     match explicit(system, state) {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ColorChoice, Parser, ValueEnum};
-use mokac::{Emit, Engine, Options, Route};
+use mokac::{Detail, Emit, Engine, Options, Route};
 
 /// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
 /// its abstract domain to do so.
@@ -62,6 +62,14 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "How to check")]
     timeout: Duration,
 
+    /// Tell each round: its values, its alarm and its repair. --explain=3 tells round 3 in full
+    #[arg(long, value_name = "ROUND", require_equals = true, value_parser = round, conflicts_with = "emit", help_heading = "Output")]
+    pub explain: Option<Option<usize>>,
+
+    /// Also write a web page on which to step through the rounds and the counterexample
+    #[arg(long, value_name = "FILE", conflicts_with = "emit", help_heading = "Output")]
+    pub html: Option<PathBuf>,
+
     /// Print this and nothing else
     #[arg(long, value_name = "WHAT", help_heading = "Output")]
     pub emit: Option<Emit>,
@@ -102,8 +110,17 @@ impl Arguments {
         options.certificate = self.certificate.is_some();
         options.spacer = !self.no_spacer;
         options.timeout = self.timeout;
+        options.detail = match (self.explain, &self.html) {
+            (None, None) => Detail::Verdicts,
+            (Some(Some(round)), _) => Detail::Round(round),
+            _ => Detail::Rounds,
+        };
         options
     }
+}
+
+fn round(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|round| *round > 0).ok_or("expected the number of a round, from 1")
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

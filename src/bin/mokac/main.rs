@@ -8,6 +8,7 @@ mod usage;
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use arguments::{Arguments, Format};
@@ -52,10 +53,20 @@ fn work(arguments: &Arguments) -> Result<(Option<String>, Report), Box<Report>> 
     if let Some(what) = arguments.emit {
         return Ok(mokac::emit(&name, &content, &options, what));
     }
-    let proof = arguments.certificate.as_ref().map(|path| OutputFile::new(path, &arguments.file));
-    let proof = proof.transpose()?;
+    let open = |path: &Option<PathBuf>| {
+        path.as_ref().map(|path| OutputFile::new(path, &arguments.file)).transpose()
+    };
+    let (page, proof) = (open(&arguments.html)?, open(&arguments.certificate)?);
+    if let Some((page, proof)) = page.as_ref().zip(proof.as_ref()) {
+        page.keep_apart_from(proof)?;
+    }
     let mut status = progress::StatusLine::new();
     let report = mokac::check_with_progress(&name, &content, &options, |text| status.show(text));
+    if let Some(page) = page
+        && let Some(html) = report.html()
+    {
+        page.write(&html)?;
+    }
     if let Some(proof) = proof
         && let Some(certificate) = report.certificate()
     {
@@ -66,14 +77,16 @@ fn work(arguments: &Arguments) -> Result<(Option<String>, Report), Box<Report>> 
 
 fn run(arguments: &Arguments) -> u8 {
     let (emitted, report) = work(arguments).unwrap_or_else(|refusal| (None, *refusal));
-    let output = match (emitted, arguments.format) {
-        (None, Format::Json) => report.json(),
-        (emitted, _) => {
-            _ = io::stderr()
-                .write_all(report.messages(colored(arguments, &io::stderr())).as_bytes());
-            emitted.unwrap_or_else(|| report.text(colored(arguments, &io::stdout())))
-        }
+    let (stdout, stderr) = (colored(arguments, &io::stdout()), colored(arguments, &io::stderr()));
+    let explains = arguments.explain.is_some();
+    let (aside, output) = match (emitted, arguments.format) {
+        (Some(emitted), _) => (report.messages(stderr), emitted),
+        (None, Format::Json) if explains => (report.explanation(stderr), report.json()),
+        (None, Format::Json) => (String::new(), report.json()),
+        (None, Format::Text) if explains => (report.messages(stderr), report.explanation(stdout)),
+        (None, Format::Text) => (report.messages(stderr), report.text(stdout)),
     };
+    _ = io::stderr().write_all(aside.as_bytes());
     let status = report.exit_status();
     // The process ends here, and freeing a large report first would only take time.
     std::mem::forget(report);

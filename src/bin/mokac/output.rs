@@ -44,6 +44,18 @@ impl OutputFile {
         attempt().map_err(|error| self.refusal(&error))
     }
 
+    /// Refuses two outputs of one call that would replace each other.
+    pub fn keep_apart_from(&self, other: &OutputFile) -> Result<(), Box<Report>> {
+        let place = |file: &OutputFile| {
+            let target = std::path::absolute(file.target().ok()?).ok()?;
+            Some(target.parent()?.canonicalize().ok()?.join(target.file_name()?))
+        };
+        if self.is_stream() || place(self).is_none_or(|own| Some(own) != place(other)) {
+            return Ok(());
+        }
+        Err(self.refusal(&io::Error::other("another option names the same file")))
+    }
+
     fn examine(&self, input: &Path) -> io::Result<()> {
         let refuse = |reason: &str| Err(io::Error::other(reason));
         if self.name == "-" {

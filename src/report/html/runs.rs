@@ -1,0 +1,175 @@
+//! A real counterexample on the page: a chapter for each run, and a slide for each state.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::chapters::Chapter;
+use super::slide::{Block, Slide};
+use crate::condition::{Cond, Int, Var};
+use crate::counterexample::{Counterexample, Ending, Run};
+use crate::logic::Equations;
+use crate::moka::{Basic, Term, TermId};
+use crate::report::run::recurrent_set;
+use crate::report::story::Story;
+use crate::report::{census, words};
+use crate::system::State;
+
+/// Of a longer run, this many states are shown, half from each end.
+const STATES_SHOWN: usize = 300;
+const RUNS_SHOWN: usize = 12;
+
+/// Of more variables, a slide has those of the property and those that the step changed.
+const VARIABLES_SHOWN: usize = 10;
+
+pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> {
+    let runs = counterexample.runs();
+    let observed =
+        Equations::new(&story.property.formula).conditions().flat_map(Cond::vars).collect();
+    let view = View { story, runs, observed };
+    let mut chapters =
+        (0..runs.len().min(RUNS_SHOWN)).map(|number| view.chapter(number)).collect_vec();
+    let mut slide = Slide::new("violation", "Verdict", "The property is violated");
+    slide.say("The counterexample is real: mokac took its steps again, and checked that the formula fails on it.");
+    if runs.len() > RUNS_SHOWN {
+        let more = runs.len() - RUNS_SHOWN;
+        slide.say(&format!(
+            "It has {more} more branches, which are in the output of `--format json`."
+        ));
+    }
+    story.takeover().inspect(|why| slide.say(why));
+    story.outcome.enumeration.as_ref().inspect(|it| slide.say(&census::describe(story.system, it)));
+    story.futility().inspect(|why| slide.say(why));
+    chapters.push(Chapter { name: "Verdict".into(), slides: vec![slide], ..Chapter::default() });
+    chapters
+}
+
+struct View<'a> {
+    story: &'a Story<'a>,
+    runs: &'a [Run],
+    observed: BTreeSet<Var>,
+}
+
+fn name(number: usize) -> String {
+    if number == 0 { "Counterexample".into() } else { format!("Branch {number}") }
+}
+
+impl View<'_> {
+    fn chapter(&self, number: usize) -> Chapter {
+        let (story, run) = (self.story, &self.runs[number]);
+        let listing = run.listing(story.system, STATES_SHOWN);
+        let (mut slides, mut count) = (Vec::new(), Int::ZERO);
+        for (at, state) in listing.states.iter().enumerate() {
+            let after_gap = at == STATES_SHOWN / 2 && !listing.omitted.is_zero();
+            if after_gap {
+                count += &listing.omitted;
+            }
+            let kicker = format!("{} · step {}", name(number), words::number(&count));
+            let step =
+                at.checked_sub(1).filter(|_| !after_gap).and_then(|it| listing.steps[it].as_ref());
+            let title = match step {
+                Some(step) => format!("`{}`", story.step(step.edge)),
+                None if after_gap => {
+                    format!("{} steps later", words::number(&(&listing.omitted + 1)))
+                }
+                None if number == 0 => "A real run starts".into(),
+                None => "A branch starts".into(),
+            };
+            let mut slide = Slide::new("violation", kicker, &title);
+            if let Some((parent, index)) = run.origin.filter(|_| at == 0) {
+                slide.say(&format!(
+                    "It leaves from step {} of {}, where another part of the formula must fail too.",
+                    words::number(&self.runs[parent].steps_before(index)),
+                    if parent == 0 { "the counterexample".into() } else { name(parent).to_lowercase() }
+                ));
+            }
+            if let Some(step) = step {
+                slide.mark_edge(story, step.edge);
+                slide.terms = self.basics(|basic| *basic == Basic::Next);
+            }
+            let before = at.checked_sub(1).map(|before| &listing.states[before]);
+            self.state(&mut slide, before, state);
+            let changed = |var: &Var| before.is_none_or(|it| it.env[var.0] != state.env[var.0]);
+            let values =
+                words::values(story.system, state, (0..state.env.len()).map(Var).filter(changed));
+            let what = step
+                .map_or(if after_gap { "…" } else { "start" }.into(), |it| story.step(it.edge));
+            slide.summary = Some([what, values].map(|text| words::shortened(&text)));
+            slides.push(slide);
+            count += 1;
+        }
+        slides.push(self.ending(number));
+        Chapter { name: name(number), slides, ..Chapter::default() }
+    }
+
+    fn state(&self, slide: &mut Slide, before: Option<&State>, state: &State) {
+        let all = (0..state.env.len()).map(Var);
+        let matters = |var: &Var| {
+            state.env.len() <= VARIABLES_SHOWN
+                || self.observed.contains(var)
+                || before.is_none_or(|before| before.env[var.0] != state.env[var.0])
+        };
+        let now = match words::at_node(self.story.system, state.node) {
+            nowhere if nowhere.is_empty() => "now".to_owned(),
+            there => format!("now,{there}"),
+        };
+        let states = before.map(|before| (before, "before")).into_iter().chain([(state, &now[..])]);
+        slide.compare(self.story, &states.collect_vec(), &all.filter(matters).collect_vec());
+        slide.mark_state(self.story, state);
+    }
+
+    fn ending(&self, number: usize) -> Slide {
+        let (story, run) = (self.story, &self.runs[number]);
+        let kicker = format!("{} · end", name(number));
+        let mut state = run.last();
+        let mut slide = match &run.ending {
+            Ending::Stop => {
+                let mut slide = Slide::new("violation", kicker, "Nothing after this state matters");
+                let passes =
+                    |basic: &Basic| basic.condition().is_some_and(|it| state.satisfies(&it));
+                slide.terms = self.basics(passes);
+                if !slide.terms.is_empty() {
+                    slide.say("It passes the marked filters of the MOKA program.");
+                }
+                slide
+            }
+            Ending::Recurrent(recurrence) => {
+                let mut slide = Slide::new("violation", kicker, "And so on for ever");
+                slide.say(&recurrent_set(story.system, recurrence));
+                for way in &recurrence.ways {
+                    let edges = way.iter().map(|stride| stride.edge).collect_vec();
+                    edges.iter().for_each(|edge| slide.mark_edge(story, *edge));
+                    let steps = edges.iter().map(|edge| story.step(*edge)).join("; ");
+                    slide.blocks.push(Block::Display(words::path(story.system, &edges), steps));
+                }
+                slide.terms = self.basics(|basic| *basic == Basic::Loop);
+                slide
+            }
+            Ending::Loop(back) => {
+                let mut slide = Slide::new("violation", kicker, "And so on for ever");
+                let step = words::number(&run.steps_before(*back));
+                slide.say(&format!(
+                    "The run is back in the state of step {step}, and repeats from there."
+                ));
+                slide.terms = self.basics(|basic| *basic == Basic::Loop);
+                run.moves
+                    .last()
+                    .into_iter()
+                    .flat_map(|it| it.turn())
+                    .for_each(|it| slide.mark_edge(story, it.edge));
+                state = &run.states[*back];
+                slide
+            }
+        };
+        self.state(&mut slide, None, state);
+        slide
+    }
+
+    fn basics(&self, wanted: impl Fn(&Basic) -> bool) -> Vec<TermId> {
+        let terms = self.story.program.terms();
+        terms
+            .filter(|(_, term)| matches!(term, Term::Basic(it) if wanted(it)))
+            .map(|it| it.0)
+            .collect()
+    }
+}

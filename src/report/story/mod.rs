@@ -1,0 +1,347 @@
+//! The story of a check, in sentences that the terminal and the page both use.
+//!
+//! In a sentence, whatever is code stands between backquotes.
+
+mod alarm;
+mod attempt;
+mod values;
+
+use itertools::Itertools;
+
+use super::{Report, words};
+use crate::condition::{Cond, Var};
+use crate::moka::{Basic, Program, Stars, Term, encode};
+use crate::options::{Engine, Route};
+use crate::outcome::{Conclusion, Loss, Outcome, Reason, Repair, Round};
+use crate::problem::{Problem, Property, Refinement};
+use crate::snapshot::Snapshot;
+use crate::system::System;
+pub use alarm::Finding;
+pub use values::{Stop, stops};
+
+/// A sentence names this many conditions of a kind, unless it is to be `whole`.
+const NAMED: usize = 12;
+
+pub struct Story<'a> {
+    pub report: &'a Report,
+    pub problem: &'a Problem,
+    pub system: &'a System,
+    pub property: &'a Property,
+    pub outcome: &'a Outcome,
+    /// The program that the interpreter ran.
+    pub program: Program,
+    /// Whether nothing is left out of long lists and values.
+    pub whole: bool,
+    /// Otherwise, the length up to which a value is shown in full.
+    pub room: usize,
+}
+
+/// One story for each property.
+pub fn stories(report: &Report) -> impl Iterator<Item = Story<'_>> {
+    let stars =
+        if report.options.engine == Engine::Concrete { Stars::AsFixpoints } else { Stars::Kept };
+    report.problem.iter().flat_map(move |problem| {
+        problem.properties.iter().zip(&report.outcomes).map(move |(property, outcome)| Story {
+            report,
+            problem,
+            system: &problem.system,
+            property,
+            outcome,
+            program: encode(&property.formula, stars),
+            whole: false,
+            room: 64,
+        })
+    })
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub fn and(mut items: Vec<String>) -> String {
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} and {last}", items.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}
+
+/// The phrase as a sentence of its own.
+pub fn sentence(phrase: &str) -> String {
+    let mut letters = phrase.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}
+
+impl<'a> Story<'a> {
+    pub fn round(&self, index: usize) -> &'a Round {
+        &self.outcome.rounds[index]
+    }
+
+    pub fn snapshot(&self, index: usize) -> Option<&'a Snapshot> {
+        self.outcome.rounds.get(index)?.snapshot.as_ref()
+    }
+
+    pub fn loss(&self, index: usize) -> Option<&'a Loss> {
+        self.outcome.rounds.get(index)?.alarm.as_ref()?.loss.as_ref()
+    }
+
+    /// The variables that a round is about: those of its loss, or else of the latest repairs.
+    pub fn focus(&self, index: usize) -> Vec<Var> {
+        let latest = self.outcome.rounds[..index].last().into_iter().flat_map(|round| &round.added);
+        match self.loss(index) {
+            Some(loss) => loss.variables.clone(),
+            None => latest.flat_map(|repair| repair.refinement.vars()).unique().collect(),
+        }
+    }
+
+    /// What the MOKA program is for.
+    pub fn purpose(&self) -> &'static str {
+        "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof."
+    }
+
+    /// What the parts of the program do.
+    pub fn glossary(&self) -> String {
+        let has = |wanted: &dyn Fn(&Term) -> bool| self.program.terms().any(|(_, it)| wanted(it));
+        let basic = |basic: Basic| has(&|term| *term == Term::Basic(basic.clone()));
+        let test = |term: &Term| matches!(term, Term::Basic(Basic::Test(_) | Basic::TestNot(_)));
+        let entries = [
+            (basic(Basic::Next), "`next` takes a step"),
+            (has(&|term| matches!(term, Term::Star(_))), "`*` repeats"),
+            (has(&|term| matches!(term, Term::Mu(..))), "`μ` recurses"),
+            (has(&|term| matches!(term, Term::Choice(_))), "`⊕` tries both sides"),
+            (has(&test), "`p?` keeps the states that satisfy p"),
+            (basic(Basic::Loop), "`loop?` keeps a state that `add` has noted since `reset`"),
+            (basic(Basic::Pop), "`pop` goes back to the state that `push` saved"),
+        ];
+        let used = entries.iter().filter(|(used, _)| *used).map(|(_, text)| text.to_string());
+        match used.collect_vec() {
+            none if none.is_empty() => "`0` keeps no state, and `1` keeps all.".into(),
+            used => format!("Here {}.", used.join("; ")),
+        }
+    }
+
+    /// Why there are no rounds to tell, if there are none.
+    pub fn without_rounds(&self) -> Option<&'static str> {
+        self.outcome.rounds.is_empty().then_some(match self.report.options.engine {
+            Engine::Concrete => {
+                "The concrete engine runs this program on the states themselves, with each star \
+                 written as a fixpoint. Nothing is abstracted, so there are no false alarms and no \
+                 rounds of repair."
+            }
+            _ => "The first round did not finish.",
+        })
+    }
+
+    fn named(&self, mut items: Vec<String>) -> String {
+        if !self.whole && items.len() > NAMED + 1 {
+            let more = format!("{} more", items.len() - NAMED);
+            items.splice(NAMED.., [more]);
+        }
+        and(items)
+    }
+
+    /// Where a refinement applies, as words to follow its text.
+    pub fn reach(&self, refinement: &Refinement, repair: Option<&Repair>) -> String {
+        let scope = repair.map_or(&[][..], |repair| &repair.scope);
+        let names = scope.iter().map(|node| self.system.name(*node).to_owned()).collect_vec();
+        match refinement {
+            Refinement::Split(node, _) | Refinement::Rank(node, _) => {
+                words::at_node(self.system, *node)
+            }
+            _ if names.is_empty() || self.system.is_explicit() => String::new(),
+            _ if names.len() == 1 => format!(" at node {}", names[0]),
+            _ => format!(" at nodes {}", self.named(names)),
+        }
+    }
+
+    /// The refinements of a domain, each with the repair that brought it.
+    pub fn refinements(&self, repairs: &'a [Repair]) -> Vec<(&'a Refinement, Option<&'a Repair>)> {
+        let start = self.outcome.start.iter().map(|refinement| (refinement, None));
+        let all = start.chain(repairs.iter().map(|repair| (&repair.refinement, Some(repair))));
+        all.filter(|(refinement, _)| **refinement != Refinement::Predicate(Cond::True)).collect()
+    }
+
+    fn item(&self, refinement: &Refinement, repair: Option<&Repair>) -> String {
+        let text = match refinement {
+            Refinement::Split(_, None) => "all conditions".to_owned(),
+            _ => format!("`{}`", words::kind_and_text(self.system, refinement).1),
+        };
+        text + &self.reach(refinement, repair)
+    }
+
+    /// The domain that has these repairs.
+    pub fn domain(&self, repairs: &'a [Repair]) -> String {
+        let all = self.refinements(repairs);
+        let list = |kind: fn(&Refinement) -> bool| {
+            let own = all.iter().filter(|(refinement, _)| kind(refinement));
+            let items =
+                own.map(|(refinement, repair)| self.item(refinement, *repair)).collect_vec();
+            (items.len(), self.named(items))
+        };
+        let predicates = match list(|it| matches!(it, Refinement::Predicate(_))) {
+            (0, _) => None,
+            (1, one) => Some(format!("{one} and its negation")),
+            (_, several) => Some(format!("{several}, with their negations")),
+        };
+        let elements = Some(list(|it| matches!(it, Refinement::Element(_))).1);
+        let conditions = predicates.into_iter().chain(elements).filter(|text| !text.is_empty());
+        let mut text = match conditions.collect_vec().join(", and of ") {
+            none if none.is_empty() => {
+                "The domain has no predicate, so it knows only what can be reached at all.".into()
+            }
+            some => format!("The domain is all meets of {some}."),
+        };
+        if let (1.., splits) = list(|it| matches!(it, Refinement::Split(..))) {
+            text += &format!(" It keeps states apart by {splits}.");
+        }
+        if let (1.., ranks) = list(|it| matches!(it, Refinement::Rank(..))) {
+            text += &format!(" It ranks loops by {ranks}.");
+        }
+        text
+    }
+
+    /// How the domain of a round differs from that of the round before.
+    pub fn growth(&self, index: usize) -> String {
+        let before = self.round(index - 1);
+        let dropped = (before.held + before.added.len()).saturating_sub(self.round(index).held);
+        let item = |repair: &Repair| match &repair.refinement {
+            split @ Refinement::Split(..) => format!("a split by {}", self.item(split, None)),
+            rank @ Refinement::Rank(..) => format!("the rank {}", self.item(rank, None)),
+            element => self.item(element, Some(repair)),
+        };
+        let gained = self.named(before.added.iter().map(item).collect());
+        let earlier = words::count(dropped, "earlier repair");
+        let mut text = match (before.added.len(), dropped) {
+            (0, 0) => "The domain is the same, but Z3 may now work longer on each query.".into(),
+            (0, _) => format!("The domain drops {earlier}."),
+            (_, 0) => format!("The domain gains {gained}."),
+            _ => format!("The domain drops {earlier}, and gains {gained}."),
+        };
+        if before.added.iter().any(|new| matches!(new.refinement, Refinement::Split(..))) {
+            text += " States that differ on a split are no longer joined at its node.";
+        }
+        if before.added.iter().any(|new| matches!(new.refinement, Refinement::Rank(..))) {
+            text += " A rank cannot fall for ever, so `loop?` no longer passes on the cycles that \
+                     lower it.";
+        }
+        text
+    }
+
+    /// What the interpreter returned.
+    pub fn result(&self, index: usize) -> &'static str {
+        match self.round(index).alarm {
+            None => "The program returns ⊥: no state is left that could violate the property.",
+            Some(_) => "The program does not return ⊥, which is an alarm.",
+        }
+    }
+
+    /// What a round added, counted by kind.
+    pub fn remedies(&self, index: usize) -> String {
+        let kind = |repair: &Repair| match repair.refinement {
+            Refinement::Split(..) => "split",
+            Refinement::Rank(..) => "ranking function",
+            _ if self.system.is_explicit() => "new element",
+            _ => "new predicate",
+        };
+        let kinds = self.round(index).added.iter().map(kind).sorted().dedup_with_count();
+        and(kinds.map(|(number, kind)| words::count(number, kind)).collect())
+    }
+
+    /// Where the repairs of a round came from.
+    pub fn origins(&self, index: usize) -> Vec<String> {
+        let added = &self.round(index).added;
+        let origins =
+            added.iter().map(|repair| repair.origin).unique_by(|it| it.name()).collect_vec();
+        let subject = |origin| {
+            let own = added.iter().filter(|repair| repair.origin == origin);
+            let items = own.map(|repair| self.item(&repair.refinement, None)).collect_vec();
+            let verb = if items.len() == 1 { "was" } else { "were" };
+            match (origins.len(), items.len()) {
+                (1, 1) => "It was".to_owned(),
+                (1, _) => "They were".to_owned(),
+                (_, ..=3) => format!("{} {verb}", and(items)),
+                (_, many) => format!("{many} of them were"),
+            }
+        };
+        origins
+            .iter()
+            .map(|it| format!("{} found by {}.", subject(*it), it.explanation()))
+            .collect()
+    }
+
+    /// A round in a few words: how it ended, and what it added.
+    pub fn outline(&self, index: usize) -> [String; 2] {
+        let added = &self.round(index).added;
+        let added = added.first().map_or(String::new(), |first| {
+            let more = if added.len() > 1 {
+                format!(" and {} more", added.len() - 1)
+            } else {
+                String::new()
+            };
+            let text = words::shortened(&words::kind_and_text(self.system, &first.refinement).1);
+            format!("`{text}`{more} ({})", first.origin.name())
+        });
+        [self.headline(index), added]
+    }
+
+    /// What became of the repairs once there was a proof.
+    pub fn pruning(&self) -> Option<String> {
+        let (held, kept) = (self.outcome.rounds.last()?.held, self.outcome.repairs.len());
+        let proved = matches!(self.outcome.conclusion, Conclusion::Holds(_));
+        (proved && self.outcome.enumeration.is_none() && kept < held).then(|| {
+            format!(
+                "The last round had {}. mokac then dropped those that it found unnecessary, which \
+                 left {kept}.",
+                words::count(held, "repair")
+            )
+        })
+    }
+
+    /// What the abstract engine's proof took.
+    pub fn proof(&self) -> String {
+        match self.outcome.repairs.len() {
+            _ if self.is_attempt() => self.success(),
+            0 => "The MOKA interpreter returned ⊥ on the starting domain.".into(),
+            made => {
+                format!("After {}, the MOKA interpreter returned ⊥.", words::count(made, "repair"))
+            }
+        }
+    }
+
+    /// Why the concrete engine has the last word, if nobody asked for it.
+    pub fn takeover(&self) -> Option<&'static str> {
+        (self.outcome.enumeration.is_some() && self.report.options.engine == Engine::Auto)
+            .then_some("Repair gave up, and the system is small, so the concrete engine took over.")
+    }
+
+    /// What to try when there is no verdict.
+    pub fn advice(&self, reason: Reason) -> String {
+        let own = "a condition of your own, with `--pred` or `--element`";
+        match (reason, self.report.options.repair) {
+            (Reason::Alarm, _) if self.is_attempt() => {
+                "again with the hint; or `--repair auto`, which looks for an answer".into()
+            }
+            (Reason::Timeout, Route::Auto | Route::None) if !self.report.out_of_memory => {
+                format!("a longer `--timeout`, or {own}")
+            }
+            (Reason::Solver, Route::Auto) => format!("a small `--modulus`, or {own}"),
+            (_, Route::Auto) => own.to_owned(),
+            _ => format!("`--repair auto`, or {own}"),
+        }
+    }
+
+    /// Why there is no verdict.
+    pub fn impasse(&self, reason: Reason) -> String {
+        let options = &self.report.options;
+        match reason {
+            Reason::Alarm if self.is_attempt() => {
+                "Your domain does not suffice: an alarm remains, and repair is off.".into()
+            }
+            Reason::Alarm if options.repair == Route::None => {
+                "An alarm remains, and repair is off.".into()
+            }
+            Reason::Alarm => "An alarm remains that this kind of repair cannot remove.".into(),
+            Reason::Timeout if self.report.out_of_memory => "The memory limit came first.".into(),
+            Reason::Timeout => {
+                format!("The time limit of {} s came first.", options.timeout.as_secs_f64())
+            }
+            Reason::Solver => "An alarm remains, and Z3 could not answer a query about it.".into(),
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The abstract values of a round, at the places of the source where they hold.
+
+use itertools::Itertools;
+
+use super::Story;
+use crate::condition::{Cond, Names, Var};
+use crate::moka::Term;
+use crate::report::words;
+use crate::snapshot::Table;
+use crate::source::Sources;
+use crate::system::{PointKind, System};
+
+/// Of a value that has no room, at most this many conjuncts are shown.
+const CONJUNCTS_SHOWN: usize = 6;
+
+/// Of the values at one node, this many are shown.
+const VALUES_SHOWN: usize = 4;
+
+/// A node, or a state of an explicit system.
+pub struct Stop {
+    pub name: String,
+    /// `e` and `error` have none.
+    pub line: Option<usize>,
+}
+
+/// In the order of `graph::drawing`.
+pub fn stops(sources: &Sources, system: &System) -> Vec<Stop> {
+    if system.is_explicit() {
+        let states = system.states.iter();
+        return states
+            .map(|state| Stop { name: state.name.clone(), line: Some(sources.line(state.span)) })
+            .collect();
+    }
+    let line = |point: &crate::system::Point| match point.kind {
+        PointKind::End | PointKind::Error => None,
+        _ => Some(sources.line(point.span)),
+    };
+    system.graph.node_weights().map(|it| Stop { name: it.name.clone(), line: line(it) }).collect()
+}
+
+impl Story<'_> {
+    /// If the value is long, only its conjuncts about the variables in `focus`, or else its first.
+    pub fn value(&self, value: &Cond, focus: &[Var]) -> String {
+        let (text, parts) = (self.system.show(value), value.conjuncts());
+        if self.whole || text.chars().count() <= self.room {
+            return text;
+        }
+        let related = |part: &&Cond| part.vars().iter().any(|var| focus.contains(var));
+        let mut shown = parts.iter().filter(related).take(CONJUNCTS_SHOWN).collect_vec();
+        if shown.is_empty() {
+            shown.extend(parts.iter().take(2));
+        }
+        match parts.len() - shown.len() {
+            0 => text,
+            more => {
+                let shown = shown.iter().map(|part| self.system.show_tight(part)).join(" && ");
+                format!("{shown} && … ({more} more)")
+            }
+        }
+    }
+
+    /// The values at a stop; for a state of an explicit system, those that contain it.
+    pub fn values_at<'t>(&self, table: &'t Table, stop: usize) -> Vec<&'t Cond> {
+        match self.system.is_explicit() {
+            true => table.values[0].iter().filter(|set| set.holds_for(&[stop.into()])).collect(),
+            false => table.values[stop].iter().collect(),
+        }
+    }
+
+    /// The values as text, a line each.
+    pub fn lines(&self, values: &[&Cond], focus: &[Var]) -> Vec<String> {
+        let most =
+            if self.whole || values.len() <= VALUES_SHOWN + 1 { usize::MAX } else { VALUES_SHOWN };
+        let mut lines = values.iter().take(most).map(|it| self.value(it, focus)).collect_vec();
+        lines.extend((values.len() > most).then(|| format!("… and {} more", values.len() - most)));
+        lines.extend(values.is_empty().then(|| "⊥".to_owned()));
+        lines
+    }
+
+    /// The same table in the round before, if that was recorded.
+    pub fn earlier(&self, index: usize, table: &Table) -> Option<&Table> {
+        let before = self.snapshot(index.checked_sub(1)?)?;
+        before.tables.iter().find(|other| other.term == table.term)
+    }
+
+    /// Whether the values at a stop differ between the tables.
+    pub fn differs(&self, one: &Table, other: &Table, stop: usize) -> bool {
+        let normal = |value: &Cond| value.conjuncts().iter().cloned().sorted().collect_vec();
+        let all =
+            |table| self.values_at(table, stop).into_iter().map(normal).sorted().collect_vec();
+        all(one) != all(other)
+    }
+
+    /// What a table shows, as a noun phrase.
+    pub fn caption(&self, table: &Table) -> String {
+        let Some(term) = table.term else {
+            return "the values at the start and after each `next`".into();
+        };
+        match &self.program[term] {
+            Term::Mu(name, _) => format!("the values on which `μ{name}` is unfolded"),
+            _ => {
+                let star = words::shortened(&self.program.show(term, self.system));
+                format!("the values at which `{star}` comes to rest")
+            }
+        }
+    }
+}
