@@ -105,7 +105,7 @@ impl Teller<'_, '_> {
         self.page.heading(&title, Color::Blue, ending);
         let growth = (index > 0).then(|| story.growth(index));
         let domain = (!follows).then(|| story.domain(&snapshot.repairs));
-        self.page.paragraph(&growth.into_iter().chain(domain).join(" "));
+        growth.into_iter().chain(domain).for_each(|text| self.page.paragraph(&text));
         let most = if story.whole { usize::MAX } else { TABLES_SHOWN };
         for (place, table) in snapshot.tables.iter().enumerate().take(most) {
             self.values(index, table, follows, place == 0);

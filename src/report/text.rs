@@ -224,8 +224,8 @@ impl<'a, 'p> Text<'a, 'p> {
         let alarm = alarm.filter(|_| !self.alarm_told);
         if let Some((alarm, index)) = alarm.zip(self.story.defeat()) {
             let finding = self.story.finding(index);
-            self.page
-                .paragraph(&format!("It is raised by {}.", words::abstract_run(system, alarm)));
+            let run = words::abstract_run(system, alarm);
+            self.page.paragraph(&format!("It is raised by {run}.").replace("….", "…"));
             self.page.blank();
             self.page.heading(finding.word, Color::Yellow, &self.story.headline(index));
             explain::show_finding(self.page, self.story, &finding);
@@ -260,7 +260,7 @@ impl<'a, 'p> Text<'a, 'p> {
         }
         if let Some(hint) = self.story.hint() {
             self.page.blank();
-            self.page.heading("hint", Color::Cyan, "what your domain lacks");
+            self.page.heading("hint", Color::Cyan, "where to look");
             self.page.paragraph(&hint);
         }
         self.page.heading("try", Color::Cyan, &self.story.advice(reason));

@@ -234,7 +234,7 @@ impl<'a> Story<'a> {
                 "What enters the cycle is joined with what comes round it, which gives {kept}."
             ),
             Operation::Pop => format!(
-                "Only some states of {kept} get through the block, but `pop` returns them all."
+                "`pop` returns all of the value {kept}, though only some of its states get through the block."
             ),
         }
     }

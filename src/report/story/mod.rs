@@ -162,7 +162,13 @@ impl<'a> Story<'a> {
             Refinement::Split(_, None) => "all conditions".to_owned(),
             _ => format!("`{}`", words::kind_and_text(self.system, refinement).1),
         };
-        text + &self.reach(refinement, repair)
+        match self.reach(refinement, repair).trim_start() {
+            "" => text,
+            reach if repair.is_some_and(|it| !it.scope.is_empty()) => {
+                format!("{text} (only {reach})")
+            }
+            reach => format!("{text} {reach}"),
+        }
     }
 
     /// The domain that has these repairs.
@@ -285,11 +291,8 @@ impl<'a> Story<'a> {
         let (held, kept) = (self.outcome.rounds.last()?.held, self.outcome.repairs.len());
         let proved = matches!(self.outcome.conclusion, Conclusion::Holds(_));
         (proved && self.outcome.enumeration.is_none() && kept < held).then(|| {
-            format!(
-                "The last round had {}. mokac then dropped those that it found unnecessary, which \
-                 left {kept}.",
-                words::count(held, "repair")
-            )
+            let (held, verb) = (words::count(held, "repair"), if kept == 1 { "is" } else { "are" });
+            format!("The last round had {held}, of which {kept} {verb} enough.")
         })
     }
 
