@@ -200,7 +200,9 @@ fn of_two_that_each_suffice_only_one_is_called_unneeded() {
     let both = [&P_AND_Q[..], &["--element=x = y -> z = 0", "--split=3"]].concat();
     let unneeded = attempt(&both, "")["unneeded"].clone();
     let texts: Vec<_> = unneeded.as_array().unwrap().iter().map(|it| &it["text"]).collect();
-    assert_eq!(texts, ["x = y", "3"]);
+    assert_eq!(texts, ["z = 0", "3"]);
+    let rest = [RUNNING, "--repair=none", "--pred=x = y", "--element=x = y -> z = 0"];
+    assert_eq!(attempt(&rest, ""), json!({"suffices": true, "unneeded": []}));
 }
 
 #[test]

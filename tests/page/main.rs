@@ -117,7 +117,8 @@ fn the_users_text_stays_text() {
         );
         assert!(browser.texts("#graph [data-edge] text").contains(&"größe := größe + 1".into()));
         ["End", "Shift+ArrowLeft", "ArrowRight", "ArrowRight", "ArrowRight"]
-            .map(|key| browser.press(key));
+            .iter()
+            .for_each(|key| browser.press(key));
         assert_eq!(browser.texts("article tr + tr th"), ["and_", "größe", "div"]);
         assert_eq!(browser.texts("article td.marked"), ["1"]);
         assert_eq!(marks(browser), ["3", "1", "größe := größe + 1", "next"]);
@@ -144,7 +145,7 @@ fn with_200_nodes_the_marked_places_are_scrolled_into_view() {
     let chain = "if (*) { y := y + 1; } else { y := y + 2; }\n".repeat(67);
     with_page(&["-"], &format!("y := 0;\n{chain}assert(y < 0);"), |browser| {
         assert!(browser.texts("#graph [data-stop]").len() > 200);
-        ["End", "ArrowLeft"].map(|key| browser.press(key));
+        ["End", "ArrowLeft"].iter().for_each(|key| browser.press(key));
         for _ in 0..3 {
             (0..35).for_each(|_| browser.press("ArrowLeft"));
             assert!(browser.sees("#graph [data-stop].on") && browser.sees("#source tr.on"));

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::hasse::{Hasse, LETTERS, cells_of, hasse};
 use super::slide::{Block, Cell, Slide};
-use crate::condition::{Cond, Names, Var};
+use crate::condition::{Cond, Var};
 use crate::moka::TermId;
 use crate::outcome::{Conclusion, Repair};
 use crate::problem::Refinement;
