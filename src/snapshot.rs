@@ -42,6 +42,9 @@ pub struct Table {
 pub struct Moment {
     pub act: Act,
     pub term: TermId,
+    /// The innermost block or fixpoint that is being evaluated, or else the whole program. A
+    /// subterm can stand in several places, and this tells which.
+    pub scope: TermId,
     pub node: Node,
     pub value: Cond,
     /// Whether this is the operation that lost precision.

@@ -35,6 +35,26 @@ function reveal(element) {
   }
 }
 
+function revealMarks() {
+  // A failing step has an `error` of its own in the graph, so the edge says best where to look.
+  const first = (...selectors) => selectors.map((it) => document.querySelector(it)).find(Boolean);
+  reveal(first("#graph [data-edge].on polygon", "#graph .on"));
+  reveal(first("#source .on", "#source .changed"));
+  reveal(first("#term code:not([hidden]) .on"));
+  reveal(first("#domain .scroll:not([hidden]) .fresh"));
+}
+
+/** A subterm can stand in several places. Those that count are the outermost in the slide's scope. */
+function markTerms(slide) {
+  mark("term", "term", listed(slide, "term"));
+  if (!slide.dataset.scope) return;
+  const depth = (span) =>
+    !span ? Infinity : span.dataset.term === slide.dataset.scope ? 0 : 1 + depth(span.parentElement);
+  const places = all("#term code:not([hidden]) .on");
+  const least = Math.min(...places.map(depth));
+  places.forEach((span) => span.classList.toggle("on", depth(span) === least));
+}
+
 function showValues(table) {
   const cells = table ? all("li", table) : [];
   for (const stop of all("#source [data-stop]")) {
@@ -108,14 +128,9 @@ function go(position, property = check) {
   mark("graph", "stop", listed(slide, "stop"));
   mark("source", "stop", listed(slide, "stop"));
   mark("source", "line", listed(slide, "line"));
-  mark("term", "term", listed(slide, "term"));
+  markTerms(slide);
   mark("domain", "element", listed(slide, "element"));
-  // A failing step has an `error` of its own in the graph, so the edge says best where to look.
-  const first = (...selectors) => selectors.map((it) => document.querySelector(it)).find(Boolean);
-  reveal(first("#graph [data-edge].on polygon", "#graph .on"));
-  reveal(first("#source .on", "#source .changed"));
-  reveal(first("#term code:not([hidden]) .on"));
-  reveal(first("#domain .scroll:not([hidden]) .fresh"));
+  revealMarks();
   byId("story").scrollTop = 0;
 
   choose(all("#properties button"), check);
@@ -172,6 +187,7 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   action();
 });
+addEventListener("resize", revealMarks);
 addEventListener("hashchange", followAddress);
 byId("back").onclick = () => step(-1);
 byId("next").onclick = () => step(1);

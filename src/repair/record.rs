@@ -128,13 +128,19 @@ impl Camera<'_> {
     fn moments(&mut self, trail: &Trail) -> (Vec<Moment>, bool) {
         let trace = &self.analysis.evaluation.trace;
         let lossy = trail.stop.as_ref().map(|(entry, ..)| *entry);
-        let mut waiting = Vec::from_iter(self.analysis.evaluation.result.first().map(|it| it.why));
+        // An entry, with the term whose evaluation began its frame.
+        let in_frame = |id: TraceId| {
+            let root = std::iter::successors(Some(id), |at| trace[*at].why.parents().next()).last();
+            (id, trace[root.unwrap_or(id)].term)
+        };
+        let result = self.analysis.evaluation.result.first();
+        let mut waiting = Vec::from_iter(result.map(|item| in_frame(item.why)));
         let mut moments = Vec::new();
-        while let Some(id) = waiting.pop_if(|_| moments.len() < MOST_MOMENTS) {
+        while let Some((id, scope)) = waiting.pop_if(|_| moments.len() < MOST_MOMENTS) {
             let entry = trace[id];
             let followed = entry.why.parents().find(|parent| trail.followed.contains(parent));
             let parent = followed.or_else(|| entry.why.parents().next());
-            waiting.extend(parent);
+            waiting.extend(parent.map(|parent| (parent, scope)));
             let block = match &self.program[entry.term] {
                 Term::Seq(parts) if self.program.block(entry.term).is_some() => Some(parts),
                 _ => None,
@@ -158,19 +164,19 @@ impl Camera<'_> {
                 }
                 (Why::Kept(_), _) => (Act::Return, entry.term),
                 (Why::Returned { inner, .. }, block) => {
-                    waiting.push(inner);
+                    waiting.push(in_frame(inner));
                     block.map_or((Act::Return, entry.term), |all| (Act::Pop, all[all.len() - 1]))
                 }
                 (Why::Looped { .. }, _) => (Act::Loop, entry.term),
             };
-            moments.push(Moment { term, lossy: lossy == Some(id), ..self.moment(id, act) });
+            moments.push(Moment { term, lossy: lossy == Some(id), ..self.moment(id, act, scope) });
             if let Why::Looped { knot, vertex, .. } = entry.why {
                 let (knot, vertex) = (&trace.knots[knot as usize], vertex as usize);
                 let entering = nearest_first(knot, vertex);
                 let earlier = |at: &usize| Some(entering[*at][0]).filter(|from| *from != vertex);
                 for id in std::iter::successors(Some(vertex), earlier).map(|at| knot.entries[at]) {
                     if let Why::Step(_, edge) = trace[id].why {
-                        let turn = self.moment(id, Act::Turn(edge));
+                        let turn = self.moment(id, Act::Turn(edge), scope);
                         moments.push(Moment { lossy: lossy == Some(id), ..turn });
                     }
                 }
@@ -180,9 +186,9 @@ impl Camera<'_> {
         (moments, !waiting.is_empty())
     }
 
-    fn moment(&mut self, id: TraceId, act: Act) -> Moment {
+    fn moment(&mut self, id: TraceId, act: Act, scope: TermId) -> Moment {
         let entry = self.analysis.evaluation.trace[id];
         let (node, value) = (self.analysis.lattice.node(entry.value), self.describe(entry.value));
-        Moment { act, term: entry.term, node, value, lossy: false }
+        Moment { act, term: entry.term, scope, node, value, lossy: false }
     }
 }

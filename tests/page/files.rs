@@ -67,6 +67,8 @@ fn an_unfit_place_is_refused_with_its_reason() {
         let message = report["diagnostics"][0]["message"].as_str().unwrap();
         assert!(call.status == 2 && message.contains(reason), "{call}");
     }
+    let twice = folder.join("./both").display().to_string();
+    assert!(write(folder, "both", &["--certificate", &twice]).stderr.contains("the same file"));
     assert_eq!(names(folder), ["circle", "input.txt", "locked.html"]);
 }
 

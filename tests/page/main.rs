@@ -98,6 +98,22 @@ fn buttons_step_through_a_counterexample_and_between_properties() {
 }
 
 #[test]
+fn of_a_subterm_that_stands_twice_only_the_place_at_work_is_marked() {
+    let arguments = ["-", "--init=b = 0", "--prop=AG(b = 1 -> AF b = 0)"];
+    with_page(&arguments, "b := 1; while (i > 0) { i := i - 1; } b := 0;", |browser| {
+        let mut steps = (0..20).map(|_| {
+            browser.press("ArrowRight");
+            (browser.texts("#term .on"), browser.texts("#caption code"))
+        });
+        let (marked, table) =
+            steps.find(|(marked, _)| marked.contains(&"(b != 0)?".into())).unwrap();
+        assert_eq!((marked.len(), table.concat().as_str()), (1, "next*"));
+        let (_, table) = steps.find(|(marked, _)| *marked == ["next"]).unwrap();
+        assert_eq!(table, ["(add; next; (b != 0)?)*"]);
+    });
+}
+
+#[test]
 fn an_explicit_system_marks_the_states_of_a_value() {
     with_page(&["programs/traffic-light.kripke"], "", |browser| {
         browser.eval("location.hash = '#2.6'; dispatchEvent(new Event('hashchange'))");

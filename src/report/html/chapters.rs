@@ -179,7 +179,7 @@ fn domain(story: &Story, snapshot: &Snapshot, added: &[Repair]) -> Domain {
         let (cond, note) = match refinement {
             Refinement::Predicate(cond) => (Some(cond), ""),
             Refinement::Element(cond) if story.system.is_explicit() => (Some(cond), ""),
-            Refinement::Element(cond) => (Some(cond), "without negation"),
+            Refinement::Element(cond) => (Some(cond), "element"),
             Refinement::Split(_, cond) => (cond.as_ref(), "splits"),
             Refinement::Rank(..) => (None, "rank"),
         };
@@ -277,15 +277,37 @@ impl Round<'_> {
     fn mark(&self, mut slide: Slide, moment: &Moment) -> Slide {
         slide.mark_value(self.story, moment.node, &moment.value);
         slide.terms.extend((!matches!(moment.act, Act::Start)).then_some(moment.term));
-        let around = |table: &Table| table.term.is_some_and(|it| self.contains(it, moment.term));
-        slide.table = self.snapshot.tables.iter().rposition(around).unwrap_or(0);
+        slide.scope = Some(moment.scope);
+        // The iteration that is under way: one right in this scope, or else one around it.
+        let own = |table: &Table| {
+            let through = table
+                .term
+                .and_then(|it| Some(self.depth(moment.scope, it)? + self.depth(it, moment.term)?));
+            through.is_some() && through == self.depth(moment.scope, moment.term)
+        };
+        let around =
+            |table: &Table| table.term.and_then(|it| self.depth(it, moment.scope)).is_some();
+        let tables = || self.snapshot.tables.iter();
+        slide.table = tables().rposition(own).or_else(|| tables().rposition(around)).unwrap_or(0);
         slide.element = self.snapshot.cells.as_ref().map(|cells| cells_of(&moment.value, cells));
         slide
     }
 
-    fn contains(&self, outer: TermId, inner: TermId) -> bool {
-        outer == inner
-            || self.story.program[outer].subterms().iter().any(|it| self.contains(*it, inner))
+    /// How deep the outermost place of `inner` lies in `outer`, if it has one there.
+    fn depth(&self, outer: TermId, inner: TermId) -> Option<usize> {
+        let mut level = vec![outer];
+        (0..)
+            .map_while(|_| {
+                let found = (!level.is_empty()).then(|| level.contains(&inner));
+                level = level
+                    .iter()
+                    .flat_map(|it| self.story.program[*it].subterms())
+                    .copied()
+                    .unique()
+                    .collect();
+                found
+            })
+            .position(|found| found)
     }
 
     fn finding(&self, name: &str) -> Slide {

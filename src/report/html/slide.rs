@@ -21,6 +21,8 @@ pub struct Slide {
     pub edges: Vec<usize>,
     pub lines: Vec<usize>,
     pub terms: Vec<TermId>,
+    /// If there is one, only the outermost places of the terms within it are marked.
+    pub scope: Option<TermId>,
     /// The index of the chapter's table that stands beside the source.
     pub table: usize,
     /// The element of the Hasse diagram, by its cells.

@@ -81,13 +81,11 @@ impl<'a> Story<'a> {
         self.outcome.rounds.get(index)?.alarm.as_ref()?.loss.as_ref()
     }
 
-    /// The variables that a round is about: those of its loss, or else of the latest repairs.
+    /// The variables that a round is about: those of its loss and of the latest repairs.
     pub fn focus(&self, index: usize) -> Vec<Var> {
         let latest = self.outcome.rounds[..index].last().into_iter().flat_map(|round| &round.added);
-        match self.loss(index) {
-            Some(loss) => loss.variables.clone(),
-            None => latest.flat_map(|repair| repair.refinement.vars()).unique().collect(),
-        }
+        let lost = self.loss(index).into_iter().flat_map(|loss| loss.variables.iter().copied());
+        lost.chain(latest.flat_map(|repair| repair.refinement.vars())).unique().collect()
     }
 
     /// What the MOKA program is for.
