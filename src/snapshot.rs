@@ -60,6 +60,8 @@ pub enum Act {
     Step(EdgeId),
     /// A step of the cycle on which `loop?` fires.
     Turn(EdgeId),
+    /// What came round the cycle goes on as part of the value at which the iteration rests.
+    Again,
     Test,
     /// The value is joined with this one.
     Join(Cond),

@@ -11,7 +11,7 @@ use super::Search;
 use super::walk::{Refuted, Walk, nearest_first};
 use crate::abstraction::{Analysis, Fact, readable};
 use crate::condition::Cond;
-use crate::moka::{Basic, Program, Term, TermId, TraceId, Value, Why};
+use crate::moka::{Basic, Knot, Program, Term, TermId, TraceId, Value, Why};
 use crate::options::{Detail, ROUNDS_RECORDED};
 use crate::snapshot::{Act, Gap, Moment, Snapshot, Table};
 use crate::system::System;
@@ -171,19 +171,39 @@ impl Camera<'_> {
             };
             moments.push(Moment { term, lossy: lossy == Some(id), ..self.moment(id, act, scope) });
             if let Why::Looped { knot, vertex, .. } = entry.why {
-                let (knot, vertex) = (&trace.knots[knot as usize], vertex as usize);
-                let entering = nearest_first(knot, vertex);
-                let earlier = |at: &usize| Some(entering[*at][0]).filter(|from| *from != vertex);
-                for id in std::iter::successors(Some(vertex), earlier).map(|at| knot.entries[at]) {
-                    if let Why::Step(_, edge) = trace[id].why {
-                        let turn = self.moment(id, Act::Turn(edge), scope);
-                        moments.push(Moment { lossy: lossy == Some(id), ..turn });
-                    }
-                }
+                let turn = self.turn(&trace.knots[knot as usize], vertex as usize, lossy, scope);
+                moments.extend(turn.into_iter().take(MOST_MOMENTS));
             }
         }
         moments.reverse();
         (moments, !waiting.is_empty())
+    }
+
+    /// Backward round a cycle: its steps, and what else changes the value or is `lossy`.
+    fn turn(
+        &mut self,
+        knot: &Knot,
+        vertex: usize,
+        lossy: Option<TraceId>,
+        scope: TermId,
+    ) -> Vec<Moment> {
+        let (trace, entering) = (&self.analysis.evaluation.trace, nearest_first(knot, vertex));
+        let earlier = |at: &usize| Some(entering[*at][0]).filter(|from| *from != vertex);
+        let mut moments = Vec::new();
+        for at in std::iter::successors(Some(vertex), earlier) {
+            let (id, before) = (knot.entries[at], knot.entries[entering[at][0]]);
+            let act = match trace[id].why {
+                Why::Step(_, edge) => Act::Turn(edge),
+                _ if trace[id].value == trace[before].value && lossy != Some(id) => continue,
+                Why::Tested(_) => Act::Test,
+                Why::Joined(left, right) => {
+                    Act::Join(self.describe(trace[if left == before { right } else { left }].value))
+                }
+                _ => Act::Again,
+            };
+            moments.push(Moment { lossy: lossy == Some(id), ..self.moment(id, act, scope) });
+        }
+        moments
     }
 
     fn moment(&mut self, id: TraceId, act: Act, scope: TermId) -> Moment {

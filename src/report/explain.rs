@@ -110,7 +110,13 @@ impl Teller<'_, '_> {
         for (place, table) in snapshot.tables.iter().enumerate().take(most) {
             self.values(index, table, follows, place == 0);
         }
-        if snapshot.tables.len() > most {
+        let same = |table: &Table| {
+            let earlier = story.earlier(index, table);
+            earlier.is_some() && !story.changes(earlier, table).contains(&true)
+        };
+        if follows && !story.system.is_explicit() && snapshot.tables.iter().all(same) {
+            self.page.paragraph("The values at the nodes stay the same.");
+        } else if snapshot.tables.len() > most {
             let more = words::count(snapshot.tables.len() - most, "more iteration");
             self.page.paragraph(&format!("`--explain={}` shows the values of {more}.", index + 1));
         }
@@ -135,7 +141,8 @@ impl Teller<'_, '_> {
             return self.page.paragraph(&sentence(&format!("{caption}: `{sets}`")));
         }
         let earlier = story.earlier(index, table);
-        let changed = |stop: usize| earlier.is_some_and(|old| story.differs(old, table, stop));
+        let changes = story.changes(earlier, table);
+        let changed = |stop: usize| changes[stop];
         let only_changes = follows && earlier.is_some();
         let shown = |stop: &usize| match only_changes {
             true => changed(*stop),
@@ -146,13 +153,11 @@ impl Teller<'_, '_> {
             }
         };
         let shown = (0..self.stops.len()).filter(shown).collect_vec();
-        self.page.paragraph(&match (only_changes, shown.is_empty()) {
-            (true, true) => {
-                return self.page.paragraph(&sentence(&format!("{caption} stay the same")));
-            }
-            (true, false) => format!("Of {caption}, these change:"),
-            (false, _) => format!("These are {caption}:"),
-        });
+        match (only_changes, shown.is_empty()) {
+            (true, true) => return,
+            (true, false) => self.page.paragraph(&format!("Of {caption}, these change:")),
+            (false, _) => self.page.paragraph(&format!("These are {caption}:")),
+        }
         let cells = |stop: usize| {
             let mut lines = story.lines(&story.values_at(table, stop), &focus);
             if let Some(old) = earlier.filter(|_| changed(stop) && (follows || story.whole)) {

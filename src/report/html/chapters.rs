@@ -5,7 +5,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::hasse::{Hasse, LETTERS, cells_of, hasse};
-use super::slide::{Block, Cell, Slide};
+use super::slide::{Block, Cell, Prose, Slide};
 use crate::condition::{Cond, Var};
 use crate::moka::TermId;
 use crate::outcome::{Conclusion, Repair};
@@ -27,7 +27,7 @@ pub struct Chapter {
 
 /// What stands beside the source.
 pub struct Values {
-    pub caption: super::slide::Prose,
+    pub caption: Prose,
     /// For each stop: its values, a line each, and whether they changed since the round before.
     pub cells: Vec<(String, bool)>,
 }
@@ -164,12 +164,10 @@ fn values(
     old: Option<&Table>,
     focus: &[Var],
 ) -> Values {
-    let cell = |stop: usize| {
-        let changed = old.is_some_and(|old| story.differs(old, table, stop));
-        (story.lines(&story.values_at(table, stop), focus).join("\n"), changed)
-    };
-    let stops = story.system.states.len().max(story.system.graph.node_count());
-    Values { caption: super::slide::Prose::new(caption), cells: (0..stops).map(cell).collect() }
+    let cell =
+        |(stop, changed)| (story.lines(&story.values_at(table, stop), focus).join("\n"), changed);
+    let cells = story.changes(old, table).into_iter().enumerate().map(cell).collect();
+    Values { caption: Prose::new(caption), cells }
 }
 
 fn domain(story: &Story, snapshot: &Snapshot, added: &[Repair]) -> Domain {
@@ -248,7 +246,7 @@ impl Round<'_> {
         let story = self.story;
         let kicker = format!("{name} · alarm, {} of {}", at + 1, self.snapshot.moments.len());
         let title = match moment.act {
-            Act::Start | Act::Join(_) | Act::Call | Act::Return => {
+            Act::Start | Act::Join(_) | Act::Again | Act::Call | Act::Return => {
                 sentence(&story.operation(moment)).trim_end_matches('.').to_owned()
             }
             _ => format!("`{}`", story.operation(moment)),

@@ -68,7 +68,7 @@ impl<'a> Story<'a> {
         };
         match &moment.act {
             Act::Start => "start".into(),
-            Act::Join(_) => "join".into(),
+            Act::Join(_) | Act::Again => "join".into(),
             Act::Call => format!("unfold {}", name()),
             Act::Return => format!("back from {}", name()),
             _ => self.program.show(moment.term, self.system),
@@ -100,6 +100,9 @@ impl<'a> Story<'a> {
                  joins them.",
                 self.value(other, focus)
             ),
+            Act::Again => {
+                "What comes round the cycle is joined with what was there already.".into()
+            }
             Act::Add => "`add` notes that the run has been here.".into(),
             Act::Loop => "`loop?` passes: the value can come round again, perhaps for ever.".into(),
             Act::Pop => "Something got through the block, so `pop` returns all of the value that \

@@ -1,5 +1,7 @@
 //! The abstract values of a round, at the places of the source where they hold.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::Story;
@@ -12,6 +14,9 @@ use crate::system::{PointKind, System};
 
 /// Of a value that has no room, at most this many conjuncts are shown.
 const CONJUNCTS_SHOWN: usize = 6;
+
+/// Of a larger set of states, this many are named.
+const STATES_SHOWN: usize = 12;
 
 /// Of the values at one node, this many are shown.
 const VALUES_SHOWN: usize = 4;
@@ -41,6 +46,18 @@ pub fn stops(sources: &Sources, system: &System) -> Vec<Stop> {
 impl Story<'_> {
     /// If the value is long, only its conjuncts about the variables in `focus`, or else its first.
     pub fn value(&self, value: &Cond, focus: &[Var]) -> String {
+        if let Cond::Among(_, set) = value
+            && set.name.is_none()
+            && set.states.len() > STATES_SHOWN + 1
+            && !self.whole
+        {
+            let first = set.states.iter().take(STATES_SHOWN).map(|it| self.system.state(*it));
+            return format!(
+                "{{{}, … ({} more)}}",
+                first.format(", "),
+                set.states.len() - STATES_SHOWN
+            );
+        }
         let (text, parts) = (self.system.show(value), value.conjuncts());
         if self.whole || text.chars().count() <= self.room {
             return text;
@@ -83,12 +100,19 @@ impl Story<'_> {
         before.tables.iter().find(|other| other.term == table.term)
     }
 
-    /// Whether the values at a stop differ between the tables.
-    pub fn differs(&self, one: &Table, other: &Table, stop: usize) -> bool {
-        let normal = |value: &Cond| value.conjuncts().iter().cloned().sorted().collect_vec();
-        let all =
-            |table| self.values_at(table, stop).into_iter().map(normal).sorted().collect_vec();
-        all(one) != all(other)
+    /// For each stop, whether its values differ between the tables.
+    pub fn changes(&self, old: Option<&Table>, new: &Table) -> Vec<bool> {
+        let stops = 0..self.system.states.len().max(new.values.len());
+        let Some(old) = old else { return stops.map(|_| false).collect() };
+        if self.system.is_explicit() {
+            let [old, new] = [old, new].map(|table| BTreeSet::from_iter(&table.values[0]));
+            let sets = old.symmetric_difference(&new).collect_vec();
+            return stops.map(|it| sets.iter().any(|set| set.holds_for(&[it.into()]))).collect();
+        }
+        let normal = |values: &[Cond]| -> BTreeSet<BTreeSet<Cond>> {
+            values.iter().map(|value| value.conjuncts().iter().cloned().collect()).collect()
+        };
+        stops.map(|stop| normal(&old.values[stop]) != normal(&new.values[stop])).collect()
     }
 
     /// What a table shows, as a noun phrase.
