@@ -75,6 +75,13 @@ fn a_loop_is_repaired_by_a_rank() {
 }
 
 #[test]
+fn a_filter_that_narrows_the_value_on_a_cycle_is_shown() {
+    let arguments = ["-", "--init=x >= y", "--prop=x >= y AU x = y", "--explain"];
+    let text = prose(&arguments, "while (x > y) { x := x - 1; }");
+    assert_tells(&text, &["next (cycle): x := x - 1 s x >= y (x != y)? s x > y loop? s x > y"]);
+}
+
+#[test]
 fn a_fixpoint_shows_its_unfoldings() {
     let psi = "[]^3 (n=3 -> nu X. (n=3 && []^4 X))";
     let text = prose(&[RUNNING, "--prop", psi, "--pred=z=0", "--pred=x=y", "--explain"], "");
@@ -112,7 +119,8 @@ fn a_long_run_is_summarised_and_any_round_can_be_seen() {
         &one,
         &["round 33 of 35: an alarm", "was:", "◀ precision is lost", "repair: 1 new"],
     );
-    assert!(!one.contains("round 1 of") && !one.contains("shows the other"));
+    assert!(!one.contains("round 1 of") && !one.contains("shows all"));
+    assert!(mokac(&[RUNNING, "--explain", "7"], "").stderr.contains("write `--explain=7`"));
     assert_tells(&prose(&[RUNNING, "--explain=7"], ""), &["no round 7: this check had 2 rounds"]);
 }
 

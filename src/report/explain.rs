@@ -218,8 +218,7 @@ impl Teller<'_, '_> {
         rows.iter_mut().for_each(|row| row.insert(0, String::new()));
         self.page.table(&rows);
         if omitted > 0 {
-            self.page
-                .paragraph(&format!("`--explain={}` shows the other {omitted} rows.", index + 1));
+            self.page.paragraph(&format!("`--explain={}` shows all of this table.", index + 1));
         }
     }
 

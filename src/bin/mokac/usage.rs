@@ -30,6 +30,10 @@ pub fn cause(error: &clap::Error, command: &clap::Command, words: &[String]) -> 
         return None;
     }
     let unexpected = error.get(ContextKind::InvalidArg)?.to_string();
+    let follows_explain = words.windows(2).any(|pair| pair == ["--explain", &unexpected]);
+    if follows_explain && unexpected.parse::<usize>().is_ok() {
+        return Some(format!("a round is attached with `=`\nhelp: write `--explain={unexpected}`"));
+    }
     let name = unexpected.trim_start_matches('-');
     let is_misspelt_option = name != unexpected && name.starts_with(char::is_alphabetic);
     let stray_word = || split_value(words).or_else(|| second_file(words));

@@ -58,9 +58,11 @@ impl Story<'_> {
                 set.states.len() - STATES_SHOWN
             );
         }
-        let (text, parts) = (self.system.show(value), value.conjuncts());
-        if self.whole || text.chars().count() <= self.room {
-            return text;
+        // A conjunct with its `&&` is never shorter than this, so a huge value need not be printed.
+        let parts = value.conjuncts();
+        let fits = || self.system.show(value).chars().count() <= self.room;
+        if self.whole || parts.len() * "x && ".len() <= self.room && fits() {
+            return self.system.show(value);
         }
         let related = |part: &&Cond| part.vars().iter().any(|var| focus.contains(var));
         let mut shown = parts.iter().filter(related).take(CONJUNCTS_SHOWN).collect_vec();
@@ -68,7 +70,7 @@ impl Story<'_> {
             shown.extend(parts.iter().take(2));
         }
         match parts.len() - shown.len() {
-            0 => text,
+            0 => self.system.show(value),
             more => {
                 let shown = shown.iter().map(|part| self.system.show_tight(part)).join(" && ");
                 format!("{shown} && … ({more} more)")
@@ -109,10 +111,13 @@ impl Story<'_> {
             let sets = old.symmetric_difference(&new).collect_vec();
             return stops.map(|it| sets.iter().any(|set| set.holds_for(&[it.into()]))).collect();
         }
-        let normal = |values: &[Cond]| -> BTreeSet<BTreeSet<Cond>> {
-            values.iter().map(|value| value.conjuncts().iter().cloned().collect()).collect()
-        };
-        stops.map(|stop| normal(&old.values[stop]) != normal(&new.values[stop])).collect()
+        // The order of the values and of their conjuncts may change with the domain.
+        fn normal(values: &[Cond]) -> BTreeSet<BTreeSet<&Cond>> {
+            values.iter().map(|value| value.conjuncts().iter().collect()).collect()
+        }
+        let differ =
+            |(old, new): (&Vec<Cond>, &Vec<Cond>)| old != new && normal(old) != normal(new);
+        old.values.iter().zip(&new.values).map(differ).collect()
     }
 
     /// What a table shows, as a noun phrase.
