@@ -48,7 +48,7 @@ pub(crate) const ROUNDS_RECORDED: usize = 30;
 pub enum Detail {
     /// The verdicts, with an outline of the rounds.
     Verdicts,
-    /// Also the values and alarms of the first 30 rounds, and of the one that gives a proof.
+    /// Also the values and alarms of up to 30 first rounds, and of the one that gives a proof.
     Rounds,
     /// Also those of this round, counted from 1. The explanation tells it alone.
     Round(usize),

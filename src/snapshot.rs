@@ -96,6 +96,14 @@ pub struct Pair {
 }
 
 impl Snapshot {
+    /// A measure of the memory that it takes, and of the work of rendering it.
+    pub fn size(&self) -> usize {
+        let nodes = self.tables.iter().flat_map(|table| &table.values);
+        let values = nodes.clone().flatten().chain(self.moments.iter().map(|it| &it.value));
+        8 * (nodes.count() + self.moments.len())
+            + values.map(|it| it.conjuncts().len()).sum::<usize>()
+    }
+
     /// The conditions whose meets are the round's values, each with whether its negation is one too.
     pub fn conditions<'a>(&'a self, start: &'a [Refinement]) -> Vec<(&'a Cond, bool)> {
         let mut conditions: Vec<(&Cond, bool)> = Vec::new();

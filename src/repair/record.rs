@@ -19,6 +19,10 @@ use crate::system::System;
 /// Of a longer abstract counterexample, only the end is kept.
 const MOST_MOMENTS: usize = 1000;
 
+/// Past this size of all snapshots, only rounds that are asked for are recorded. Rendering comes
+/// after the time limit, so it must stay short.
+const MOST_RECORDED: usize = 1_000_000;
+
 /// The way that the walk through an alarm took.
 #[derive(Default)]
 pub struct Trail {
@@ -53,10 +57,12 @@ impl Search<'_> {
     /// Completes the record of the latest round.
     pub(super) fn record(&mut self, analysis: &Analysis, trail: &Trail) {
         let number = self.outcome.rounds.len();
+        let snapshots = self.outcome.rounds.iter().flat_map(|round| &round.snapshot);
+        let recorded = || snapshots.map(Snapshot::size).sum::<usize>();
         let wanted = match self.detail {
             Detail::Verdicts => false,
             Detail::Round(asked) if asked == number || asked == number + 1 => true,
-            _ => number <= ROUNDS_RECORDED || analysis.is_bottom(),
+            _ => analysis.is_bottom() || number <= ROUNDS_RECORDED && recorded() < MOST_RECORDED,
         };
         let snapshot = wanted.then(|| self.snapshot(analysis, trail));
         if let Some(round) = self.outcome.rounds.last_mut().map(Arc::make_mut) {
