@@ -38,3 +38,13 @@ fn a_long_run_of_wide_states_is_listed_in_part() {
     assert_eq!((states.len(), &run["omitted"]), (500, &Value::from(10_002 - 500)));
     assert_eq!(states[499]["env"]["x"], 5000);
 }
+
+#[test]
+fn a_path_with_sixty_choices_has_a_short_certificate() {
+    let mut options = mokac::Options::default();
+    options.directives.prop.push("[(next + next; next)^60] x < 4".into());
+    options.directives.init.push("x = 0".into());
+    (options.certificate, options.timeout) = (true, std::time::Duration::from_secs(600));
+    let certificate = mokac::check("p.while", COUNT.as_bytes(), &options).certificate().unwrap();
+    assert!(certificate.lines().all(|line| line.len() < 2000));
+}

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::{Basic, Program, Term, TermId};
 use crate::condition::{Cond, Names};
 
-/// A term is cut off after this many bytes. `AF f` has `f` twice, so nesting doubles the text.
-const LONGEST_TERM: usize = 4 << 20;
+/// A term that is shown to a reader is cut off after this many bytes. `AF f` has `f` twice, so
+/// nesting doubles the text.
+const LONGEST_TERM: usize = 16 << 10;
 
 /// The text of a term, and where each of its subterms stands in it.
 #[derive(Default)]

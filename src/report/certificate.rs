@@ -337,13 +337,21 @@ impl<'a> Script<'a> {
         )
     }
 
-    /// A subformula, with its fixpoints by name.
+    /// A subformula, with its fixpoints by name. Equations share their operands, so the whole of it
+    /// may be exponentially long.
     fn formula(&self, id: EquationId) -> String {
-        let operand = |id: &EquationId| match &self.equations.list[*id] {
+        const MOST_OPERATORS: usize = 60;
+        self.formula_within(id, &mut { MOST_OPERATORS })
+    }
+
+    fn formula_within(&self, id: EquationId, room: &mut usize) -> String {
+        let Some(rest) = room.checked_sub(1) else { return "…".into() };
+        *room = rest;
+        let mut operand = |id: &EquationId| match &self.equations.list[*id] {
             Equation::State(_) | Equation::And(_) | Equation::Or(_) => {
-                format!("({})", self.formula(*id))
+                format!("({})", self.formula_within(*id, room))
             }
-            _ => self.formula(*id),
+            _ => self.formula_within(*id, room),
         };
         match &self.equations.list[id] {
             Equation::State(cond) => self.system.show(cond),

@@ -30,6 +30,9 @@ use crate::repair::derivations;
 use crate::schedule::{until, with_deep_stack};
 use crate::source::{Diagnostic, Sources, Span};
 
+/// The most bytes that `--emit moka` prints for one property.
+const LONGEST_PROGRAM: usize = 4 << 20;
+
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -211,7 +214,7 @@ pub(crate) fn emit(
             let mut text = String::new();
             for property in &problem.properties {
                 let program = encode(&property.formula, Stars::Kept);
-                let printed = program.print(program.root, &problem.system);
+                let printed = program.print_within(program.root, &problem.system, LONGEST_PROGRAM);
                 if printed.is_cut {
                     let label = property
                         .span
