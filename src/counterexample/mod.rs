@@ -54,6 +54,26 @@ pub enum Ending {
     Recurrent(Box<Recurrence>),
 }
 
+impl Run {
+    /// The aside of the run's recurrent set, as a branch from its last state.
+    fn aside(&self, system: &System, number: usize) -> Option<Run> {
+        let Ending::Recurrent(recurrence) = &self.ending else { return None };
+        let (mut states, mut moves) = (vec![self.last().clone()], Vec::new());
+        for stride in recurrence.aside.split_last()?.1 {
+            let inputs = stride.inputs.iter().map(|input| input.value_for(&self.last().env));
+            let step = Step { edge: stride.edge, inputs: inputs.collect() };
+            states.push(system.take(states.last()?, &step).ok()?);
+            moves.push(Move::Step(step));
+        }
+        Some(Run {
+            origin: Some((number, self.states.len() - 1)),
+            states,
+            moves,
+            ending: Ending::Stop,
+        })
+    }
+}
+
 impl Counterexample {
     /// A checked counterexample among the explored states, if they hold one.
     pub fn find(
@@ -62,7 +82,10 @@ impl Counterexample {
         explored: &Explored,
         solver: &mut Solver,
     ) -> Option<Self> {
-        let runs = extract::extract(equations, explored)?;
+        let mut runs = extract::extract(equations, explored)?;
+        let asides: Vec<Run> =
+            runs.iter().enumerate().filter_map(|(number, run)| run.aside(system, number)).collect();
+        runs.extend(asides);
         let accepted = check::check(system, equations, &runs, solver);
         accepted.is_ok().then_some(Counterexample { runs })
     }

@@ -50,7 +50,8 @@ impl Loop {
             inputs: Vec::<Expr>::new(),
         };
         let ways = vec![self.turn.iter().map(stride).collect()];
-        let recurrence = Recurrence { node: self.problem.system.start, set, ways };
+        let recurrence =
+            Recurrence { node: self.problem.system.start, set, ways, aside: Vec::new() };
         self.check(vec![self.state(x)], Vec::new(), Ending::Recurrent(recurrence.into()))
     }
 

@@ -9,7 +9,7 @@ use crate::lcl::{self, Attempt, Shell, Stop};
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::Route;
-use crate::outcome::{Conclusion, Origin};
+use crate::outcome::Origin;
 use crate::problem::{Problem, Property, Refinement};
 
 /// On a counter, each shell only excludes one more value. So the route gives up after this many.

@@ -8,12 +8,12 @@ mod synthesis;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
 use super::plan::Progress;
 use crate::abstraction::{Analysis, OrbitKey};
-use crate::condition::{Cond, Constraint, Expr, Node, Op, Poly, Sign};
+use crate::condition::{Cond, Constraint, Expr, Node, Op, Poly, Rel, Sign};
 use crate::flow::PlaceId;
 use crate::minimal::minimal;
 use crate::moka::Orbit;
@@ -22,7 +22,7 @@ use crate::problem::Refinement;
 use crate::rank::{Cycles, Descent, Misstep, Rank};
 use crate::smt::Farkas;
 use crate::system::{Action, PointKind};
-use synthesis::{Shape, synthesise};
+use synthesis::{Failure, Shape, synthesise};
 
 /// How many conditions may tell the pieces of a rank apart.
 pub type Pieces = usize;
@@ -30,10 +30,13 @@ pub type Pieces = usize;
 /// A fact that holds at a loop's test, with the heads of the flow at which it was shown.
 type Support = (Node, Cond, Vec<PlaceId>);
 
+type Task = (OrbitKey, Vec<(Node, Cond)>);
+
 #[derive(Default)]
 pub struct Ranking {
     farkas: Option<Farkas>,
-    tried: FxHashSet<(OrbitKey, Shape, Vec<(Node, Cond)>)>,
+    /// The shapes that failed for an orbit with what was assumed of it; `None` if all would.
+    failed: FxHashMap<Task, Option<FxHashSet<Shape>>>,
 }
 
 impl Search<'_> {
@@ -79,6 +82,7 @@ impl Search<'_> {
             cycles.assumed = facts(&support);
             // The ranks that are there already may only lack their invariants.
             let enough = !support.is_empty()
+                && !given.is_empty()
                 && Descent::check(&cycles, &given, &mut self.oracle.solver).left.is_empty();
             let found = match enough {
                 true => Some(Vec::new()),
@@ -109,21 +113,33 @@ impl Search<'_> {
     ) -> Option<Vec<(Rank, RankKind)>> {
         let wave = self.plan.wave as usize;
         let choices = conditions(cycles, wave > 0).into_iter().combinations(pieces);
+        let failed = self
+            .ranking
+            .failed
+            .entry((key, cycles.assumed.clone()))
+            .or_insert(Some(FxHashSet::default()));
         let found = choices.take(self.plan.budget(6).min(40)).find_map(|pieces| {
             let most_phases = (3 + wave.min(2)).saturating_sub(pieces.len()).max(1);
             let shape =
                 Shape { pieces, most_phases, most_polyhedra: self.plan.budget(24).min(200) };
-            self.ranking
-                .tried
-                .insert((key.clone(), shape.clone(), cycles.assumed.clone()))
-                .then_some(())?;
+            (!failed.as_ref()?.contains(&shape)).then_some(())?;
             let farkas = self.ranking.farkas.get_or_insert_with(Farkas::new);
-            synthesise(cycles, &shape, farkas, &mut self.oracle.solver)
+            let found = synthesise(cycles, &shape, farkas, &mut self.oracle.solver);
+            match found {
+                Err(Failure::OfThisShape) => _ = failed.as_mut()?.insert(shape),
+                Err(Failure::OfAnyShape) => *failed = None,
+                Ok(_) => {}
+            }
+            found.ok()
         })?;
         // Any rank makes the interpreter look at whole turns. Predicates tell more, so they go first.
         let node = cycles.flow.cuts().map(|cut| cycles.node(cut)).min()?;
         let trivial = (Rank { node, components: vec![Expr::num(0)] }, RankKind::Trivial);
-        if found.is_empty() { (pieces > 0).then(|| vec![trivial]) } else { Some(found) }
+        if found.is_empty() {
+            (pieces + wave + cycles.assumed.len() > 0).then(|| vec![trivial])
+        } else {
+            Some(found)
+        }
     }
 
     /// Tells a linear rank that stays above 0 from one that gets there.
@@ -238,7 +254,13 @@ fn conditions(cycles: &Cycles, more: bool) -> Vec<Cond> {
         .sorted_by_key(|edge| (system.graph[system.source(*edge)].kind == PointKind::Loop, *edge));
     let mut found = Vec::new();
     for action in edges.flat_map(|edge| &system.graph[edge].actions) {
-        let Action::Assume(cond) = action else { continue };
+        let cond = match action {
+            Action::Assume(cond) => cond,
+            Action::Assign(_, value) => {
+                value.each_expr(&mut |part| found.extend(few_values(part)));
+                continue;
+            }
+        };
         for atom in cond.atoms() {
             found.push(atom.tidy());
             let unequal =
@@ -251,4 +273,11 @@ fn conditions(cycles: &Cycles, more: bool) -> Vec<Cond> {
     found.extend(vars.iter().cloned().chain(differences).map(|poly| poly.is(Sign::NonNegative)));
     found.retain(|cond| !cond.vars().is_empty() && cond.vars().is_subset(&cycles.variables));
     found.into_iter().unique_by(|cond| cond.clone().min(cond.opposite())).collect()
+}
+
+/// For a remainder by a small number, that it has one or another of its values.
+fn few_values(expr: &Expr) -> Vec<Cond> {
+    let Expr::Binary(Op::Rem, _, divisor) = expr else { return Vec::new() };
+    let count = (2..=4).find(|count| **divisor == Expr::num(*count)).unwrap_or(0);
+    (0..count).map(|value| expr.clone().compare(Rel::Eq, Expr::num(value)).tidy()).collect()
 }

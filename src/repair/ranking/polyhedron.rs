@@ -1,12 +1,13 @@
 //! The convex part of a segment around one of its steps.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::ops::{Abs, DivEuclid};
 use rustc_hash::FxHashMap;
 
 use crate::condition::{Cond, Constraint, Expr, Int, Monomial, Op, Poly, Sign, Var};
 use crate::rank::{Cycles, Segment};
+use crate::system::Fresh;
 
 /// The steps that go the same way as a given one, and decide every comparison on it alike.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,6 +66,35 @@ impl Polyhedron {
             constraints = rest.filter(|poly| poly.degree() > 0).collect();
         }
         Polyhedron { segment, constraints: Vec::from_iter(constraints), before, after, cond }
+    }
+
+    /// The condition that a run can take these steps for ever, each adding the same amounts. Then no
+    /// rank will do. Each monomial is two variables here: a value, and a direction.
+    pub fn straight_on(&self, mut fresh: Fresh) -> Cond {
+        let mut names: BTreeMap<Monomial, [Var; 2]> = BTreeMap::new();
+        let mut both = |poly: &Poly| {
+            let mut both = [Poly::constant(poly.offset()), Poly::default()];
+            for (monomial, coefficient) in poly.terms() {
+                let vars =
+                    names.entry(monomial.clone()).or_insert_with(|| [fresh.var(), fresh.var()]);
+                both.iter_mut().zip(vars).for_each(|(sum, var)| {
+                    sum.add_term(vec![Expr::Var(*var)], coefficient.clone())
+                });
+            }
+            both
+        };
+        let mut needs = vec![Cond::constant(self.segment.from == self.segment.to)];
+        needs.extend(
+            self.constraints.iter().flat_map(&mut both).map(|poly| poly.is(Sign::NonNegative)),
+        );
+        for (before, after) in self.before.values.iter().zip(&self.after.values) {
+            let ([value, direction], [next, next_direction]) = (both(before), both(after));
+            needs.extend(
+                [next.minus(&value), next_direction]
+                    .map(|side| side.minus(&direction).is(Sign::Zero)),
+            );
+        }
+        Cond::all(needs)
     }
 }
 

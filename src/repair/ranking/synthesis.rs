@@ -9,6 +9,7 @@ use crate::condition::{Cond, Expr};
 use crate::outcome::RankKind;
 use crate::rank::{Cycles, Descent, Rank};
 use crate::smt::{Answer, Farkas, Solver};
+use crate::system::Fresh;
 
 /// How many polyhedra of each segment are there from the start.
 const FIRST_POLYHEDRA: usize = 4;
@@ -22,24 +23,37 @@ pub struct Shape {
     pub most_polyhedra: usize,
 }
 
+/// Why there are no ranks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Failure {
+    OfThisShape,
+    /// A run can go on for ever, as far as the polyhedra tell.
+    OfAnyShape,
+}
+
 /// Ranks that leave no cycle. There are none if no run can go round at all.
 pub fn synthesise(
     cycles: &Cycles,
     shape: &Shape,
     farkas: &mut Farkas,
     solver: &mut Solver,
-) -> Option<Vec<(Rank, RankKind)>> {
-    let mut polyhedra = first_polyhedra(cycles, &shape.pieces, solver);
+) -> Result<Vec<(Rank, RankKind)>, Failure> {
+    let (mut polyhedra, mut known) = (first_polyhedra(cycles, &shape.pieces, solver), 0);
     while polyhedra.len() <= shape.most_polyhedra + cycles.segments().count() {
-        solver.deadline.check().ok()?;
+        let endless =
+            polyhedra[known..].iter().map(|new| new.straight_on(Fresh::new(cycles.system)));
+        if solver.solve([&Cond::any(endless)]).is_ok() || solver.deadline.check().is_err() {
+            return Err(Failure::OfAnyShape);
+        }
         let mut finder = Finder { cycles, conditions: &shape.pieces, farkas };
-        let found = rank_all(&mut finder, &polyhedra, shape.most_phases)?;
+        let found =
+            rank_all(&mut finder, &polyhedra, shape.most_phases).ok_or(Failure::OfThisShape)?;
         let ranks: Vec<Rank> = found.iter().map(|(rank, _)| rank.clone()).collect();
         let descent = Descent::check(cycles, &ranks, solver);
         if descent.left.is_empty() {
-            return Some(found);
+            return Ok(found);
         }
-        let known = polyhedra.len();
+        known = polyhedra.len();
         for (segment, model) in &descent.witnesses {
             let covers =
                 |known: &Polyhedron| known.segment == *segment && known.cond.holds_for(model);
@@ -51,7 +65,7 @@ pub fn synthesise(
             break;
         }
     }
-    None
+    Err(Failure::OfThisShape)
 }
 
 fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec<Polyhedron> {

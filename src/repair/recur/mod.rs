@@ -6,10 +6,11 @@
 mod candidates;
 mod steer;
 
-use std::collections::BTreeSet;
+use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::Search;
 use super::plan::Progress;
@@ -30,6 +31,8 @@ pub type Course = (Vec<(EdgeId, bool)>, Vec<Cond>);
 
 const MOST_WAYS: usize = 12;
 const LONGEST_WAY: usize = 400;
+/// How many explored states are looked through for an aside.
+const STATES_ASIDE: usize = 600;
 
 impl Search<'_> {
     /// Looks for a recurrent set in the runs that sampling cut short.
@@ -44,14 +47,13 @@ impl Search<'_> {
                 if budget == 0 || self.oracle.solver.deadline.check().is_err() {
                     return Progress::Nothing;
                 }
-                let Some((ways, states)) = self.ways_back(tail, node, period) else { continue };
-                let steered = ways
-                    .iter()
-                    .map(|way| steered(self.system, way).unwrap_or(way.clone()))
-                    .collect_vec();
-                let mut attempts = [ways, steered].into_iter().dedup();
+                let Some((draft, states)) = self.ways_back(tail, node, period) else { continue };
+                let steered =
+                    draft.ways.iter().map(|way| steered(self.system, way).unwrap_or(way.clone()));
+                let steered = Recurrence { ways: steered.collect(), ..draft.clone() };
+                let mut attempts = [draft, steered].into_iter().dedup();
                 let found =
-                    attempts.find_map(|ways| self.recurrent_set(node, ways, &states, &mut budget));
+                    attempts.find_map(|draft| self.recurrent_set(draft, &states, &mut budget));
                 let Some(recurrence) = found else { continue };
                 self.explored.endless(recurrence, &self.equations);
                 if let violated @ Progress::Concluded(_) = self.refute() {
@@ -64,18 +66,18 @@ impl Search<'_> {
 
     /// The ways from the node back to it in the later half of the tail, `period` turns at a time, and
     /// the states between them. `None` unless they keep a least fixpoint waiting.
-    fn ways_back(&self, tail: &Tail, node: Node, period: usize) -> Option<(Vec<Way>, Vec<State>)> {
+    fn ways_back(
+        &self,
+        tail: &Tail,
+        node: Node,
+        period: usize,
+    ) -> Option<(Recurrence, Vec<State>)> {
         let state = |at: usize| self.explored.state(tail[at].0);
         let visits = (0..tail.len()).filter(|at| state(*at).node == node).collect_vec();
         let visits = visits[visits.len() / 2..].iter().copied().step_by(period).collect_vec();
         let mut ways: IndexMap<Vec<_>, Way> = IndexMap::new();
         for (&from, &to) in visits.iter().tuple_windows() {
-            let stride = |at: usize| Stride {
-                failing: self.failing_in(state(at)),
-                edge: tail[at].1.edge,
-                inputs: tail[at].1.inputs.iter().cloned().map(Expr::Num).collect(),
-            };
-            let way = (from..to).map(stride).collect_vec();
+            let way = tail[from..to].iter().map(|(at, step)| self.stride(*at, step)).collect_vec();
             let known =
                 ways.entry(way.iter().map(|stride| stride.edge).collect()).or_insert(way.clone());
             known
@@ -89,42 +91,78 @@ impl Search<'_> {
         {
             return None;
         }
-        let ways = self.awaiting(node, ways.into_values().collect())?;
-        Some((ways, visits.into_iter().map(|at| state(at).clone()).collect()))
+        let draft = Recurrence {
+            node,
+            set: Cond::True,
+            ways: ways.into_values().collect(),
+            aside: Vec::new(),
+        };
+        let with_aside = |aside| self.awaiting(&Recurrence { aside, ..draft.clone() });
+        let asides = || self.asides(visits.iter().map(|at| tail[*at].0));
+        let draft = self.awaiting(&draft).or_else(|| asides().into_iter().find_map(with_aside))?;
+        Some((draft, visits.into_iter().map(|at| state(at).clone()).collect()))
     }
 
-    fn failing_in(&self, state: &State) -> BTreeSet<EquationId> {
+    fn stride(&self, from: Vertex, step: &Step) -> Stride {
+        let state = self.explored.state(from);
         let fails = |equation: &Equation| matches!(equation, Equation::State(cond) if !state.satisfies(cond));
-        self.equations.list.iter().positions(fails).collect()
+        let inputs = step.inputs.iter().cloned().map(Expr::Num).collect();
+        Stride {
+            failing: self.equations.list.iter().positions(fails).collect(),
+            edge: step.edge,
+            inputs,
+        }
     }
 
-    /// The ways with only those failing conditions that make a least fixpoint fail.
-    fn awaiting(&self, node: Node, ways: Vec<Way>) -> Option<Vec<Way>> {
+    /// For a nested formula: the shortest explored ways from the vertices, one to each new combination
+    /// of failing conditions.
+    fn asides(&self, starts: impl Iterator<Item = Vertex>) -> Vec<Way> {
+        let nested = !self.equations.is_flat();
+        let mut queue: VecDeque<(Vertex, Way)> =
+            starts.filter(|_| nested).map(|start| (start, Way::new())).collect();
+        let (mut seen, mut found) = (FxHashSet::default(), IndexMap::new());
+        while let Some((at, way)) = queue.pop_front().filter(|_| seen.len() < STATES_ASIDE) {
+            for (to, step) in self.explored.successors(at) {
+                let longer = [&way[..], &[self.stride(at, step)]].concat();
+                found.entry(longer[way.len()].failing.clone()).or_insert_with(|| longer.clone());
+                queue.extend(
+                    (self.explored.stretch(*to).is_none() && seen.insert(*to))
+                        .then_some((*to, longer)),
+                );
+            }
+        }
+        found.into_values().filter(|way| way.len() > 1).collect()
+    }
+
+    /// The draft with only those failing conditions that make a least fixpoint fail.
+    fn awaiting(&self, draft: &Recurrence) -> Option<Recurrence> {
         let only = |kept: &[EquationId]| {
-            let mut ways = ways.clone();
-            ways.iter_mut()
-                .flatten()
-                .for_each(|stride| stride.failing.retain(|id| kept.contains(id)));
-            ways
+            let mut draft = draft.clone();
+            let strides = draft.ways.iter_mut().flatten().chain(&mut draft.aside);
+            strides.for_each(|stride| stride.failing.retain(|id| kept.contains(id)));
+            draft
         };
-        let failing = |ways: Vec<Way>| {
-            let failures = Recurrence { node, set: Cond::True, ways }.failures(&self.equations);
+        let failing = |draft: &Recurrence| {
             let least = |id: &usize| matches!(self.equations.list[*id], Equation::Least(_));
-            failures.into_iter().positions(|fails| fails).filter(least).collect_vec()
+            draft
+                .failures(&self.equations)
+                .into_iter()
+                .positions(|fails| fails)
+                .filter(least)
+                .collect_vec()
         };
-        let wanted = Some(failing(ways.clone())).filter(|least| !least.is_empty())?;
-        let all = ways.iter().flatten().flat_map(|stride| stride.failing.iter().copied()).unique();
-        Some(only(&minimal(&all.collect_vec(), |kept| failing(only(kept)) == wanted)))
+        let wanted = Some(failing(draft)).filter(|least| !least.is_empty())?;
+        let strides = draft.ways.iter().flatten().chain(&draft.aside);
+        let all = strides.flat_map(|stride| stride.failing.iter().copied()).unique();
+        Some(only(&minimal(&all.collect_vec(), |kept| failing(&only(kept)) == wanted)))
     }
 
     fn recurrent_set(
         &mut self,
-        node: Node,
-        ways: Vec<Way>,
+        mut recurrence: Recurrence,
         states: &[State],
         budget: &mut usize,
     ) -> Option<Recurrence> {
-        let mut recurrence = Recurrence { node, set: Cond::True, ways };
         let mut passages = recurrence.passages(self.system, &self.equations)?;
         let own = |cond: &Cond| cond.vars().iter().all(|var| var.0 < self.system.variables.len());
         let mut facts = candidates(&passages, states).into_iter().filter(own).collect_vec();
@@ -132,7 +170,7 @@ impl Search<'_> {
         let stride = |stride: &Stride| {
             (stride.edge, stride.inputs.iter().all(|input| input.vars().is_empty()))
         };
-        let edges = recurrence.ways.iter().flatten().map(stride).collect();
+        let edges = recurrence.ways.iter().flatten().chain(&recurrence.aside).map(stride).collect();
         let signs = facts
             .iter()
             .filter(|fact| matches!(fact, Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero()));
@@ -141,11 +179,12 @@ impl Search<'_> {
         let solver = &mut self.oracle.solver;
         loop {
             recurrence.set = Cond::all(facts.iter().cloned());
-            let model = match solver.solve(&recurrence.escape(&passages)) {
+            let model = match solver.solve(&Recurrence::escape(&recurrence.set, &passages)) {
                 Err(Answer::Unsat) => break,
                 other => other.ok()?,
             };
-            let open = passages.iter().filter(|way| way.open.holds_for(&model));
+            let open =
+                passages[..recurrence.ways.len()].iter().filter(|way| way.open.holds_for(&model));
             let kept = |way: &Passage| {
                 facts
                     .iter()
@@ -156,8 +195,7 @@ impl Search<'_> {
             facts = open.map(kept).max_by_key(Vec::len).filter(|kept| kept.len() < facts.len())?;
         }
         let mut recurs = |facts: &[Cond], passages: &[Passage]| {
-            let set = Cond::all(facts.iter().cloned());
-            solver.refutes(&Recurrence { node, set, ways: Vec::new() }.escape(passages))
+            solver.refutes(&Recurrence::escape(&Cond::all(facts.iter().cloned()), passages))
         };
         // Dropping one condition can make another needless, since the others must be kept up too.
         loop {
@@ -166,7 +204,7 @@ impl Search<'_> {
                 break;
             }
         }
-        for at in (0..passages.len()).rev() {
+        for at in (0..recurrence.ways.len()).rev() {
             let without = passages.remove(at);
             match recurs(&facts, &passages) {
                 true => _ = recurrence.ways.remove(at),
