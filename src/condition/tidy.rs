@@ -67,7 +67,7 @@ impl Cond {
                     _ => 1,
                 };
                 let mut premises = parts.to_vec();
-                let last = premises.iter().position_max_by_key(|part| merit(part)).unwrap_or(0);
+                let last = premises.iter().map(merit).position_max().unwrap_or(0);
                 let conclusion = premises.remove(last);
                 Cond::all(premises.iter().map(Cond::opposite)).implies(conclusion.on_board())
             }

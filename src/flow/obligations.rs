@@ -107,6 +107,11 @@ impl Builder<'_> {
             Equation::Least(_) | Equation::Greatest(_) if self.unfolding.contains(&equation) => {
                 self.fail(from, binding && equations.is_least(equation), guard.clone());
             }
+            // The interpreter joins the states that begin to wait with those that have waited.
+            Equation::Least(_) if self.obligations[from - FAIL - 1].equation != equation => {
+                let to = self.place(obligation);
+                self.arcs.push(Arc { from, to, guard: guard.clone(), edge: None });
+            }
             Equation::Least(body) | Equation::Greatest(body) => {
                 self.unfolding.push(equation);
                 self.unfold(from, Obligation { equation: *body, ..obligation }, guard)?;

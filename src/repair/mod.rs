@@ -31,7 +31,7 @@ use rustc_hash::FxHashSet;
 
 use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
-use crate::condition::Node;
+use crate::condition::{Cond, Node};
 use crate::counterexample::{Counterexample, Explored, Jump, Vertex};
 use crate::deadline::{Deadline, Timeout};
 use crate::flow::Flow;
@@ -207,6 +207,9 @@ impl<'a> Search<'a> {
         let mut known: FxHashSet<Refinement> =
             self.outcome.domain().iter().flat_map(normal_forms).collect();
         proposed.retain(|repair| {
+            if matches!(&repair.refinement, Refinement::Element(Cond::Among(_, set)) if set.states.len() == self.system.states.len()) {
+                return false;
+            }
             let everywhere =
                 normal_forms(&repair.refinement).iter().all(|form| known.contains(form));
             let count = known.len();

@@ -233,7 +233,7 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
                 format!("({text}) decreases in phases: once a part is below 0, the next one falls")
             }
             Origin::Farkas(RankKind::Trivial) => {
-                format!("no run goes round and round here, so {text} is a rank")
+                format!("no run goes round this loop again and again, so {text} is a rank")
             }
             _ => format!("ranking function: {text}"),
         },

@@ -112,7 +112,7 @@ impl Search<'_> {
         pieces: Pieces,
     ) -> Option<Vec<(Rank, RankKind)>> {
         let wave = self.plan.wave as usize;
-        let choices = conditions(cycles, wave > 0).into_iter().combinations(pieces);
+        let choices = conditions(cycles).into_iter().combinations(pieces);
         let failed = self
             .ranking
             .failed
@@ -244,9 +244,9 @@ fn facts(support: &[Support]) -> Vec<(Node, Cond)> {
     support.iter().map(|(node, fact, _)| (*node, fact.clone())).collect()
 }
 
-/// Conditions by which a rank may be piecewise: the comparisons on the cycles, and with `more` the
+/// Conditions by which a rank may be piecewise: the comparisons on the cycles, and then the
 /// signs of the variables and of their differences.
-fn conditions(cycles: &Cycles, more: bool) -> Vec<Cond> {
+fn conditions(cycles: &Cycles) -> Vec<Cond> {
     let system = cycles.system;
     // The tests inside a loop come before its own, which hardly tell its turns apart.
     let edges = cycles.flow.arcs.iter().filter_map(|arc| arc.edge).unique();
@@ -268,7 +268,7 @@ fn conditions(cycles: &Cycles, more: bool) -> Vec<Cond> {
             found.extend(unequal.map(|constraint| constraint.poly.is(Sign::NonNegative)));
         }
     }
-    let vars = cycles.variables.iter().copied().map(Poly::var).filter(|_| more).collect_vec();
+    let vars = cycles.variables.iter().copied().map(Poly::var).collect_vec();
     let differences = vars.iter().array_combinations().map(|[x, y]| x.clone().minus(y));
     found.extend(vars.iter().cloned().chain(differences).map(|poly| poly.is(Sign::NonNegative)));
     found.retain(|cond| !cond.vars().is_empty() && cond.vars().is_subset(&cycles.variables));
