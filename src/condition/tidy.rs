@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use dashu_int::ops::RemEuclid;
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Cond, Constraint, Expr, Int, Poly, Rel, Sign};
+use super::{Cond, Constraint, Expr, Int, Op, Poly, Rel, Sign};
 
 impl Expr {
     /// The same value, with like terms collected.
@@ -61,7 +62,8 @@ impl Cond {
             Cond::Or(parts) if reads_as_cases(parts) => Cond::any(parts.iter().map(Cond::on_board)),
             Cond::Or(parts) => {
                 let merit = |part: &Cond| match part {
-                    Cond::And(_) => 3,
+                    Cond::And(_) => 4,
+                    Cond::Cmp(Rel::Eq, ..) if !part.is_affine() => 3,
                     Cond::Cmp(Rel::Eq, ..) => 2,
                     Cond::Cmp(Rel::Ne, ..) => 0,
                     _ => 1,
@@ -69,10 +71,35 @@ impl Cond {
                 let mut premises = parts.to_vec();
                 let last = premises.iter().map(merit).position_max().unwrap_or(0);
                 let conclusion = premises.remove(last);
-                Cond::all(premises.iter().map(Cond::opposite)).implies(conclusion.on_board())
+                Cond::all(premises.iter().map(|part| part.opposite().plain_congruence()))
+                    .implies(conclusion.on_board())
             }
-            other => other.clone(),
+            other => other.plain_congruence(),
         }
+    }
+
+    /// `(x + 18) % 20 = 0` as `(x - 2) % 20 = 0`, and `(x + 1) % 2 = 0` as `x % 2 != 0`.
+    fn plain_congruence(&self) -> Cond {
+        let Cond::Cmp(
+            rel @ (Rel::Eq | Rel::Ne),
+            Expr::Binary(Op::Rem, value, divisor),
+            Expr::Num(zero),
+        ) = self
+        else {
+            return self.clone();
+        };
+        let (Expr::Num(k), value) = (&**divisor, Poly::of(value)) else { return self.clone() };
+        if !zero.is_zero() || *k < Int::from(2) {
+            return self.clone();
+        }
+        let offset = Int::from(value.offset().rem_euclid(k));
+        let (rel, offset) = match () {
+            () if *k == Int::from(2) && offset.is_one() => (rel.negated(), Int::ZERO),
+            () if &offset * 2 > *k => (*rel, offset - k),
+            () => (*rel, offset),
+        };
+        let value = value.without_offset().shifted(offset).to_expr();
+        Expr::binary(Op::Rem, value, Expr::Num(k.clone())).compare(rel, Expr::num(0))
     }
 }
 

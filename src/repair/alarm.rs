@@ -106,7 +106,8 @@ impl Walk<'_, '_> {
     ) -> Cond {
         let made =
             core.iter().map(|id| &self.demands[*id]).filter(|demand| born.contains(&demand.born()));
-        let all = Cond::all(made.map(|demand| self.oracle.cond(demand.at(place)).clone()));
+        // The property comes last, so that it reads as the conclusion of the repair.
+        let all = Cond::all(made.rev().map(|demand| self.oracle.cond(demand.at(place)).clone()));
         let system = self.oracle.system;
         all.project(system.variables.len(), system.modulus.as_ref())
     }

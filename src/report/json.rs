@@ -51,8 +51,9 @@ fn result(story: &Story) -> Value {
         Conclusion::Unknown(_) => "unknown",
     };
     let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
-    let repairs: Vec<_> =
-        outcome.repairs.iter().map(|made| repair(sources, system, made)).collect();
+    // A counterexample needs none of the repairs that were made on the way to it.
+    let repairs = outcome.repairs.iter().filter(|_| verdict != "violated");
+    let repairs: Vec<_> = repairs.map(|made| repair(sources, system, made)).collect();
     let mut result = json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": repairs});
     match &outcome.enumeration {
         Some(Enumeration::Done(census)) => {
