@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use z3::ast::{Bool, Real};
 use z3::{Params, SatResult};
 
-use super::terms::{Terms, number};
+use super::terms::Terms;
 use crate::condition::{Cond, Expr, Int, Monomial, Poly, Rel, Var};
 
 /// The work of one query.
@@ -23,7 +23,7 @@ pub struct Farkas {
     terms: Terms,
     unknowns: usize,
     multiples: usize,
-    /// After Z3 ran out of work, its stack of assertions cannot be relied on.
+    /// After Z3 ran out of work, a `pop` may never return, so the solver is left alone.
     exhausted: bool,
 }
 
@@ -60,7 +60,7 @@ impl Farkas {
     /// A flag that can be true only if `goal >= 0`, or if `strict` then `goal > 0`, wherever all
     /// `hypotheses` are at least 0. Each monomial counts as a variable of its own.
     pub fn entails(&mut self, hypotheses: &[Poly], goal: &Template, strict: bool) -> Cond {
-        let zero = Real::from_rational(0, 1);
+        let zero = real(&Int::ZERO);
         let mut parts = Vec::new();
         let mut columns: BTreeMap<Monomial, Vec<Real>> =
             BTreeMap::from([(Monomial::new(), vec![zero.clone()])]);
@@ -103,7 +103,9 @@ impl Farkas {
         let answer = self.solver.check();
         let model = (answer == SatResult::Sat).then(|| self.solver.get_model()).flatten();
         self.exhausted = answer == SatResult::Unknown;
-        self.solver.pop(1);
+        if !self.exhausted {
+            self.solver.pop(1);
+        }
         model
             .map(|model| (0..self.unknowns).map(|var| self.terms.value(&model, Var(var))).collect())
     }
@@ -126,8 +128,5 @@ impl Farkas {
 }
 
 fn real(value: &Int) -> Real {
-    match i64::try_from(value) {
-        Ok(small) => Real::from_rational(small, 1),
-        Err(_) => number(value).to_real(),
-    }
+    Real::from_rational_str(&value.to_string(), "1").expect("a decimal integer is a numeral to Z3")
 }
