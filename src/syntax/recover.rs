@@ -34,6 +34,7 @@ pub fn errors(
     let mut copy = Draft { text: text.to_owned(), history: Vec::new(), budget: REREAD, parse };
     let mut reported: Vec<(Diagnostic, Vec<usize>)> = Vec::new();
     let (mut mended, mut blanked) = (BTreeMap::new(), BTreeSet::new());
+    let mut parses = false;
     loop {
         if reported.len() == limits::MESSAGES || copy.history.len() == 2 * limits::MESSAGES {
             reported
@@ -76,9 +77,14 @@ pub fn errors(
             }
             habits::blank(&spot).and_then(|edit| copy.trial(&[edit], position))
         };
+        parses = trial.as_ref().is_some_and(|trial| trial.failure.is_none());
         let Some(Trial { text, edits, failure: Some(next) }) = trial else { break };
         (copy.text, failure) = (text, next);
         copy.history.push(edits);
+    }
+    // An option is pasted whole, so half a fix is none.
+    if matches!(mode, Mode::Option) && !parses {
+        mended.clear();
     }
     let with_fix = |(mut error, lines): (Diagnostic, Vec<usize>)| {
         let own = error.labels.first().map(|label| label.range.start - stretch.start);

@@ -109,6 +109,15 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
 }
 
 #[test]
+fn an_option_is_offered_no_fix_that_fails_in_turn() {
+    for habit in ["x = 3GAU @e", "x = +% y", "x = 1 until", "AF n = e<", ","] {
+        let given = Directives { prop: vec![habit.into()], ..Directives::default() };
+        let messages = rendered(&load("p.while", b"x := y", &given));
+        assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");
+    }
+}
+
+#[test]
 fn the_words_of_other_languages_are_names() {
     let text = "#prop AG G > F\nfi := od; int := for; elif := end; G := F; begin: until := print";
     assert_eq!(problem(text).system.variables.len(), 10);
