@@ -100,7 +100,7 @@ impl Call {
 }
 
 /// mokac checks in threads of its own, which have no names. A panic there would pass for a time-out.
-fn panics_in_mokac() -> usize {
+pub fn panics_in_mokac() -> usize {
     static PANICS: AtomicUsize = AtomicUsize::new(0);
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

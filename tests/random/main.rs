@@ -19,14 +19,19 @@ mod textbook;
 
 // Making cases, running them and judging the answers.
 mod case;
+#[path = "../common/mod.rs"]
+#[allow(dead_code, reason = "these tests call the library and not the binary")]
+mod common;
 mod evidence;
 mod generate;
 mod harness;
+mod mutate;
 #[path = "../solvers/mod.rs"]
 mod solvers;
 
 // The tests.
 mod exactness;
+mod fuzz;
 mod liveness;
 mod round_trips;
 mod soundness;
