@@ -15,8 +15,16 @@ pub struct Timeout;
 
 impl Deadline {
     pub fn after(limit: Duration) -> Deadline {
+        Deadline::at(Instant::now()).later(limit)
+    }
+
+    pub fn at(moment: Instant) -> Deadline {
+        Deadline(moment)
+    }
+
+    pub fn later(self, delay: Duration) -> Deadline {
         const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
-        Deadline(Instant::now() + limit.min(YEAR))
+        Deadline(self.0 + delay.min(YEAR))
     }
 
     /// None remains once the memory limit is reached.

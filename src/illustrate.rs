@@ -15,8 +15,8 @@ use crate::smt::{Answer, Solver};
 use crate::snapshot::{Gap, MOST_CELLS, MOST_CONDITIONS, Pair};
 use crate::system::{Fresh, State, Symbolic, System};
 
-/// The time that it gets even if the search has used up the limit.
-const LEAST_TIME: Duration = Duration::from_millis(250);
+/// The time that it gets past the deadline, since the search may have used up the limit.
+const OVERTIME: Duration = Duration::from_millis(250);
 
 /// The most queries that make the states of a pair resemble each other.
 const MOST_WISHES: usize = 40;
@@ -25,7 +25,7 @@ pub fn illustrate(problem: &Arc<Problem>, outcomes: &mut Vec<Outcome>, deadline:
     if outcomes.iter().flat_map(|outcome| &outcome.rounds).all(|round| round.snapshot.is_none()) {
         return;
     }
-    let deadline = Deadline::after(deadline.remaining().max(LEAST_TIME));
+    let deadline = deadline.later(OVERTIME);
     let (problem, mut copies) = (problem.clone(), outcomes.clone());
     let work = move || {
         let system = &problem.system;

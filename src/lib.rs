@@ -45,7 +45,6 @@ mod system;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deadline::Deadline;
 pub use options::{Detail, Emit, Engine, Options, Route};
 pub use outcome::Reason;
 pub use problem::Directives;
@@ -57,7 +56,7 @@ pub const LARGEST_FILE: usize = syntax::limits::FILE_BYTES;
 
 /// Checks the properties of a `.while` or `.kripke` file, given its name and content.
 ///
-/// The call returns shortly after `options.timeout` at the latest. A solver query that ignores its
+/// The call returns half a second after `options.timeout` at the latest. A solver query that ignores its
 /// limit may then still occupy a background thread.
 pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
     check_with_progress(name, content, options, |_| {})
@@ -71,8 +70,8 @@ pub fn check_with_progress(
     mut progress: impl FnMut(&str),
 ) -> Report {
     memory::reset();
-    let deadline = Deadline::after(options.timeout);
-    let mut report = Report::load(name, content, options, true);
+    let deadline = options.deadline();
+    let mut report = Report::load(name, content, options, deadline, true);
     if let Some(problem) = report.problem.clone() {
         let options = Arc::new(options.clone());
         let shared = problem.clone();
@@ -94,11 +93,12 @@ pub fn check_with_progress(
 /// The text that `--emit` prints, unless the input has an error, and the messages about the input.
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
     memory::reset();
-    let deadline = Deadline::after(options.timeout);
-    let mut report = Report::load(name, content, options, !matches!(what, Emit::Cfg | Emit::Dot));
+    let deadline = options.deadline();
+    let mut report =
+        Report::load(name, content, options, deadline, !matches!(what, Emit::Cfg | Emit::Dot));
     let route = options.repair;
     // A derivation that the deadline cuts off still has to be written out.
-    let last_moment = Deadline::after(deadline.remaining() + Duration::from_millis(500));
+    let last_moment = deadline.later(Duration::from_millis(500));
     let text = report.problem.clone().and_then(|problem| {
         let text =
             schedule::until(last_moment, move || report::emit(&problem, what, route, deadline));

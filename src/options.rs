@@ -1,7 +1,8 @@
 //! What a caller can choose.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use crate::deadline::Deadline;
 use crate::problem::Directives;
 
 /// The options of a check. Start from [`Options::default`] and set fields.
@@ -18,6 +19,8 @@ pub struct Options {
     pub spacer: bool,
     /// The limit for the whole call.
     pub timeout: Duration,
+    /// The moment from which `timeout` counts, if not from that of the call.
+    pub started: Option<Instant>,
     /// How much is recorded for [`Report::explanation`](crate::Report::explanation) and
     /// [`Report::html`](crate::Report::html).
     pub detail: Detail,
@@ -33,9 +36,16 @@ impl Default for Options {
             engine: Engine::Auto,
             spacer: true,
             timeout: Duration::from_secs(30),
+            started: None,
             detail: Detail::Verdicts,
             certificate: false,
         }
+    }
+}
+
+impl Options {
+    pub(crate) fn deadline(&self) -> Deadline {
+        Deadline::at(self.started.unwrap_or_else(Instant::now)).later(self.timeout)
     }
 }
 

@@ -43,3 +43,29 @@ fn an_endless_file_is_refused() {
     assert_eq!(call.status, 2);
     assert!(call.stderr.starts_with("error: `/dev/zero` is too large"), "{call}");
 }
+
+#[test]
+fn the_examples_of_the_help_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "y := x; while x > 0 { x := x - 1; y := y - 1 } z := x - y; assert(z = 0)";
+    std::fs::write(folder.path().join("p.while"), program).unwrap();
+    let help = mokac(&["--help"], "").stdout;
+    let examples: Vec<_> =
+        help.lines().filter_map(|line| line.strip_prefix("    mokac ")).collect();
+    assert_eq!(examples.len(), 5);
+    for example in examples {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &format!("\"$0\" {example}"), env!("CARGO_BIN_EXE_mokac")]);
+        let status = shell.current_dir(&folder).output().unwrap().status;
+        assert!(matches!(status.code(), Some(0 | 3)), "{example}: {status}");
+    }
+}
+
+#[test]
+fn the_manual_and_the_completions_know_the_options() {
+    for what in ["man", "bash", "zsh", "fish"] {
+        let call = mokac(&["--generate", what], "");
+        assert!(call.status == 0 && call.stdout.contains("certificate"), "{call}");
+        assert!(call.stdout.contains("backward"), "{call}");
+    }
+}

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::story::Story;
 use super::words;
 use crate::condition::{Names, Var};
 use crate::outcome::{Census, Enumeration, Size};
@@ -9,11 +10,15 @@ use crate::system::System;
 
 const STATES_NAMED: usize = 4;
 
-pub fn describe(system: &System, enumeration: &Enumeration) -> String {
+pub fn describe(story: &Story, enumeration: &Enumeration) -> String {
+    let system = story.system;
     match enumeration {
         Enumeration::Done(census) => counts(system, census),
         Enumeration::Unfinished => {
-            "The time limit came before the concrete engine had seen all states.".into()
+            format!(
+                "The {} came before the concrete engine had seen all states.",
+                story.report.limit()
+            )
         }
         Enumeration::TooLarge { size, limit } => {
             let size = match size {

@@ -37,7 +37,7 @@ pub fn render(report: &Report) -> Option<String> {
         let range = system.in_range(&Expr::Var(var));
         text.extend(range.iter().map(|bound| format!("(assert {})\n", Writer(system).cond(bound))));
     }
-    for (property, outcome) in problem.properties.iter().zip(&report.outcomes) {
+    for (property, outcome) in problem.properties.iter().zip(&*report.outcomes) {
         text += "\n";
         match of(outcome) {
             Ok(certificate) => text += &Script::new(report, system, property, certificate).write(),

@@ -9,6 +9,7 @@ use super::words;
 use crate::condition::Names;
 use crate::counterexample::Vertex;
 use crate::lcl::{Attempt, Command, Derivation, Described, Obligation, Post, Rule, Stacks, Stop};
+use crate::memory;
 use crate::moka::{Basic, Term};
 use crate::problem::Property;
 use crate::repair::Derivations;
@@ -20,14 +21,18 @@ const STATES_SHOWN: usize = 12;
 const WIDEST_TERM: usize = 72;
 const DEEPEST_INDENT: usize = 24;
 
-/// The derivations for a property; `None` stands for those that the time limit cut off.
+/// The derivations for a property; `None` stands for those that a limit cut off.
 pub fn render(system: &System, property: &Property, found: Option<&Derivations>) -> String {
     let mut lines = vec![format!("property: {}", property.text)];
     match found {
         Some(found) => Sheet { system, found, names: IndexMap::new(), lines: &mut lines }.all(),
-        None => lines.push("The time limit came first.".into()),
+        None => lines.push(cut_off()),
     }
     lines.join("\n") + "\n"
+}
+
+fn cut_off() -> String {
+    format!("The {} came first.", super::limit(memory::is_exhausted()))
 }
 
 struct Sheet<'a> {
@@ -216,7 +221,7 @@ impl Sheet<'_> {
             }
             (Some(Stop::TooLarge), _) => "The derivation is too large to finish.".into(),
             (Some(Stop::Solver), _) => "Z3 could not choose the initial states.".into(),
-            (Some(Stop::Timeout), _) => "The time limit came first.".into(),
+            (Some(Stop::Timeout), _) => cut_off(),
             _ => "The derivation stops at that obligation.".into(),
         };
         match self.found {

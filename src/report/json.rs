@@ -7,7 +7,8 @@ use super::story::{Story, stories};
 use super::{Report, census, misstep, words};
 use crate::condition::{Int, Names};
 use crate::counterexample::{Ending, Run};
-use crate::outcome::{Conclusion, Enumeration, Reason, Repair};
+use crate::outcome::{Conclusion, Enumeration, Outcome, Reason, Repair};
+use crate::problem::Property;
 use crate::source::{Diagnostic, Sources};
 use crate::system::{State, System};
 
@@ -18,10 +19,34 @@ const STATES_LISTED: usize = 10_000;
 const VALUES_LISTED: usize = 2_000_000;
 
 pub fn render(report: &Report) -> String {
+    document(report, stories(report).map(|story| result(&story)).collect())
+}
+
+pub fn document(report: &Report, results: Vec<Value>) -> String {
     let diagnostics: Vec<_> =
         report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
-    let results: Vec<_> = stories(report).map(|story| result(&story)).collect();
-    format!("{:#}\n", json!({"version": 1, "diagnostics": diagnostics, "results": results}))
+    let mut document = json!({"version": 1, "diagnostics": diagnostics});
+    document["results"] = results.into();
+    format!("{document:#}\n")
+}
+
+/// The fields that every result has, with no repair listed.
+pub fn verdict(property: &Property, outcome: &Outcome) -> Value {
+    let verdict = match outcome.conclusion {
+        Conclusion::Holds(_) => "holds",
+        Conclusion::Violated(_) => "violated",
+        Conclusion::Unknown(_) => "unknown",
+    };
+    let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
+    json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": []})
+}
+
+pub fn reason(reason: Reason) -> Value {
+    match reason {
+        Reason::Alarm => "alarm".into(),
+        Reason::Timeout => "timeout".into(),
+        Reason::Solver => "solver".into(),
+    }
 }
 
 fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
@@ -45,23 +70,15 @@ fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
 
 fn result(story: &Story) -> Value {
     let Story { report: Report { sources, .. }, system, property, outcome, .. } = *story;
-    let verdict = match outcome.conclusion {
-        Conclusion::Holds(_) => "holds",
-        Conclusion::Violated(_) => "violated",
-        Conclusion::Unknown(_) => "unknown",
-    };
-    let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
-    // A counterexample needs none of the repairs that were made on the way to it.
-    let repairs = outcome.repairs.iter().filter(|_| verdict != "violated");
-    let repairs: Vec<_> = repairs.map(|made| repair(sources, system, made)).collect();
-    let mut result = json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": repairs});
+    let mut result = verdict(property, outcome);
+    result["repairs"] = outcome.repairs.iter().map(|made| repair(sources, system, made)).collect();
     match &outcome.enumeration {
         Some(Enumeration::Done(census)) => {
             let listed: Vec<_> = census.listed.iter().map(|listed| state(system, listed)).collect();
             let ignored: Vec<_> = census.ignored.iter().map(|var| system.variable(*var)).collect();
             result["initial_states"] = json!({"total": census.initial, "violating": census.violating, "listed": listed, "ignored": ignored});
         }
-        Some(stopped) => result["detail"] = census::describe(system, stopped).into(),
+        Some(stopped) => result["detail"] = census::describe(story, stopped).into(),
         None => {}
     }
     if let Some(failure) = misstep::of(outcome) {
@@ -89,9 +106,7 @@ fn result(story: &Story) -> Value {
         Conclusion::Violated(counterexample) => {
             result["counterexample"] = tree(system, counterexample.runs())
         }
-        Conclusion::Unknown(Reason::Alarm) => result["reason"] = "alarm".into(),
-        Conclusion::Unknown(Reason::Timeout) => result["reason"] = "timeout".into(),
-        Conclusion::Unknown(Reason::Solver) => result["reason"] = "solver".into(),
+        Conclusion::Unknown(why) => result["reason"] = reason(*why),
     }
     if story.is_attempt() {
         result["attempt"] = attempt(story);

@@ -1,5 +1,6 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
+mod abridged;
 mod census;
 mod certificate;
 mod derivation;
@@ -17,7 +18,9 @@ mod text;
 mod words;
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use codespan_reporting::diagnostic::Severity;
 use itertools::Itertools;
 
 use crate::deadline::Deadline;
@@ -32,6 +35,9 @@ use crate::source::{Diagnostic, Sources, Span};
 
 /// The most bytes that `--emit moka` prints for one property.
 const LONGEST_PROGRAM: usize = 4 << 20;
+
+/// The time that reading gets past the deadline, so that under any limit the properties are listed.
+const READING_OVERTIME: Duration = Duration::from_millis(350);
 
 /// The answer for one property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,10 +55,10 @@ pub enum Verdict {
 pub struct Report {
     pub(crate) sources: Sources,
     pub(crate) diagnostics: Vec<Diagnostic>,
-    /// `None` after bad input.
+    /// `None` after bad input, or if a limit came before the input was read.
     pub(crate) problem: Option<Arc<Problem>>,
     /// One for each property.
-    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) outcomes: Arc<[Outcome]>,
     pub(crate) options: Options,
     /// Whether it was the memory limit, and not the time limit, that ended the call.
     pub(crate) out_of_memory: bool,
@@ -63,9 +69,17 @@ impl Report {
         name: &str,
         content: &[u8],
         options: &Options,
+        deadline: Deadline,
         needs_property: bool,
     ) -> Report {
-        let mut loaded = with_deep_stack(|| problem::load(name, content, &options.directives));
+        let input = (name.to_owned(), content.to_owned(), options.directives.clone());
+        let deadline = deadline.later(READING_OVERTIME);
+        let loaded = until(deadline, move || problem::load(&input.0, &input.1, &input.2));
+        let mut loaded = loaded.unwrap_or_else(|| problem::Loaded {
+            sources: Sources::default(),
+            diagnostics: vec![unread(name, deadline)],
+            problem: None,
+        });
         if loaded
             .problem
             .take_if(|problem| needs_property && problem.properties.is_empty())
@@ -80,7 +94,7 @@ impl Report {
             sources,
             diagnostics,
             problem: problem.map(Arc::new),
-            outcomes: Vec::new(),
+            outcomes: Arc::default(),
             options: options.clone(),
             out_of_memory: false,
         }
@@ -92,7 +106,7 @@ impl Report {
         if self.options.certificate {
             self.diagnostics.extend(certificate::omissions(problem, &outcomes));
         }
-        self.outcomes = outcomes;
+        self.outcomes = outcomes.into();
     }
 
     /// Says so if the memory limit has ended the checks.
@@ -101,6 +115,21 @@ impl Report {
         let message = format!("the checks were stopped at {} MiB of memory", memory::MEBIBYTES);
         self.diagnostics
             .extend(self.out_of_memory.then(|| Diagnostic::warning().with_message(message)));
+    }
+
+    /// The limit that ended the call, if one did.
+    pub(crate) fn limit(&self) -> &'static str {
+        limit(self.out_of_memory)
+    }
+
+    /// Adds an error of the caller's, such as a file that could not be written. The verdicts stay.
+    pub fn add_error(&mut self, message: &str) {
+        self.diagnostics.push(Diagnostic::error().with_message(message));
+    }
+
+    /// Adds a warning of the caller's.
+    pub fn add_warning(&mut self, message: &str) {
+        self.diagnostics.push(Diagnostic::warning().with_message(message));
     }
 
     /// Makes this the report of bad input.
@@ -127,7 +156,7 @@ impl Report {
             sources,
             diagnostics: vec![diagnostic],
             problem: None,
-            outcomes: Vec::new(),
+            outcomes: Arc::default(),
             options,
             out_of_memory: false,
         }
@@ -144,11 +173,12 @@ impl Report {
     }
 
     /// 0 if all properties hold, 1 if one is violated, 3 if none is but one is unknown, and 2 after
-    /// bad input.
+    /// an error.
     pub fn exit_status(&self) -> u8 {
         let verdicts = self.verdicts();
         match self.problem {
-            None => 2,
+            _ if self.diagnostics.iter().any(|message| message.severity >= Severity::Error) => 2,
+            None => 3,
             Some(_) if verdicts.contains(&Verdict::Violated) => 1,
             Some(_) if verdicts.iter().all(|verdict| *verdict == Verdict::Holds) => 0,
             Some(_) => 3,
@@ -187,6 +217,16 @@ impl Report {
     /// The messages and the verdicts as one JSON object.
     pub fn json(&self) -> String {
         with_deep_stack(|| json::render(self))
+    }
+
+    /// As [`Report::text`], with the verdicts alone. It takes no time, however large the rest is.
+    pub fn abridged_text(&self, color: bool) -> String {
+        abridged::text(self, color)
+    }
+
+    /// Likewise for [`Report::json`]: no repairs, proofs or counterexamples.
+    pub fn abridged_json(&self) -> String {
+        abridged::json(self)
     }
 }
 
@@ -228,6 +268,20 @@ pub(crate) fn emit(
             text
         }
     })
+}
+
+fn limit(out_of_memory: bool) -> &'static str {
+    if out_of_memory { "memory limit" } else { "time limit" }
+}
+
+/// The message for input that was not read to its end. Short of a limit, that takes a panic.
+fn unread(name: &str, deadline: Deadline) -> Diagnostic {
+    if deadline.check().is_ok() {
+        return Diagnostic::bug().with_message(format!("mokac failed while it read {name}"));
+    }
+    let limit = limit(memory::is_exhausted());
+    Diagnostic::warning()
+        .with_message(format!("the {limit} came before {name} was read, so nothing was checked"))
 }
 
 /// The error for an output that a limit has cut off.

@@ -140,7 +140,7 @@ impl<'a, 'p> Text<'a, 'p> {
             self.page.blank();
         }
         self.story.takeover().inspect(|why| self.page.paragraph(why));
-        self.page.paragraph(&census::describe(self.system, enumeration));
+        self.page.paragraph(&census::describe(self.story, enumeration));
     }
 
     fn repairs(&mut self) {

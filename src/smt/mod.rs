@@ -131,8 +131,7 @@ impl Solver {
         let live = self.live();
         let mut answer = self.ask(live);
         if answer == Answer::Unknown {
-            // Z3 may skip a `push` or an `assert` after it ran out of work, and the crate would not
-            // report that.
+            // After Z3 ran out of work, a `pop` may never return.
             self.live = None;
         }
         // The linear assertions alone often settle a non-linear query, either way.

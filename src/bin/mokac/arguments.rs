@@ -3,15 +3,18 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ColorChoice, Parser, ValueEnum};
+use clap::{ColorChoice, Parser, ValueEnum, ValueHint};
 use mokac::{Detail, Emit, Engine, Options, Route};
+
+use crate::manual::{self, Document};
 
 /// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
 /// its abstract domain to do so.
 #[derive(Debug, Parser)]
-#[command(name = "mokac")]
+#[command(name = "mokac", after_help = manual::after_help())]
 pub struct Arguments {
     /// A .while or .kripke file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
 
     /// A formula to check [default: the file's #prop lines, and that nothing fails]
@@ -60,7 +63,7 @@ pub struct Arguments {
 
     /// The time limit for the whole call
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds, help_heading = "How to check")]
-    timeout: Duration,
+    pub timeout: Duration,
 
     /// Tell each round: its values, its alarm and its repair. --explain=3 tells round 3 in full
     #[arg(long, value_name = "ROUND", require_equals = true, value_parser = round, conflicts_with = "emit", help_heading = "Output")]
@@ -85,6 +88,10 @@ pub struct Arguments {
     /// When to use colours
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     pub color: ColorChoice,
+
+    /// Print the manual page, or the completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    generate: Option<Document>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

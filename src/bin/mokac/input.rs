@@ -1,17 +1,27 @@
 //! Reads the file that the command line names, or standard input.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::Path;
+use std::time::Instant;
 
 use mokac::{LARGEST_FILE, Report};
 
-/// The file's name for messages, and its content.
-pub fn read(path: &Path) -> Result<(String, Vec<u8>), Box<Report>> {
-    let (name, content) = if path.as_os_str() == "-" {
-        ("<stdin>".to_owned(), beginning(io::stdin()))
+use crate::clock::{self, Clock, Job};
+
+/// The file's name for messages, and its content. Time spent typing it in does not count.
+pub fn read(path: &Path, clock: &mut Clock) -> Result<(String, Vec<u8>), Box<Report>> {
+    let is_stdin = path.as_os_str() == "-";
+    let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
+    let path = path.to_owned();
+    let fetch = move || {
+        if is_stdin { beginning(io::stdin()) } else { File::open(path).and_then(beginning) }
+    };
+    let content = if is_stdin && io::stdin().is_terminal() {
+        fetch().inspect(|_| clock.started = Instant::now())
     } else {
-        (path.display().to_string(), File::open(path).and_then(beginning))
+        let late = || Err(io::Error::other("it had not ended at the time limit"));
+        clock.wait(Job::start(fetch), clock::INPUT).unwrap_or_else(late)
     };
     let reason = match content.map_err(|error| (error.kind(), error)) {
         Ok(content) => return Ok((name, content)),

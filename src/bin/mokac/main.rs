@@ -1,7 +1,10 @@
 //! The `mokac` command. All input and output happens here.
 
+mod answer;
 mod arguments;
+mod clock;
 mod input;
+mod manual;
 mod output;
 mod progress;
 mod usage;
@@ -11,23 +14,25 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Format};
+use answer::{Answer, Content, Style};
+use arguments::Arguments;
 use clap::{ColorChoice, CommandFactory, FromArgMatches};
+use clock::Clock;
 use mokac::Report;
 use output::OutputFile;
 
 const BAD_USAGE: u8 = 2;
 
 fn main() -> ExitCode {
-    ExitCode::from(match parse() {
-        Ok(arguments) => run(&arguments),
-        Err(error) => refuse(&error),
-    })
-}
-
-fn parse() -> Result<Arguments, clap::Error> {
     let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), mokac::z3_version());
-    Arguments::from_arg_matches(&Arguments::command().version(version).try_get_matches()?)
+    let command = Arguments::command().version(version);
+    let status = command.clone().try_get_matches().and_then(|matches| {
+        Ok(match matches.get_one("generate") {
+            Some(document) => print(&manual::generate(*document, command), 0),
+            None => run(&Arguments::from_arg_matches(&matches)?),
+        })
+    });
+    ExitCode::from(status.unwrap_or_else(|error| refuse(&error)))
 }
 
 /// Answers a command line that did not parse, or that asks for `--help` or `--version`.
@@ -46,51 +51,43 @@ fn refuse(error: &clap::Error) -> u8 {
     if error.use_stderr() { BAD_USAGE } else { 0 }
 }
 
-/// The text of `--emit`, if any, and the report. Output files are written here.
-fn work(arguments: &Arguments) -> Result<(Option<String>, Report), Box<Report>> {
-    let options = arguments.options();
-    let (name, content) = input::read(&arguments.file)?;
-    if let Some(what) = arguments.emit {
-        return Ok(mokac::emit(&name, &content, &options, what));
-    }
-    let open = |path: &Option<PathBuf>| {
-        path.as_ref().map(|path| OutputFile::new(path, &arguments.file)).transpose()
+fn run(arguments: &Arguments) -> u8 {
+    let style = Style {
+        format: arguments.format,
+        explains: arguments.explain.is_some(),
+        colors_stdout: colored(arguments, &io::stdout()),
+        colors_stderr: colored(arguments, &io::stderr()),
     };
-    let (page, proof) = (open(&arguments.html)?, open(&arguments.certificate)?);
-    if let Some((page, proof)) = page.as_ref().zip(proof.as_ref()) {
+    let answer = work(arguments, style).unwrap_or_else(|refusal| style.in_full(&refusal));
+    _ = io::stderr().write_all(answer.stderr.as_bytes());
+    print(&answer.stdout, answer.status)
+}
+
+fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
+    let (mut options, mut clock) = (arguments.options(), Clock::start(arguments.timeout));
+    let (name, content) = input::read(&arguments.file, &mut clock)?;
+    options.started = Some(clock.started);
+    if let Some(what) = arguments.emit {
+        let (text, report) = mokac::emit(&name, &content, &options, what);
+        let Some(stdout) = text else { return Err(report.into()) };
+        let stderr = report.messages(style.colors_stderr);
+        std::mem::forget(report);
+        return Ok(Answer { stdout, stderr, status: 0 });
+    }
+    let wanted: [(&Option<PathBuf>, Content); 2] =
+        [(&arguments.html, Report::html), (&arguments.certificate, Report::certificate)];
+    let mut files = Vec::new();
+    for (path, content) in wanted {
+        let Some(path) = path else { continue };
+        files.push((OutputFile::new(path, &arguments.file)?, content));
+    }
+    if let [(page, _), (proof, _)] = &files[..] {
         page.keep_apart_from(proof)?;
     }
     let mut status = progress::StatusLine::new();
     let report = mokac::check_with_progress(&name, &content, &options, |text| status.show(text));
-    if let Some(page) = page
-        && let Some(html) = report.html()
-    {
-        page.write(&html)?;
-    }
-    if let Some(proof) = proof
-        && let Some(certificate) = report.certificate()
-    {
-        proof.write(&certificate)?;
-    }
-    Ok((None, report))
-}
-
-fn run(arguments: &Arguments) -> u8 {
-    let (emitted, report) = work(arguments).unwrap_or_else(|refusal| (None, *refusal));
-    let (stdout, stderr) = (colored(arguments, &io::stdout()), colored(arguments, &io::stderr()));
-    let explains = arguments.explain.is_some();
-    let (aside, output) = match (emitted, arguments.format) {
-        (Some(emitted), _) => (report.messages(stderr), emitted),
-        (None, Format::Json) if explains => (report.explanation(stderr), report.json()),
-        (None, Format::Json) => (String::new(), report.json()),
-        (None, Format::Text) if explains => (report.messages(stderr), report.explanation(stdout)),
-        (None, Format::Text) => (report.messages(stderr), report.text(stdout)),
-    };
-    _ = io::stderr().write_all(aside.as_bytes());
-    let status = report.exit_status();
-    // The process ends here, and freeing a large report first would only take time.
-    std::mem::forget(report);
-    print(&output, status)
+    drop(status);
+    Ok(style.deliver(report, files, clock))
 }
 
 fn colored(arguments: &Arguments, stream: &impl IsTerminal) -> bool {

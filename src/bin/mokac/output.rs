@@ -14,7 +14,7 @@ const MOST_LINKS: usize = 40;
 /// A place that was found fit to write to.
 pub struct OutputFile {
     /// As the user gave it.
-    name: String,
+    pub name: String,
     path: PathBuf,
 }
 
@@ -27,7 +27,7 @@ impl OutputFile {
     }
 
     /// Writes a new file beside the place, and renames it once it is complete.
-    pub fn write(&self, content: &str) -> Result<(), Box<Report>> {
+    pub fn write(&self, content: &str) -> Result<(), String> {
         let attempt = || {
             if self.is_stream() {
                 return fs::write(&self.path, content);
@@ -41,7 +41,7 @@ impl OutputFile {
             draft.as_file().sync_all()?;
             draft.persist(target).map(drop).map_err(|failed| failed.error)
         };
-        attempt().map_err(|error| self.refusal(&error))
+        attempt().map_err(|error| self.complaint(&error))
     }
 
     /// Refuses two outputs of one call that would replace each other.
@@ -99,13 +99,17 @@ impl OutputFile {
     }
 
     fn refusal(&self, error: &io::Error) -> Box<Report> {
+        Report::refusal(&self.complaint(error), Some(&self.name)).into()
+    }
+
+    fn complaint(&self, error: &io::Error) -> String {
         let reason = match error.kind() {
             ErrorKind::NotFound | ErrorKind::NotADirectory => "its folder does not exist".into(),
             ErrorKind::Other => error.to_string(),
             // The error's own text would name the draft.
             kind => kind.to_string(),
         };
-        Report::refusal(&format!("cannot write {}: {reason}", self.name), Some(&self.name)).into()
+        format!("cannot write {}: {reason}", self.name)
     }
 }
 

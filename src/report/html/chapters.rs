@@ -108,7 +108,7 @@ fn verdict(story: &Story) -> Chapter {
     match (&outcome.conclusion, &outcome.enumeration) {
         (_, Some(enumeration)) => {
             story.takeover().inspect(|why| slide.say(why));
-            slide.say(&census::describe(system, enumeration));
+            slide.say(&census::describe(story, enumeration));
         }
         (Conclusion::Unknown(reason), _) => {
             slide.say(&story.impasse(*reason));

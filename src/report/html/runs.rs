@@ -38,7 +38,7 @@ pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> 
         ));
     }
     story.takeover().inspect(|why| slide.say(why));
-    story.outcome.enumeration.as_ref().inspect(|it| slide.say(&census::describe(story.system, it)));
+    story.outcome.enumeration.as_ref().inspect(|it| slide.say(&census::describe(story, it)));
     story.futility().inspect(|why| slide.say(why));
     chapters.push(Chapter { name: "Verdict".into(), slides: vec![slide], ..Chapter::default() });
     chapters

@@ -49,7 +49,10 @@ impl<'a> Story<'a> {
             conditions > 0 && conditions == spare.iter().copied().filter(is_condition).count();
         let needs = match (&self.outcome.spare, spare.len()) {
             (None, _) => {
-                "The time limit came before mokac knew whether all of it is needed.".into()
+                format!(
+                    "The {} came before mokac knew whether all of it is needed.",
+                    self.report.limit()
+                )
             }
             (_, 0) => "None of your refinements can be left out.".into(),
             (_, all) if all == self.problem.given.len() => {

@@ -41,7 +41,7 @@ pub fn stories(report: &Report) -> impl Iterator<Item = Story<'_>> {
     let stars =
         if report.options.engine == Engine::Concrete { Stars::AsFixpoints } else { Stars::Kept };
     report.problem.iter().flat_map(move |problem| {
-        problem.properties.iter().zip(&report.outcomes).map(move |(property, outcome)| Story {
+        problem.properties.iter().zip(&*report.outcomes).map(move |(property, outcome)| Story {
             report,
             problem,
             system: &problem.system,

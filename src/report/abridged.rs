@@ -1,0 +1,36 @@
+//! The verdicts alone, for when there is no time left to render more.
+
+use codespan_reporting::term::termcolor::Color;
+
+use super::page::Page;
+use super::{Report, json};
+use crate::outcome::{Conclusion, Outcome};
+use crate::problem::Property;
+
+pub fn text(report: &Report, color: bool) -> String {
+    let mut page = Page::new(&report.sources, color);
+    for (property, outcome) in results(report) {
+        let (verdict, color) = match outcome.conclusion {
+            Conclusion::Holds(_) => ("holds", Color::Green),
+            Conclusion::Violated(_) => ("violated", Color::Red),
+            Conclusion::Unknown(_) => ("unknown", Color::Yellow),
+        };
+        page.heading(verdict, color, &property.text);
+    }
+    page.finish()
+}
+
+pub fn json(report: &Report) -> String {
+    let result = |(property, outcome): (_, &Outcome)| {
+        let mut result = json::verdict(property, outcome);
+        if let Conclusion::Unknown(reason) = outcome.conclusion {
+            result["reason"] = json::reason(reason);
+        }
+        result
+    };
+    json::document(report, results(report).map(result).collect())
+}
+
+fn results(report: &Report) -> impl Iterator<Item = (&Property, &Outcome)> {
+    report.problem.iter().flat_map(|problem| &problem.properties).zip(&*report.outcomes)
+}
