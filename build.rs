@@ -14,7 +14,10 @@ fn main() {
     }
 
     println!("cargo::rerun-if-env-changed=Z3_LIBRARY_PATH_OVERRIDE");
+    println!("cargo::rerun-if-env-changed=MOKAC_RPATH");
     if let Ok(folder) = env::var("Z3_LIBRARY_PATH_OVERRIDE") {
+        // A binary that is shipped with its Z3 looks for it relative to itself.
+        let folder = env::var("MOKAC_RPATH").unwrap_or(folder);
         println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
     } else if env::var_os("DOCS_RS").is_none() && !system_has_z3() {
         fail(
