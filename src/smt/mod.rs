@@ -7,6 +7,8 @@ mod farkas;
 mod horn;
 mod read;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
@@ -25,8 +27,13 @@ const NONLINEAR_WORK: u32 = 20_000;
 
 /// The version of the Z3 library in use.
 pub fn version() -> String {
-    let full = z3::full_version().trim_start_matches(|c: char| !c.is_ascii_digit());
-    full.split(['.', ' ']).take(3).collect::<Vec<_>>().join(".")
+    release(z3::full_version())
+}
+
+/// Some builds call themselves `4.8.12.0`, and others `Z3 4.8.12.0`, perhaps with a commit after it.
+fn release(full: &str) -> String {
+    let numbers = full.split(' ').find(|word| word.contains('.')).unwrap_or(full);
+    numbers.split('.').take(3).collect::<Vec<_>>().join(".")
 }
 
 fn is_at_least(wanted: [u32; 2]) -> bool {
