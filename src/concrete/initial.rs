@@ -117,7 +117,9 @@ pub fn distinct_values(
         let mut models = Vec::new();
         while models.len() <= SCATTERED {
             let model = match solver.solve([]) {
-                Ok(model) => model,
+                Ok(model) if cond.holds_for(&model) => model,
+                // A false model would rule out values that nothing has listed.
+                Ok(_) => return None,
                 Err(answer) => return (answer == Answer::Unsat).then_some(models),
             };
             let differs = |output: &Expr| {
