@@ -2,16 +2,18 @@
 //!
 //! Without `loop?`, the table grows from ⊥. With it, a context also survives by calling itself for
 //! ever. Then the table shrinks from "every context survives", which on concrete states is exact.
-//! On abstract ones a second pass evaluates `loop?` on the cycles of calls that the domain cannot
-//! rule out, and strikes the contexts that reach neither such a cycle nor a finite counterexample.
+//! On abstract ones, `justify` then strikes the contexts that survive only by cycles of calls that a
+//! rank rules out.
+
+mod justify;
 
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::interpreter::{History, Interpreter, Visit};
 use super::table::Table;
-use super::{Basic, Class, Domain, Item, Knot, Term, TermId, TraceId, Value, Why};
+use super::{Basic, Class, Domain, Item, Term, TermId, TraceId, Value, Why};
 use crate::deadline::Timeout;
 
 /// Past this many contexts of one fixpoint in one class, further ones are joined.
@@ -66,7 +68,10 @@ enum Phase {
     #[default]
     Growing,
     Shrinking,
+    /// A call succeeds only if its context has a witness.
     Justifying,
+    /// The same, with a second look at the calls that fail.
+    Reviewing,
 }
 
 /// The way of one evaluation of the body from its context to its calls.
@@ -75,6 +80,8 @@ struct Pass {
     entered: TraceId,
     links: Vec<(TraceId, TraceId)>,
     calls: Vec<(TraceId, ContextId)>,
+    /// Whether a call has failed for want of a witness.
+    diverged: bool,
 }
 
 impl Tables {
@@ -123,21 +130,20 @@ impl<D: Domain> Interpreter<'_, D> {
     /// Applies `X` to a frame, by what the table says so far.
     pub fn call(&mut self, binder: TermId, item: Item) -> Option<Item> {
         let (phase, caller) = (self.tables.top().phase, self.tables.top().current);
-        if phase == Phase::Justifying && self.tables.index.get(binder, item.value).is_none() {
+        let needs_witness = matches!(phase, Phase::Justifying | Phase::Reviewing);
+        if needs_witness && self.tables.index.get(binder, item.value).is_none() {
             return Some(item);
         }
         let id = self.context(binder, item.value);
         let callee = self.tables.at(id);
-        if !callee.stable {
-            if callee.callers.last() != Some(&caller) {
-                callee.callers.push(caller);
-            }
-            if phase == Phase::Justifying && callee.witness.is_none() {
-                return None;
-            }
-            if !D::EXACT {
-                self.tables.top().pass.calls.push((item.why, id));
-            }
+        if !callee.stable && callee.callers.last() != Some(&caller) {
+            callee.callers.push(caller);
+        }
+        if needs_witness && !callee.stable && callee.result.is_some() && callee.witness.is_none() {
+            return self.call_without_witness(binder, item);
+        }
+        if !D::EXACT {
+            self.tables.top().pass.calls.push((item.why, id));
         }
         self.answer(id, item)
     }
@@ -258,51 +264,6 @@ impl<D: Domain> Interpreter<'_, D> {
         (top.current, top.pass) = (id, Pass { entered: entered.why, ..Pass::default() });
         top.blocks.clear();
         Ok(self.eval(self.body(binder), vec![entered], history)?.first().copied())
-    }
-
-    /// The second pass. Returns whether it struck a context; its callers are then queued.
-    fn strike_unjustified(&mut self) -> Result<bool, Timeout> {
-        let members = self.tables.top().members.clone();
-        let alive: Vec<_> =
-            members.into_iter().filter(|id| self.tables.at(*id).result.is_some()).collect();
-        let places = self.cycles_of_calls(&alive);
-        self.tables.top().phase = Phase::Justifying;
-        alive.iter().for_each(|id| self.enqueue(*id));
-        while let Some((_, id)) = self.tables.top().queue.pop_first() {
-            let context = self.tables.at(id);
-            let Some(value) = context.result.filter(|_| context.witness.is_none()) else {
-                continue;
-            };
-            let mut history = History::default();
-            history.looping.extend(places.get(&id).map(|place| (value, *place)));
-            if let Some(found) = self.pass(id, value, &mut history)? {
-                self.tables.at(id).witness = Some(found.why);
-                self.wake_callers(id);
-            }
-        }
-        self.tables.top().phase = Phase::Shrinking;
-        let struck = alive.iter().any(|id| self.tables.at(*id).witness.is_none());
-        for &id in alive.iter().filter(|_| struck) {
-            let context = self.tables.at(id);
-            context.result = context.result.filter(|_| context.witness.take().is_some());
-            self.enqueue(id);
-        }
-        Ok(struck)
-    }
-
-    fn cycles_of_calls(&mut self, alive: &[ContextId]) -> FxHashMap<ContextId, (u32, u32)> {
-        let passes = &self.tables.top().passes;
-        let entered: FxHashMap<_, _> = alive.iter().map(|id| (*id, passes[id].entered)).collect();
-        let mut links = Vec::new();
-        for pass in alive.iter().map(|id| &passes[id]) {
-            links.extend(&pass.links);
-            links.extend(
-                pass.calls.iter().filter_map(|(from, id)| Some((*from, *entered.get(id)?))),
-            );
-        }
-        let knots = Knot::find(self.domain, &self.trace, &FxHashSet::default(), &links);
-        let places = self.keep_knots(knots);
-        entered.into_iter().filter_map(|(id, entry)| Some((id, *places.get(&entry)?))).collect()
     }
 
     fn body(&self, binder: TermId) -> TermId {
