@@ -11,8 +11,12 @@ use crate::problem::Property;
 use crate::source::Sources;
 use crate::system::{Action, State, System};
 
+/// A run of more than `STATES_IN_FULL` states is shown by the `STATES_SHOWN` at its two ends.
+const STATES_IN_FULL: usize = 48;
 const STATES_SHOWN: usize = 24;
 const BRANCHES_SHOWN: usize = 4;
+/// The characters of a way back to a recurrent set. It is the last column, so it has room.
+const WAY_SHOWN: usize = 120;
 
 pub struct RunView<'a> {
     pub sources: &'a Sources,
@@ -89,7 +93,12 @@ impl RunView<'_> {
                     _ if run.moves.is_empty() => "the run starts here",
                     _ => "the run gets here",
                 };
-                words::span_of(system, run.last())
+                // The end has no text of its own, so the step that leads there stands for it.
+                let steps = run.moves.iter().flat_map(Move::turn).map(|step| step.edge);
+                let into_end = steps.filter(|edge| Some(system.source(*edge)) != system.end).last();
+                into_end
+                    .filter(|_| Some(run.last().node) == system.end)
+                    .map_or(words::span_of(system, run.last()), |edge| system.graph[edge].span)
                     .primary(format!("{what}{}", with(run.last(), observed)))
             }
         };
@@ -120,7 +129,10 @@ impl RunView<'_> {
             let edges: Vec<_> = way.iter().map(|stride| stride.edge).collect();
             let texts: Vec<_> =
                 edges.iter().map(|edge| system.graph[*edge].text.as_str()).collect();
-            vec![format!("  {}", words::path(system, &edges)), words::shortened(&texts.join("; "))]
+            vec![
+                format!("  {}", words::path(system, &edges)),
+                words::cut(&texts.join("; "), WAY_SHOWN),
+            ]
         };
         page.table(&recurrence.ways.iter().map(row).collect::<Vec<_>>());
     }
@@ -128,7 +140,9 @@ impl RunView<'_> {
     /// One row for each state, with the step that led to it and what that step assigned.
     fn table(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {
         let system = self.system;
-        let listing = run.listing(system, STATES_SHOWN);
+        let listing = Some(run.listing(system, STATES_IN_FULL))
+            .filter(|whole| whole.omitted.is_zero())
+            .unwrap_or_else(|| run.listing(system, STATES_SHOWN));
         let mut written = BTreeSet::new();
         let mut first = observed.clone();
         if let Ending::Recurrent(recurrence) = &run.ending {
@@ -137,6 +151,14 @@ impl RunView<'_> {
         run.moves.iter().flat_map(Move::turn).for_each(|step| {
             first.extend(self.read_by(&system.graph[step.edge].actions, &mut written))
         });
+        if let Ending::Recurrent(recurrence) = &run.ending {
+            for way in &recurrence.ways {
+                let mut written = written.clone();
+                for stride in way {
+                    first.extend(self.read_by(&system.graph[stride.edge].actions, &mut written));
+                }
+            }
+        }
         let relevant: BTreeSet<Var> = first.union(&written).copied().collect();
         let header: &[&str] = if system.is_explicit() {
             &["step", "state"]

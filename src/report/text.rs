@@ -209,8 +209,10 @@ impl<'a, 'p> Text<'a, 'p> {
         };
         let lost = alarm.loss.iter().map(|loss| {
             let here = repair.is_none_or(|repair| repair.node == loss.node);
-            let place =
-                if here { " here".to_owned() } else { words::at_node(self.system, loss.node) };
+            let place = match here && !self.system.is_explicit() {
+                true => " here".to_owned(),
+                false => words::at_node(self.system, loss.node),
+            };
             format!("lost{place}: {}", words::loss(self.system, loss, focus))
         });
         [verdict].into_iter().chain(lost).collect()

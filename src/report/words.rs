@@ -27,11 +27,14 @@ pub fn number(value: &Int) -> String {
 
 /// A text that is cut off to fit a column.
 pub fn shortened(text: &str) -> String {
-    const LONGEST: usize = 44;
-    if text.chars().count() <= LONGEST {
+    cut(text, 44)
+}
+
+pub fn cut(text: &str, longest: usize) -> String {
+    if text.chars().count() <= longest {
         text.to_owned()
     } else {
-        text.chars().take(LONGEST - 1).chain(['…']).collect()
+        text.chars().take(longest - 1).chain(['…']).collect()
     }
 }
 
@@ -79,7 +82,7 @@ pub fn path(system: &System, edges: &[EdgeId]) -> String {
                 .map(|s| s.map_or(String::new(), |s| system.state(s)));
             match names.last_mut() {
                 None => names.push(from),
-                Some(last) if *last != from => *last += &format!(" ~ {from}"),
+                Some(last) if *last != from => *last += &format!(", then {from}"),
                 Some(_) => {}
             }
             names.push(to);
@@ -98,7 +101,14 @@ pub fn path(system: &System, edges: &[EdgeId]) -> String {
 
 /// What the interpreter saw, as a noun phrase.
 pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
-    match (&alarm.path[..], &alarm.cycle[..]) {
+    let joined = |loss: &Loss| matches!(loss.operation, Operation::Join(..) | Operation::Turn);
+    // A run that has ended goes round only in a manner of speaking.
+    let ended = |edge: &EdgeId| [system.end, system.error].contains(&Some(system.source(*edge)));
+    let cycle = if alarm.cycle.iter().all(ended) { &[] } else { &alarm.cycle[..] };
+    match (&alarm.path[..], cycle) {
+        ([], []) if alarm.loss.as_ref().is_some_and(joined) => {
+            format!("a joined value{}", at_node(system, system.start))
+        }
         ([], []) => "an abstract initial state".into(),
         (stem, []) if system.is_explicit() => {
             format!("an abstract run that ends with {}", path(system, stem))
@@ -221,13 +231,17 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
         Refinement::Predicate(_) | Refinement::Element(_) => format!("new predicate: {text}"),
         Refinement::Split(..) => format!("keep states apart here by {text}"),
         Refinement::Rank(..) => match repair.origin {
-            Origin::Farkas(RankKind::Positive) => format!("{text} decreases and stays above 0"),
-            Origin::Farkas(RankKind::Linear) => format!("{text} decreases and stays at or above 0"),
+            Origin::Farkas(RankKind::Positive) => {
+                format!("{text} is above 0 before each turn, and decreases")
+            }
+            Origin::Farkas(RankKind::Linear) => {
+                format!("{text} is at least 0 before each turn, and decreases")
+            }
             Origin::Farkas(RankKind::Piecewise) => {
-                format!("({text}) decreases and stays at or above 0")
+                format!("({text}) is at least 0 before each turn, and decreases")
             }
             Origin::Farkas(RankKind::Lexicographic) => {
-                format!("({text}) decreases lexicographically and stays at or above 0")
+                format!("({text}) decreases lexicographically, in a part that is at least 0")
             }
             Origin::Farkas(RankKind::Multiphase) => {
                 format!("({text}) decreases in phases: once a part is below 0, the next one falls")

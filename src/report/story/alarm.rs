@@ -237,7 +237,7 @@ impl<'a> Story<'a> {
                 "What enters the cycle is joined with what comes round it, which gives {kept}."
             ),
             Operation::Pop => format!(
-                "`pop` returns all of the value {kept}, though only some of its states get through the block."
+                "`pop` returns all of the value {kept}, though only a part of it gets through the block."
             ),
         }
     }
@@ -248,7 +248,7 @@ impl<'a> Story<'a> {
         let wanted = self.value(&gap.wanted, &loss.variables);
         let needed = match self.system.is_explicit() {
             _ if withheld => "Only some of its states lead on to the alarm".to_owned(),
-            true => format!("Only the states `{wanted}` lead on to the alarm"),
+            true => format!("Only states in `{wanted}` lead on to the alarm"),
             false => format!("Only states with `{wanted}` lead on to the alarm"),
         };
         let none = match loss.operation {

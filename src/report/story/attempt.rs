@@ -110,7 +110,7 @@ impl<'a> Story<'a> {
             hint += " A join keeps only what both sides imply, so one condition must cover both \
                      cases; or keep the paths apart with `--split`.";
         } else if matches!(loss.operation, Operation::Post(..)) && self.is_in_loop(loss.node) {
-            hint += " The step is in a loop: prefer a condition that every turn keeps to one that \
+            hint += " A loop comes back to this node: prefer a condition that every turn keeps to one that \
                      rules out a single value.";
         }
         hint

@@ -313,7 +313,17 @@ impl<'a> Story<'a> {
 
     /// What to try when there is no verdict.
     pub fn advice(&self, reason: Reason) -> String {
-        let own = "a condition of your own, with `--pred` or `--element`";
+        let alarm = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref());
+        let own = match alarm {
+            Some(alarm)
+                if alarm.loss.is_none()
+                    && !alarm.cycle.is_empty()
+                    && !self.system.is_explicit() =>
+            {
+                "a ranking function of your own, with `--rank`"
+            }
+            _ => "a condition of your own, with `--pred` or `--element`",
+        };
         match (reason, self.report.options.repair) {
             (Reason::Alarm, _) if self.is_attempt() => {
                 "again with the hint; or `--repair auto`, which looks for an answer".into()
