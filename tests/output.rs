@@ -118,3 +118,24 @@ fn a_system_too_large_to_enumerate_is_named_with_its_size() {
         .map(|more| mokac(&[&[RUNNING, "--engine", "concrete"], more].concat(), "").to_string());
     assert_snapshot!(calls.join("\n"));
 }
+
+#[test]
+fn a_counterexample_leaves_out_nothing_that_fits() {
+    let endless = mokac(&["programs/models/buffer-buggy.while", "--prop", "AG AF @consume"], "");
+    assert!(endless.stdout.contains("s     filled = 0, free = "), "{endless}");
+    assert!(endless.stdout.contains("written := written + 1; filled := filled + 1"), "{endless}");
+    let count_to = |end: &str| {
+        let program = format!("i := 0; while (i < {end}) {{ i := i + 1 }}");
+        mokac(&["-", "--prop", "AG n != e"], &program).stdout
+    };
+    assert!(!count_to("20").contains("more steps") && count_to("30").contains("more steps"));
+}
+
+#[test]
+fn a_run_that_has_failed_is_not_said_to_go_round() {
+    let call = mokac(
+        &["-", "--prop", "AF n = e", "--repair", "none"],
+        "y := x; if (x > 0) { assert(y > 0) }",
+    );
+    assert!(call.stdout.contains("→ error breaks the property"), "{call}");
+}

@@ -94,8 +94,8 @@ impl RunView<'_> {
                     _ => "the run gets here",
                 };
                 // The end has no text of its own, so the step that leads there stands for it.
-                let steps = run.moves.iter().flat_map(Move::turn).map(|step| step.edge);
-                let into_end = steps.filter(|edge| Some(system.source(*edge)) != system.end).last();
+                let mut steps = run.moves.iter().flat_map(Move::turn).map(|step| step.edge);
+                let into_end = steps.rfind(|edge| Some(system.source(*edge)) != system.end);
                 into_end
                     .filter(|_| Some(run.last().node) == system.end)
                     .map_or(words::span_of(system, run.last()), |edge| system.graph[edge].span)

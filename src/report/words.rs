@@ -11,6 +11,9 @@ use crate::system::{EdgeId, State, System};
 /// A path longer than this is shown by its two ends.
 const NODES_SHOWN: usize = 14;
 
+/// In a sentence, a value of many conjuncts stops after the one that reaches this length.
+const VALUE_SHOWN: usize = 60;
+
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
@@ -107,7 +110,7 @@ pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
     let cycle = if alarm.cycle.iter().all(ended) { &[] } else { &alarm.cycle[..] };
     match (&alarm.path[..], cycle) {
         ([], []) if alarm.loss.as_ref().is_some_and(joined) => {
-            format!("a joined value{}", at_node(system, system.start))
+            format!("an abstract run through the join{}", at_node(system, system.start))
         }
         ([], []) => "an abstract initial state".into(),
         (stem, []) if system.is_explicit() => {
@@ -128,8 +131,9 @@ pub fn at_node(system: &System, node: Node) -> String {
     if system.is_explicit() { String::new() } else { format!(" at node {}", system.name(node)) }
 }
 
-/// A value, with only the conjuncts that share a variable with `focus` if it has many.
-fn value(system: &System, cond: &Cond, focus: &[Var]) -> String {
+/// A value. Of many conjuncts it shows those that share a variable with `focus`, as far as they fit a
+/// line, and leaves out the `known` ones unless there are no others.
+fn value(system: &System, cond: &Cond, focus: &[Var], known: &[Cond]) -> String {
     let parts = cond.conjuncts();
     if parts.len() <= 3 {
         return format!("`{}`", system.show(cond));
@@ -137,7 +141,13 @@ fn value(system: &System, cond: &Cond, focus: &[Var]) -> String {
     let related = parts
         .iter()
         .filter(|part| focus.is_empty() || part.vars().iter().any(|var| focus.contains(var)));
-    match Cond::all(related.take(6).cloned()) {
+    let (old, new): (Vec<&Cond>, Vec<&Cond>) = related.partition(|part| known.contains(part));
+    let mut length = 0;
+    let fitting = if new.is_empty() { old } else { new }.into_iter().take_while_inclusive(|part| {
+        length += system.show_tight(part).len() + " && ".len();
+        length < VALUE_SHOWN
+    });
+    match Cond::all(fitting.cloned()) {
         Cond::True => "nothing about these variables".into(),
         shown if shown == *cond => format!("`{}`", system.show(cond)),
         shown => format!(
@@ -149,7 +159,7 @@ fn value(system: &System, cond: &Cond, focus: &[Var]) -> String {
 
 /// What was lost, in a sentence or two about the variables in `focus`.
 pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
-    let show = |cond: &Cond| value(system, cond, focus);
+    let show = |cond: &Cond| value(system, cond, focus, &[]);
     let kept = match show(&loss.kept) {
         set if system.is_explicit() => set,
         nothing if nothing == "`true`" => "nothing".to_owned(),
@@ -169,8 +179,8 @@ pub fn loss(system: &System, loss: &Loss, focus: &[Var]) -> String {
         Operation::Join(left, right) => {
             format!(
                 "one path brings {} and another {}. Their join keeps {kept}",
-                show(left),
-                show(right)
+                value(system, left, focus, loss.kept.conjuncts()),
+                value(system, right, focus, loss.kept.conjuncts())
             )
         }
         Operation::Post(from, _) if system.is_explicit() => {
