@@ -82,8 +82,8 @@ pub fn errors(
         (copy.text, failure) = (text, next);
         copy.history.push(edits);
     }
-    // An option is pasted whole, so half a fix is none.
-    if matches!(mode, Mode::Option) && !parses {
+    // An option is pasted whole, so a fix for part of it, or for one of its lines, is none.
+    if matches!(mode, Mode::Option) && (!parses || text.trim().contains('\n')) {
         mended.clear();
     }
     let with_fix = |(mut error, lines): (Diagnostic, Vec<usize>)| {

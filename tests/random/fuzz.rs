@@ -22,7 +22,10 @@ fn damaged_text_gets_messages_that_fit_it() {
             return "accepted";
         }
         let Some(mended) = pasted(input, &report) else { return "refused" };
-        let left = errors(&read(&mended)).into_iter().find(|error| is_syntax_error(error)).cloned();
+        let left = errors(&read(&mended))
+            .into_iter()
+            .find(|error| is_syntax_error(&mended, error))
+            .cloned();
         assert!(left.is_none(), "the fixes leave {left:?} in\n{}", recipe(&mended));
         "mended"
     });
@@ -201,13 +204,15 @@ fn pasted(input: &Input, report: &Value) -> Option<Input> {
     Some(Input { name: input.name.clone(), content: lines.join("\n").into(), options })
 }
 
-/// A text that parses may still have other errors, such as an unknown name.
-fn is_syntax_error(error: &Value) -> bool {
+/// A text that parses may still have other errors, such as an unknown name. So may a line that a fix
+/// has made a directive, since the value is read only then.
+fn is_syntax_error(input: &Input, error: &Value) -> bool {
+    let file = plain_text(input).filter(|_| error["file"] == input.name);
+    let line = file.and_then(|file| file.split('\n').nth(number(&error["line"]) - 1));
     let offers_a_line = |note| text(note).starts_with("help: write the line");
-    // What a fix turns into a directive is read as an option only afterwards.
-    let message = text(&error["message"]);
-    message.starts_with("expected") && !message.ends_with("the end of the line")
-        || list(&error["notes"]).iter().any(offers_a_line)
+    !line.is_some_and(|line| line.trim_start().starts_with('#'))
+        && (text(&error["message"]).starts_with("expected")
+            || list(&error["notes"]).iter().any(offers_a_line))
 }
 
 fn errors(report: &Value) -> Vec<&Value> {

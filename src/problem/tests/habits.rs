@@ -110,7 +110,7 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
 
 #[test]
 fn an_option_is_offered_no_fix_that_fails_in_turn() {
-    for habit in ["x = 3GAU @e", "x = +% y", "x = 1 until", "AF n = e<", ","] {
+    for habit in ["x = 3GAU @e", "x = +% y", "x = 1 until", "AF n = e<", ",", "F\nx > 0"] {
         let given = Directives { prop: vec![habit.into()], ..Directives::default() };
         let messages = rendered(&load("p.while", b"x := y", &given));
         assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");
