@@ -37,6 +37,8 @@ def output(*command: str | Path) -> str:
 
 def add_program(top: Path, z3: Path) -> None:
     settings = {**os.environ, "MOKAC_RPATH": "$ORIGIN/../lib"}
+    # This binary finds Z3 only in the tarball, so it must not replace target/release/mokac.
+    settings.setdefault("CARGO_TARGET_DIR", str(ROOT / "target/install"))
     install = ["cargo", "install", "--locked", "--no-track", "--path", ".", "--root", str(top)]
 
     subprocess.run(install, cwd=ROOT, env=settings, check=True)
