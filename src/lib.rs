@@ -33,6 +33,7 @@ mod options;
 mod outcome;
 mod problem;
 mod rank;
+mod refinement;
 mod repair;
 mod report;
 mod schedule;

@@ -5,7 +5,7 @@
 use crate::condition::{Cond, Node};
 use crate::moka::TermId;
 use crate::outcome::Repair;
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::system::{EdgeId, State};
 
 /// A domain with more conditions, or more combinations of their truth values, is not small.

@@ -14,8 +14,8 @@ use rustc_hash::FxBuildHasher;
 use super::{Fact, Oracle};
 use crate::condition::{Cond, Expr, Node, StateSet, Var};
 use crate::moka::{Arc, Class, Orbit, Value};
-use crate::problem::Refinement;
-use crate::rank::{Cycles, Rank};
+use crate::rank::Cycles;
+use crate::refinement::{Rank, Refinement};
 use crate::system::System;
 
 /// An orbit, in terms that mean the same in every round.
@@ -56,12 +56,7 @@ impl Lattice {
                 Refinement::Element(cond) => builder.track(cond),
                 Refinement::Split(node, Some(cond)) => builder.split(*node, &cond.at(*node)),
                 Refinement::Split(_, None) => {}
-                Refinement::Rank(node, components) => {
-                    ranks
-                        .entry(*node)
-                        .or_default()
-                        .push(Rank { node: *node, components: components.clone() });
-                }
+                Refinement::Rank(rank) => ranks.entry(rank.node).or_default().push(rank.clone()),
             }
         }
         for refinement in domain {

@@ -10,7 +10,7 @@ mod tests;
 use crate::condition::Cond;
 use crate::deadline::Timeout;
 use crate::moka::{Evaluation, Program, interpret};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 
 pub use lattice::{Lattice, OrbitKey, readable};
 pub use oracle::{Fact, Oracle};

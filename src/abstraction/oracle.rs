@@ -13,7 +13,7 @@ use super::OrbitKey;
 use super::slice::Components;
 use crate::condition::{Cond, Expr, Int, Rel, Var};
 use crate::deadline::Deadline;
-use crate::rank::Rank;
+use crate::refinement::Rank;
 use crate::smt::{Answer, Solver};
 use crate::system::{Action, EdgeId, Fresh, Symbolic, System};
 

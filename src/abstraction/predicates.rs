@@ -10,7 +10,8 @@ use super::{Fact, Lattice, Oracle};
 use crate::condition::{Cond, Node};
 use crate::deadline::Timeout;
 use crate::moka::{Class, Domain, Orbit, Value};
-use crate::rank::{Descent, Rank};
+use crate::rank::Descent;
+use crate::refinement::Rank;
 use crate::system::EdgeId;
 
 pub struct Predicates<'a, 's> {

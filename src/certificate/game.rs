@@ -15,7 +15,8 @@ use crate::abstraction::{Analysis, Oracle, Predicates};
 use crate::condition::Cond;
 use crate::logic::{EquationId, Equations};
 use crate::moka::{Arc, Domain, Value};
-use crate::rank::{Cycles, Descent, Rank, Segment};
+use crate::rank::{Cycles, Descent, Segment};
+use crate::refinement::Rank;
 use crate::system::EdgeId;
 
 const MOST_CLAIMS: usize = 500_000;

@@ -7,7 +7,8 @@ use super::{Ending, Jump, Move, Recurrence, Run, Stride};
 use crate::condition::{Expr, Int};
 use crate::deadline::Deadline;
 use crate::logic::{Equation, Equations};
-use crate::problem::{Directives, Problem, Refinement, load};
+use crate::problem::{Directives, Problem, load};
+use crate::refinement::Refinement;
 use crate::smt::Solver;
 use crate::system::{State, Step};
 

@@ -10,7 +10,7 @@ use super::{Attempt, Command, Derivation, Frame, Post, Rule, Stack, Stop, choose
 use crate::abstraction::{Lattice, Oracle, Predicates};
 use crate::counterexample::{Explored, Vertex};
 use crate::moka::{Basic, Program, Term, TermId, Value, interpret};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::system::State;
 
 /// The bound on a derivation: its triples, each with the size of its precondition.

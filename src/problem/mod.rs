@@ -17,10 +17,8 @@ mod warnings;
 
 use codespan_reporting::diagnostic::Severity;
 
-use std::collections::BTreeSet;
-
-use crate::condition::{Cond, Expr, Node, Var};
 use crate::logic::Formula;
+use crate::refinement::Refinement;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, File};
 use crate::system::System;
@@ -70,29 +68,6 @@ pub struct Property {
     /// `None` for the implicit `AG !@error`.
     pub span: Option<Span>,
     pub premises: Vec<Premise>,
-}
-
-/// One thing that makes the abstraction more precise.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Refinement {
-    /// The domain has the condition and its negation.
-    Predicate(Cond),
-    /// The domain has the condition alone.
-    Element(Cond),
-    /// States at the node are kept apart by the condition, or else by all of the domain's.
-    Split(Node, Option<Cond>),
-    /// A lexicographic ranking function for the loop at the node.
-    Rank(Node, Vec<Expr>),
-}
-
-impl Refinement {
-    pub fn vars(&self) -> BTreeSet<Var> {
-        match self {
-            Refinement::Predicate(cond) | Refinement::Element(cond) => cond.vars(),
-            Refinement::Split(_, by) => by.iter().flat_map(Cond::vars).collect(),
-            Refinement::Rank(_, parts) => parts.iter().flat_map(Expr::vars).collect(),
-        }
-    }
 }
 
 /// What reading gave: the problem unless there was an error, and the messages either way.

@@ -7,9 +7,10 @@ use codespan_reporting::diagnostic::Severity;
 use super::conditions::Reader;
 use super::scope::{Scope, among};
 use super::settings::Settings;
-use super::{Model, Problem, Property, Refinement, formulas, premises};
+use super::{Model, Problem, Property, formulas, premises};
 use crate::condition::{Cond, Int, Node};
 use crate::logic::Formula;
+use crate::refinement::{Rank, Refinement};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, error, excerpt, limits};
 use crate::system::System;
@@ -155,5 +156,5 @@ fn rank(
     };
     let node = reader.scope.node(&name.text, name.span)?;
     let components = terms.iter().map(|term| reader.number(term)).collect::<Result<_, _>>()?;
-    Ok((Refinement::Rank(node, components), Span { end: last.span.end, ..name.span }))
+    Ok((Refinement::Rank(Rank { node, components }), Span { end: last.span.end, ..name.span }))
 }

@@ -7,8 +7,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Cycles, Rank, Segment};
+use super::{Cycles, Segment};
 use crate::condition::{Cond, Expr, Int, Rel, Var};
+use crate::refinement::Rank;
 use crate::smt::{Answer, Solver};
 use crate::system::{State, Step};
 

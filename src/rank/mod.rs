@@ -13,13 +13,6 @@ use crate::moka::{self, cyclic_parts};
 use crate::system::{PointKind, System};
 pub use descent::{Descent, Fault, Lemma, Misstep};
 
-/// A ranking function: its components, most significant first, for the cycles through a node.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Rank {
-    pub node: Node,
-    pub components: Vec<Expr>,
-}
-
 /// All ways from one cut to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Segment {
@@ -126,11 +119,5 @@ impl<'s> Cycles<'s> {
             }
         }
         all.into_iter().collect()
-    }
-}
-
-impl Rank {
-    pub fn vars(&self) -> impl Iterator<Item = Var> {
-        self.components.iter().flat_map(Expr::vars)
     }
 }

@@ -11,7 +11,7 @@ use crate::counterexample::{Explored, Vertex};
 use crate::minimal::minimal;
 use crate::moka::{Program, TraceId, Why};
 use crate::outcome::{Alarm, Loss, Operation};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::system::{EdgeId, State, Step};
 
 pub struct Diagnosis {

@@ -16,7 +16,7 @@ use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region};
 use crate::minimal::minimal;
 use crate::moka::{Domain, Value};
 use crate::outcome::{Origin, Repair};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::smt::Solver;
 use crate::system::{Fresh, Symbolic, System};
 
@@ -124,7 +124,7 @@ impl Search<'_> {
 
     /// The conditions of the starting domain, tidy.
     pub(super) fn literals(&self) -> Vec<Cond> {
-        let elements = self.outcome.start.iter().flat_map(super::normal_forms);
+        let elements = self.outcome.start.iter().flat_map(Refinement::normal_forms);
         elements
             .filter_map(|form| if let Refinement::Element(cond) = form { Some(cond) } else { None })
             .collect()

@@ -14,7 +14,7 @@ use crate::abstraction::Analysis;
 use crate::condition::{Node, Var};
 use crate::options::Route;
 use crate::outcome::Origin;
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 
 /// How many repairs were about each set of variables.
 pub type Repetitions = FxHashMap<BTreeSet<Var>, usize>;

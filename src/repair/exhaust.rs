@@ -7,7 +7,7 @@ use super::plan::Progress;
 use crate::concrete;
 use crate::condition::{Cond, Expr, Rel, Var};
 use crate::outcome::{Conclusion, Enumeration, Origin};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 
 /// The most states, and the most values of all variables together, in the first wave.
 const STATES: usize = 2_000;

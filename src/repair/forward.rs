@@ -10,7 +10,8 @@ use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::Route;
 use crate::outcome::Origin;
-use crate::problem::{Problem, Property, Refinement};
+use crate::problem::{Problem, Property};
+use crate::refinement::Refinement;
 
 /// On a counter, each shell only excludes one more value. So the route gives up after this many.
 const MOST_ROUNDS: usize = 64;

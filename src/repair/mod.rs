@@ -39,7 +39,8 @@ use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::{Detail, Engine, Options, Route};
 use crate::outcome::{Conclusion, Enumeration, Origin, Outcome, Proof, Repair, Round};
-use crate::problem::{Problem, Property, Refinement};
+use crate::problem::{Problem, Property};
+use crate::refinement::Refinement;
 use crate::system::System;
 use alarm::Diagnosis;
 use annotate::Invariant;
@@ -205,16 +206,22 @@ impl<'a> Search<'a> {
     /// Adds the repairs that are new, and tells whether there was one.
     fn add(&mut self, mut proposed: Vec<Repair>) -> bool {
         let mut known: FxHashSet<Refinement> =
-            self.outcome.domain().iter().flat_map(normal_forms).collect();
+            self.outcome.domain().iter().flat_map(Refinement::normal_forms).collect();
+        let says_nothing = |refinement: &Refinement| match refinement {
+            Refinement::Element(Cond::Among(_, set)) => {
+                set.states.len() == self.system.states.len()
+            }
+            _ => false,
+        };
         proposed.retain(|repair| {
-            if matches!(&repair.refinement, Refinement::Element(Cond::Among(_, set)) if set.states.len() == self.system.states.len()) {
+            if says_nothing(&repair.refinement) {
                 return false;
             }
-            let everywhere =
-                normal_forms(&repair.refinement).iter().all(|form| known.contains(form));
+            let known_everywhere =
+                repair.refinement.normal_forms().iter().all(|form| known.contains(form));
             let count = known.len();
-            known.extend(normal_forms(&repair.scoped()));
-            !everywhere && known.len() > count
+            known.extend(repair.scoped().normal_forms());
+            !known_everywhere && known.len() > count
         });
         self.outcome.repairs.extend(proposed.iter().cloned());
         let any = !proposed.is_empty();
@@ -222,19 +229,5 @@ impl<'a> Search<'a> {
             .added
             .extend(proposed);
         any
-    }
-}
-
-/// What a refinement adds to the domain, in a form in which repetitions are equal.
-fn normal_forms(refinement: &Refinement) -> Vec<Refinement> {
-    match refinement {
-        Refinement::Predicate(cond) => {
-            [cond.tidy(), cond.tidy().opposite()].map(Refinement::Element).into()
-        }
-        Refinement::Element(cond) => vec![Refinement::Element(cond.tidy())],
-        Refinement::Split(node, Some(cond)) => {
-            vec![Refinement::Split(*node, Some(cond.tidy().min(cond.tidy().opposite())))]
-        }
-        other => vec![other.clone()],
     }
 }

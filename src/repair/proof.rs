@@ -10,8 +10,7 @@ use crate::condition::Cond;
 use crate::logic::Formula;
 use crate::minimal::minimal;
 use crate::outcome::{Conclusion, Origin, Proof, Repair};
-use crate::problem::Refinement;
-use crate::rank::Rank;
+use crate::refinement::Refinement;
 
 /// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
 const FEW_RANKS: usize = 12;
@@ -22,12 +21,9 @@ impl Search<'_> {
             self.outcome.conclusion = Conclusion::Holds(self.proof(&analysis));
             (self.publish)(&self.outcome);
         }
-        let is_rank = |repair: &Repair| matches!(repair.refinement, Refinement::Rank(..));
+        let is_rank = |repair: &Repair| repair.refinement.is_rank();
         self.outcome.repairs.retain(|repair| match &repair.refinement {
-            Refinement::Rank(node, components) => analysis
-                .lattice
-                .used_ranks
-                .contains(&Rank { node: *node, components: components.clone() }),
+            Refinement::Rank(rank) => analysis.lattice.used_ranks.contains(rank),
             _ => true,
         });
         let many = self.outcome.repairs.iter().filter(|repair| is_rank(repair)).count() > FEW_RANKS;

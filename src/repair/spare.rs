@@ -5,7 +5,7 @@ use crate::abstraction::Analysis;
 use crate::condition::Cond;
 use crate::minimal::minimal;
 use crate::outcome::Conclusion;
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 
 impl Search<'_> {
     /// Of the last `given` refinements of the starting domain, the indices of some that can all go,

@@ -6,7 +6,7 @@ use super::plan::Progress;
 use crate::condition::{Cond, Node};
 use crate::options::Route;
 use crate::outcome::{Origin, Repair};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 
 /// `auto` splits a node into at most 2 to the power of this many classes, in its first wave.
 const FEW_CONDITIONS: usize = 4;

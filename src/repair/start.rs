@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use crate::condition::{Cond, Rel};
 use crate::logic::Equations;
-use crate::problem::{Problem, Property, Refinement};
+use crate::problem::{Problem, Property};
+use crate::refinement::Refinement;
 
 /// What the user gave; without a `--pred` or `--element`, also the atoms of the property and of the
 /// program's conditions.

@@ -7,8 +7,8 @@ use super::page::Page;
 use super::words;
 use crate::condition::{Int, Names};
 use crate::outcome::{Conclusion, Outcome};
-use crate::problem::Refinement;
 use crate::rank::{Fault, Misstep};
+use crate::refinement::Refinement;
 use crate::source::Span;
 use crate::system::System;
 
@@ -16,14 +16,13 @@ use crate::system::System;
 /// that the rank lacked.
 pub fn of(outcome: &Outcome) -> Option<&Misstep> {
     let mut alarms = outcome.rounds.iter().rev().filter_map(|round| round.alarm.as_ref());
-    let replaced =
-        outcome.repairs.iter().any(|made| matches!(made.refinement, Refinement::Rank(..)));
+    let replaced = outcome.repairs.iter().any(|made| made.refinement.is_rank());
     let proved = matches!(outcome.conclusion, Conclusion::Holds(_));
     alarms.next()?.misstep.as_ref().filter(|_| replaced || !proved)
 }
 
 pub fn show(page: &mut Page, system: &System, misstep: &Misstep) {
-    let rank = Refinement::Rank(misstep.rank.node, misstep.rank.components.clone());
+    let rank = Refinement::Rank(misstep.rank.clone());
     let [_, text] = words::option(system, &rank);
     page.blank();
     page.heading("the rank fails", Color::Yellow, &text);

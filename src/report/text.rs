@@ -9,7 +9,8 @@ use super::story::{Story, stories};
 use super::{Report, census, explain, misstep, words};
 use crate::condition::Var;
 use crate::outcome::{Alarm, Conclusion, Outcome, Reason, Repair};
-use crate::problem::{Property, Refinement};
+use crate::problem::Property;
+use crate::refinement::Refinement;
 use crate::system::System;
 
 /// Further repairs are listed, a line each.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::condition::{Cond, Int, Names, Node, Var};
 use crate::outcome::{Alarm, Loss, Operation, Origin, Outcome, RankKind, Repair};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::source::Span;
 use crate::system::{EdgeId, State, System};
 
@@ -225,8 +225,8 @@ pub fn kind_and_text(system: &System, refinement: &Refinement) -> (&'static str,
         Refinement::Predicate(cond) | Refinement::Element(cond) => ("predicate", system.show(cond)),
         Refinement::Split(_, Some(cond)) => ("split", system.show(cond)),
         Refinement::Split(_, None) => ("split", "all predicates".into()),
-        Refinement::Rank(_, parts) => {
-            ("ranking", parts.iter().map(|part| system.show_expr(part)).join(", "))
+        Refinement::Rank(rank) => {
+            ("ranking", rank.components.iter().map(|part| system.show_expr(part)).join(", "))
         }
     }
 }
@@ -325,7 +325,7 @@ pub fn option(system: &System, refinement: &Refinement) -> [String; 2] {
         Refinement::Element(_) => ("--element", text),
         Refinement::Split(node, None) => ("--split", system.name(*node).to_owned()),
         Refinement::Split(node, _) => ("--split", format!("{}: {text}", system.name(*node))),
-        Refinement::Rank(node, _) => ("--rank", format!("{}: {text}", system.name(*node))),
+        Refinement::Rank(rank) => ("--rank", format!("{}: {text}", system.name(rank.node))),
     };
     [name.to_owned(), value]
 }

@@ -12,7 +12,8 @@ use super::{Command, Derivation, Post, Rule, Stop};
 use crate::condition::Cond;
 use crate::deadline::Deadline;
 use crate::options::Route;
-use crate::problem::{Directives, Problem, Refinement, load};
+use crate::problem::{Directives, Problem, load};
+use crate::refinement::Refinement;
 use crate::repair::{Derivations, derivations};
 use checker::Checker;
 

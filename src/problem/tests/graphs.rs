@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::{LIGHTS, PAPER, problem};
 use crate::condition::{Expr, Int, Names};
-use crate::problem::{Directives, Refinement, load};
+use crate::problem::{Directives, load};
+use crate::refinement::{Rank, Refinement};
 use crate::system::{Action, System};
 
 /// The edges but for those from `e` and `error`, as `from>to`.
@@ -154,7 +155,7 @@ fn printed_refinements_are_read_back() {
         Refinement::Split(node, Some(cond)) => {
             format!("#split {}: {}", system.name(*node), system.show(cond))
         }
-        Refinement::Rank(node, components) => {
+        Refinement::Rank(Rank { node, components }) => {
             format!("#rank {}: {}", system.name(*node), rank(components))
         }
     });

@@ -18,8 +18,8 @@ use crate::flow::PlaceId;
 use crate::minimal::minimal;
 use crate::moka::Orbit;
 use crate::outcome::{Origin, RankKind, Repair};
-use crate::problem::Refinement;
-use crate::rank::{Cycles, Descent, Misstep, Rank};
+use crate::rank::{Cycles, Descent, Misstep};
+use crate::refinement::{Rank, Refinement};
 use crate::smt::Farkas;
 use crate::system::{Action, PointKind};
 use synthesis::{Failure, Shape, synthesise};
@@ -94,11 +94,8 @@ impl Search<'_> {
             let mut repairs = self.needed_support(&mut cycles, &given, &support);
             for (rank, kind) in found {
                 let origin = Origin::Farkas(self.precise_kind(&cycles, &given, &rank, kind));
-                repairs.push(self.repair(
-                    Refinement::Rank(rank.node, rank.components),
-                    rank.node,
-                    origin,
-                ));
+                let node = rank.node;
+                repairs.push(self.repair(Refinement::Rank(rank), node, origin));
             }
             return repairs;
         }
@@ -222,10 +219,8 @@ impl Search<'_> {
 
     /// The step on which a rank of the user's fails, if `loop?` fired in spite of it.
     pub(super) fn misstep(&mut self, analysis: &Analysis) -> Option<Misstep> {
-        let own = |rank: &Rank| {
-            self.outcome.start.contains(&Refinement::Rank(rank.node, rank.components.clone()))
-        };
-        self.outcome.start.iter().find(|given| matches!(given, Refinement::Rank(..)))?;
+        let own = |rank: &Rank| self.outcome.start.contains(&Refinement::Rank(rank.clone()));
+        self.outcome.start.iter().find(|given| given.is_rank())?;
         analysis.evaluation.trace.knots.iter().find_map(|knot| {
             let ranks =
                 analysis.lattice.ranks_for(&knot.orbit).into_iter().filter(own).collect_vec();

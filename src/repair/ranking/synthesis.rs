@@ -7,7 +7,8 @@ use super::component::Finder;
 use super::polyhedron::Polyhedron;
 use crate::condition::{Cond, Expr};
 use crate::outcome::RankKind;
-use crate::rank::{Cycles, Descent, Rank};
+use crate::rank::{Cycles, Descent};
+use crate::refinement::Rank;
 use crate::smt::{Answer, Farkas, Solver};
 use crate::system::Fresh;
 

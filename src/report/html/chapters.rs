@@ -9,7 +9,7 @@ use super::slide::{Block, Cell, Prose, Slide};
 use crate::condition::{Cond, Var};
 use crate::moka::TermId;
 use crate::outcome::{Conclusion, Repair};
-use crate::problem::Refinement;
+use crate::refinement::Refinement;
 use crate::report::story::{Story, sentence};
 use crate::report::{census, words};
 use crate::snapshot::{Act, Moment, Snapshot, Table};

@@ -13,7 +13,8 @@ use crate::condition::{Cond, Var};
 use crate::moka::{Basic, Program, Stars, Term, encode};
 use crate::options::{Engine, Route};
 use crate::outcome::{Conclusion, Loss, Outcome, Reason, Repair, Round};
-use crate::problem::{Problem, Property, Refinement};
+use crate::problem::{Problem, Property};
+use crate::refinement::{Rank, Refinement};
 use crate::snapshot::Snapshot;
 use crate::system::System;
 pub use alarm::Finding;
@@ -139,7 +140,7 @@ impl<'a> Story<'a> {
         let scope = repair.map_or(&[][..], |repair| &repair.scope);
         let names = scope.iter().map(|node| self.system.name(*node).to_owned()).collect_vec();
         match refinement {
-            Refinement::Split(node, _) | Refinement::Rank(node, _) => {
+            Refinement::Split(node, _) | Refinement::Rank(Rank { node, .. }) => {
                 words::at_node(self.system, *node)
             }
             _ if names.is_empty() || self.system.is_explicit() => String::new(),
