@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use crate::condition::{Cond, Expr, Int, Node, Rel, Var};
 use crate::deadline::Deadline;
+use crate::outcome::snapshot::{Gap, MOST_CELLS, MOST_CONDITIONS, Pair};
 use crate::outcome::{Loss, Operation, Outcome};
 use crate::problem::Problem;
 use crate::schedule::until;
 use crate::smt::{Answer, Solver};
-use crate::snapshot::{Gap, MOST_CELLS, MOST_CONDITIONS, Pair};
 use crate::system::{Fresh, State, Symbolic, System};
 
 /// The time that it gets past the deadline, since the search may have used up the limit.

@@ -38,7 +38,6 @@ mod repair;
 mod report;
 mod schedule;
 mod smt;
-mod snapshot;
 mod source;
 mod syntax;
 mod system;

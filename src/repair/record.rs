@@ -13,7 +13,7 @@ use crate::abstraction::{Analysis, Fact, readable};
 use crate::condition::Cond;
 use crate::moka::{Basic, Knot, Program, Term, TermId, TraceId, Value, Why};
 use crate::options::{Detail, ROUNDS_RECORDED};
-use crate::snapshot::{Act, Gap, Moment, Snapshot, Table};
+use crate::outcome::snapshot::{Act, Gap, Moment, Snapshot, Table};
 use crate::system::System;
 
 /// Of a longer abstract counterexample, only the end is kept.

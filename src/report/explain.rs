@@ -10,7 +10,7 @@ use super::story::{Finding, Stop, Story, sentence, stops, stories};
 use super::{Report, graph, text, words};
 use crate::condition::Var;
 use crate::options::Detail;
-use crate::snapshot::{Act, Moment, Snapshot, Table};
+use crate::outcome::snapshot::{Act, Moment, Snapshot, Table};
 use crate::source::Sources;
 
 /// Of a longer run, the first and the last round are told, and the others get a line each.

@@ -8,11 +8,11 @@ use super::hasse::{Hasse, LETTERS, cells_of, hasse};
 use super::slide::{Block, Cell, Prose, Slide};
 use crate::condition::{Cond, Var};
 use crate::moka::TermId;
+use crate::outcome::snapshot::{Act, Moment, Snapshot, Table};
 use crate::outcome::{Conclusion, Repair};
 use crate::refinement::Refinement;
 use crate::report::story::{Story, sentence};
 use crate::report::{census, words};
-use crate::snapshot::{Act, Moment, Snapshot, Table};
 
 /// The rounds that were not recorded are listed up to this many.
 const ROUNDS_LISTED: usize = 200;

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use super::layout::{Link, Spacing, layout};
 use super::picture::View;
 use crate::condition::{Cond, Names};
-use crate::snapshot::MOST_CONDITIONS;
+use crate::outcome::snapshot::MOST_CONDITIONS;
 use crate::system::{State, System};
 
 const MOST_ELEMENTS: usize = 32;

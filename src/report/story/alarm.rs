@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::{Story, and, sentence};
 use crate::condition::{Cond, Var};
 use crate::options::Route;
+use crate::outcome::snapshot::{Act, Gap, Moment, Pair};
 use crate::outcome::{Conclusion, Loss, Operation};
 use crate::report::{misstep, words};
-use crate::snapshot::{Act, Gap, Moment, Pair};
 use crate::source::Span;
 use crate::system::{EdgeId, State};
 

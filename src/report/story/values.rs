@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::Story;
 use crate::condition::{Cond, Names, Var};
 use crate::moka::Term;
+use crate::outcome::snapshot::Table;
 use crate::report::words;
-use crate::snapshot::Table;
 use crate::source::Sources;
 use crate::system::{PointKind, System};
 

@@ -2,9 +2,9 @@
 //!
 //! A check that is only asked for its verdict records none of this.
 
+use super::Repair;
 use crate::condition::{Cond, Node};
 use crate::moka::TermId;
-use crate::outcome::Repair;
 use crate::refinement::Refinement;
 use crate::system::{EdgeId, State};
 

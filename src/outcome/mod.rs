@@ -1,16 +1,20 @@
 //! The one record of a check, as plain data. Every kind of output is rendered from it.
 
+mod repair;
+mod round;
+pub mod snapshot;
+
 use std::sync::Arc;
 
 use crate::certificate::Certificate;
 use crate::condition::{Cond, Int, Node, Var};
 use crate::counterexample::Counterexample;
 use crate::problem::Premise;
-use crate::rank::Misstep;
 use crate::refinement::Refinement;
-use crate::snapshot::Snapshot;
 use crate::source::Span;
-use crate::system::{EdgeId, State};
+use crate::system::State;
+pub use repair::{Origin, RankKind, Repair};
+pub use round::{Alarm, Loss, Operation, Round};
 
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
@@ -107,115 +111,6 @@ pub struct Proof {
     pub invariants: Option<Vec<Cond>>,
     /// Present only on request.
     pub certificate: Option<Arc<Certificate>>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Round {
-    pub alarm: Option<Alarm>,
-    /// What was added to the domain for the next round.
-    pub added: Vec<Repair>,
-    /// How many repairs its own domain had.
-    pub held: usize,
-    pub snapshot: Option<Snapshot>,
-}
-
-/// An abstract counterexample.
-#[derive(Clone, Debug)]
-pub struct Alarm {
-    /// The way from `s` to where the formula seems to fail.
-    pub path: Vec<EdgeId>,
-    /// For a failure by an endless run, the cycle that follows the path.
-    pub cycle: Vec<EdgeId>,
-    /// Where precision was lost, if the alarm is shown to be false.
-    pub loss: Option<Loss>,
-    /// Where a rank of the user's fails, if `loop?` fired in spite of it.
-    pub misstep: Option<Misstep>,
-}
-
-/// The place at which an abstract value took in states that no run brings there.
-#[derive(Clone, Debug)]
-pub struct Loss {
-    pub node: Node,
-    pub operation: Operation,
-    /// The value that the operation gave.
-    pub kept: Cond,
-    /// A state of that value from which the alarm is real, but which the operation cannot produce.
-    pub intruder: Option<State>,
-    /// The variables on which the rest of the alarm depends.
-    pub variables: Vec<Var>,
-}
-
-#[derive(Clone, Debug)]
-pub enum Operation {
-    /// The abstraction of the initial states.
-    Start,
-    /// The join of two values.
-    Join(Cond, Cond),
-    /// The post of a value along an edge.
-    Post(Cond, EdgeId),
-    /// The filter of a value by a condition.
-    Filter(Cond, Cond),
-    /// A `pop`, which returns all that was pushed.
-    Pop,
-    /// The join of what enters a cycle with what comes round it.
-    Turn,
-}
-
-#[derive(Clone, Debug)]
-pub struct Repair {
-    /// An element here is without its `scope`.
-    pub refinement: Refinement,
-    /// The nodes at which an element is tracked; all, if this is empty.
-    pub scope: Vec<Node>,
-    /// The node that needed the repair.
-    pub node: Node,
-    pub origin: Origin,
-    /// The round whose alarm it answers.
-    pub round: usize,
-}
-
-/// What proposed a repair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    Backward,
-    /// A part of a pointed shell.
-    Forward,
-    /// A condition of the domain, tried as a split.
-    Split,
-    /// Generalised from states, and checked to be inductive.
-    Guess,
-    Spacer,
-    /// A weakest precondition of an invariant, for a node between loop heads.
-    Between,
-    /// A rank whose coefficients come from Farkas' lemma.
-    Farkas(RankKind),
-    /// One of the few values that a variable takes.
-    Value,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RankKind {
-    /// Linear, and above 0 before each turn.
-    Positive,
-    Linear,
-    Piecewise,
-    Lexicographic,
-    Multiphase,
-    /// A constant, for a loop that no run can go round.
-    Trivial,
-}
-
-impl Repair {
-    /// The refinement as the domain takes it, and as an option would give it.
-    pub fn scoped(&self) -> Refinement {
-        match &self.refinement {
-            Refinement::Element(cond) if !self.scope.is_empty() => {
-                let there = Cond::any(self.scope.iter().copied().map(Cond::At));
-                Refinement::Element(there.implies(cond.clone()))
-            }
-            other => other.clone(),
-        }
-    }
 }
 
 impl Outcome {
