@@ -22,6 +22,7 @@ mod concrete;
 mod condition;
 mod counterexample;
 mod deadline;
+mod emit;
 mod flow;
 mod illustrate;
 mod lcl;
@@ -101,7 +102,7 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
     let last_moment = deadline.later(Duration::from_millis(500));
     let text = report.problem.clone().and_then(|problem| {
         let text =
-            schedule::until(last_moment, move || report::emit(&problem, what, route, deadline));
+            schedule::until(last_moment, move || emit::text(&problem, what, route, deadline));
         let text = text.unwrap_or_else(|| Err(report::unfinished().into()));
         text.map_err(|error| report.refuse(*error)).ok()
     });

@@ -8,6 +8,7 @@
 
 mod choose;
 mod rules;
+mod series;
 mod shell;
 mod stacks;
 #[cfg(test)]
@@ -21,8 +22,10 @@ use crate::condition::{Cond, Node};
 use crate::counterexample::Vertex;
 use crate::deadline::Timeout;
 use crate::moka::TermId;
+use crate::refinement::Refinement;
 
 pub use rules::derive;
+pub use series::{Derivations, derivations};
 
 /// `⟨σ, Δ⟩`, over the states of an `Explored` graph.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -125,6 +128,22 @@ pub struct Shell {
     pub whole: Cond,
     /// The conjuncts of `whole` that `α(P)` lacks. The domain has all meets, so these add the shell.
     pub elements: Vec<Cond>,
+}
+
+impl Attempt {
+    /// The repair of the obligation at which it stopped.
+    pub fn shells(&self) -> &[Shell] {
+        match &self.stop {
+            Some(Stop::Incomplete(obligation)) => &obligation.shells,
+            _ => &[],
+        }
+    }
+}
+
+impl Shell {
+    pub fn refinements(&self) -> impl Iterator<Item = Refinement> {
+        self.elements.iter().cloned().map(Refinement::Element)
+    }
 }
 
 impl From<Timeout> for Stop {

@@ -75,6 +75,12 @@ impl Equations {
         })
     }
 
+    /// The comparisons and state sets in the formula.
+    pub fn atoms(&self) -> Vec<Cond> {
+        let atoms = self.conditions().flat_map(Cond::atoms);
+        atoms.filter(|atom| !matches!(atom, Cond::At(_))).cloned().collect()
+    }
+
     /// Whether the formula cannot count steps: every `[]` is the recursion of the fixpoint right
     /// around it, as in `AG`, `AF` and `AU`. Then a stretch of a run in which each state condition
     /// fails throughout, or is taken to hold, is as good as a single state.

@@ -11,6 +11,7 @@ mod premises;
 mod program;
 mod scope;
 mod settings;
+mod start;
 #[cfg(test)]
 mod tests;
 mod warnings;

@@ -19,7 +19,6 @@ mod recur;
 mod sample;
 mod spare;
 mod split;
-mod start;
 mod unroll;
 mod walk;
 
@@ -44,7 +43,6 @@ use crate::refinement::Refinement;
 use crate::system::System;
 use alarm::Diagnosis;
 use annotate::Invariant;
-pub use forward::{Derivations, derivations};
 use plan::{Plan, Progress};
 
 /// Checks one property. `publish` gets what is known after each round, so that there is an answer
@@ -66,7 +64,7 @@ pub fn check(
         // Whoever tries refinements of their own is told how they fared.
         let attempt = options.repair == Route::None && !problem.given.is_empty();
         search.detail = if attempt { Detail::Rounds } else { options.detail };
-        search.outcome.start = start::starting_domain(problem, property);
+        search.outcome.start = problem.starting_domain(property);
         let conclusion = search.run().unwrap_or_default();
         if attempt && matches!(conclusion, Conclusion::Holds(_)) {
             search.outcome.spare = search.spare(problem.given.len(), &conclusion);

@@ -8,11 +8,12 @@ use itertools::Itertools;
 use super::words;
 use crate::condition::Names;
 use crate::counterexample::Vertex;
-use crate::lcl::{Attempt, Command, Derivation, Described, Obligation, Post, Rule, Stacks, Stop};
+use crate::lcl::{
+    Attempt, Command, Derivation, Derivations, Described, Obligation, Post, Rule, Stacks, Stop,
+};
 use crate::memory;
 use crate::moka::{Basic, Term};
 use crate::problem::Property;
-use crate::repair::Derivations;
 use crate::system::System;
 
 /// A longer derivation is shown by its two ends.

@@ -3,10 +3,11 @@
 mod abridged;
 mod census;
 mod certificate;
-mod derivation;
+pub(crate) mod derivation;
 mod doubts;
 mod explain;
-mod graph;
+pub(crate) mod graph;
+pub(crate) mod horn;
 mod html;
 mod json;
 mod misstep;
@@ -21,20 +22,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use codespan_reporting::diagnostic::Severity;
-use itertools::Itertools;
 
 use crate::deadline::Deadline;
 use crate::memory;
-use crate::moka::{Stars, encode};
-use crate::options::{Emit, Options, Route};
+use crate::options::Options;
 use crate::outcome::{Conclusion, Outcome, Reason};
 use crate::problem::{self, Problem};
-use crate::repair::derivations;
 use crate::schedule::{until, with_deep_stack};
 use crate::source::{Diagnostic, Sources, Span};
-
-/// The most bytes that `--emit moka` prints for one property.
-const LONGEST_PROGRAM: usize = 4 << 20;
 
 /// The time that reading gets past the deadline, so that under any limit the properties are listed.
 const READING_OVERTIME: Duration = Duration::from_millis(350);
@@ -228,46 +223,6 @@ impl Report {
     pub fn abridged_json(&self) -> String {
         abridged::json(self)
     }
-}
-
-pub(crate) fn emit(
-    problem: &Arc<Problem>,
-    what: Emit,
-    route: Route,
-    deadline: Deadline,
-) -> Result<String, Box<Diagnostic>> {
-    Ok(match what {
-        Emit::Horn => smtlib::horn(problem)?,
-        Emit::Cfg => graph::listing(&problem.system),
-        Emit::Dot => graph::dot(&problem.system),
-        Emit::Lcl => {
-            let render = |(index, property)| {
-                let shared = problem.clone();
-                let found = until(deadline, move || {
-                    derivations(&shared, &shared.properties[index], route, deadline)
-                });
-                derivation::render(&problem.system, property, found.as_ref())
-            };
-            problem.properties.iter().enumerate().map(render).join("\n")
-        }
-        Emit::Moka => {
-            let mut text = String::new();
-            for property in &problem.properties {
-                let program = encode(&property.formula, Stars::Kept);
-                let printed = program.print_within(program.root, &problem.system, LONGEST_PROGRAM);
-                if printed.is_cut {
-                    let label = property
-                        .span
-                        .map(|span| span.primary("each `AF` and `AU` repeats its operand"));
-                    let error = Diagnostic::error()
-                        .with_message("this property's MOKA program is too long to print");
-                    return Err(error.with_labels_iter(label).into());
-                }
-                text += &(printed.text + "\n");
-            }
-            text
-        }
-    })
 }
 
 fn limit(out_of_memory: bool) -> &'static str {

@@ -9,12 +9,12 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::{Command, Derivation, Post, Rule, Stop};
+use super::{Derivations, derivations};
 use crate::condition::Cond;
 use crate::deadline::Deadline;
 use crate::options::Route;
 use crate::problem::{Directives, Problem, load};
 use crate::refinement::Refinement;
-use crate::repair::{Derivations, derivations};
 use checker::Checker;
 
 const TRAFFIC_LIGHT: &str = include_str!("../../../programs/traffic-light.kripke");

@@ -14,7 +14,6 @@ use rustc_hash::FxHashSet;
 use super::Search;
 use super::annotate::Invariant;
 use super::plan::Progress;
-use super::start::atoms_of;
 use crate::condition::{Cond, Constraint, Int, Var};
 use crate::counterexample::Explored;
 use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region, Visit};
@@ -76,7 +75,7 @@ impl Search<'_> {
     }
 
     pub(super) fn guess_like_atoms(&mut self) -> Progress {
-        let atoms = atoms_of(&self.equations);
+        let atoms = self.equations.atoms();
         let degrees = atoms
             .iter()
             .chain(&self.system.atoms)

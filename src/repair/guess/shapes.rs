@@ -10,7 +10,6 @@ use super::relations::Relations;
 use crate::condition::{Cond, Constraint, Expr, Int, Op, Poly, Sign, Var};
 use crate::logic::Equations;
 use crate::repair::sample::landmarks;
-use crate::repair::start::atoms_of;
 use crate::system::System;
 
 /// Shapes that grow faster than the number of variables are left out past these sizes.
@@ -49,7 +48,7 @@ pub struct Shapes {
 impl Shapes {
     pub fn new(system: &System, equations: &Equations, level: Level) -> Shapes {
         let atoms =
-            atoms_of(equations).iter().chain(&system.atoms).map(Cond::tidy).unique().collect_vec();
+            equations.atoms().iter().chain(&system.atoms).map(Cond::tidy).unique().collect_vec();
         let thresholds =
             landmarks(system, equations).into_iter().flat_map(|value| [-&value, value]).collect();
         let mut moduli: Vec<Int> = system.modulus.iter().cloned().collect();
