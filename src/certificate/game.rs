@@ -227,7 +227,7 @@ impl Game<'_, '_> {
                 .cloned()
                 .collect(),
         };
-        let ranked = descent.left.is_empty();
+        let ranked = descent.is_complete();
         self.loops.extend(
             ranked.then(|| Loop {
                 claims: part.to_vec(),

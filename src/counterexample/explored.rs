@@ -86,13 +86,10 @@ impl Explored {
         &mut self,
         system: &System,
         model: &[Int],
-        mut steps: impl Iterator<Item = Step>,
+        steps: impl IntoIterator<Item = Step>,
     ) -> Option<Vertex> {
-        let first = self.start(
-            system,
-            State { node: system.start, env: model[..system.variables.len()].into() },
-        )?;
-        steps.try_fold(first, |at, step| self.take(system, at, &step).ok())
+        let first = self.start(system, system.state_in(system.start, model))?;
+        steps.into_iter().try_fold(first, |at, step| self.take(system, at, &step).ok())
     }
 
     pub fn vertex(&mut self, state: State) -> Vertex {

@@ -24,7 +24,7 @@ const MOST_ATOMS: usize = 16;
 pub fn initial_states(domain: &mut Predicates, earlier: Vec<State>) -> Result<Vec<State>, Stop> {
     let system = domain.oracle.system;
     let vars = system.variables.len();
-    let state = |model: Vec<Int>| State { node: system.start, env: model[..vars].into() };
+    let state = |model: Vec<Int>| system.state_in(system.start, &model);
     let mut all = Vec::new();
     while all.len() <= FEW_STATES {
         let others = Cond::all(all.iter().map(|known| system.exactly(known).negated()));

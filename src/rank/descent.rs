@@ -94,13 +94,17 @@ impl Descent {
         check.found
     }
 
+    /// Whether no cycle is left.
+    pub fn is_complete(&self) -> bool {
+        self.left.is_empty()
+    }
+
     /// The step on which one of the ranks fails, found again by execution.
     pub fn misstep(&self, cycles: &Cycles, ranks: &[Rank]) -> Option<Misstep> {
         let (rank, component, witness) = self.stuck?;
         let (segment, model) = &self.witnesses[witness];
         let system = cycles.system;
-        let from =
-            State { node: cycles.node(segment.from), env: model[..system.variables.len()].into() };
+        let from = system.state_in(cycles.node(segment.from), model);
         let steps = cycles.regions[&segment.from].way_to(&cycles.flow, segment.to, model)?.1;
         let to = steps.iter().try_fold(from.clone(), |at, step| system.take(&at, step).ok())?;
         let rank = ranks[rank].clone();

@@ -6,13 +6,13 @@ use std::collections::BTreeSet;
 use super::record::Trail;
 use super::walk::{Event, Refuted, Walk, nearest_first, test_of};
 use crate::abstraction::{Analysis, Fact, Oracle, readable};
-use crate::condition::{Cond, Int, Node, Var};
+use crate::condition::{Cond, Node, Var};
 use crate::counterexample::{Explored, Vertex};
 use crate::minimal::minimal;
 use crate::moka::{Program, TraceId, Why};
 use crate::outcome::{Alarm, Loss, Operation};
 use crate::refinement::Refinement;
-use crate::system::{EdgeId, State, Step};
+use crate::system::{EdgeId, Step};
 
 pub struct Diagnosis {
     pub alarm: Alarm,
@@ -66,7 +66,7 @@ impl Walk<'_, '_> {
             demands.iter().map(|id| self.oracle.cond(self.demands[*id].latest()).clone());
         let conds: Vec<Cond> = demanded.chain([system.init.clone()]).collect();
         let model = self.oracle.solver.solve(&conds).ok()?;
-        let mut at = explored.start(system, self.state(system.start, &model))?;
+        let mut at = explored.start(system, system.state_in(system.start, &model))?;
         let (mut outer, mut ends) = (Vec::new(), Vec::new());
         for event in self.events.iter().rev() {
             match event {
@@ -81,10 +81,6 @@ impl Walk<'_, '_> {
         }
         ends.push(at);
         Some(ends)
-    }
-
-    fn state(&self, node: Node, model: &[Int]) -> State {
-        State { node, env: model[..self.oracle.system.variables.len()].into() }
     }
 
     /// The demands that the refutation needs. Those closest to the property are preferred.
@@ -175,7 +171,8 @@ impl Walk<'_, '_> {
         let variables = Cond::And(conds.clone().into()).vars().into_iter().filter(own).collect();
         conds.push(lattice.gamma(entry.value));
         let node = lattice.node(entry.value);
-        let intruder = self.oracle.solver.solve(&conds).ok().map(|model| self.state(node, &model));
+        let intruder =
+            self.oracle.solver.solve(&conds).ok().map(|model| system.state_in(node, &model));
         Loss { node, operation, kept: describe(refuted.entry), intruder, variables }
     }
 

@@ -45,7 +45,10 @@ impl Search<'_> {
         remedies.retain(|(_, remedy)| splits_allowed || matches!(remedy, Refinement::Element(_)));
         let subject = remedies.first().map_or(BTreeSet::new(), |(_, remedy)| remedy.vars());
         // Preconditions with products and quotients grow fast, and slow down every later round.
-        let hard = |(_, remedy): &(Node, Refinement)| matches!(remedy, Refinement::Element(cond) if !self.oracle.solver.is_linear(cond));
+        let hard = |(_, remedy): &(Node, Refinement)| match remedy {
+            Refinement::Element(cond) => !self.oracle.solver.is_linear(cond),
+            _ => false,
+        };
         let budget = if splits_allowed && remedies.iter().any(hard) {
             1 + self.plan.wave as usize
         } else {

@@ -1,4 +1,4 @@
-//! The last resort of the abstract engine on a small system: a class for each state.
+//! The last resorts on a small system: the concrete engine, or a class for each state.
 
 use std::collections::BTreeSet;
 
@@ -14,6 +14,29 @@ const STATES: usize = 2_000;
 const VALUES: usize = 40;
 
 impl Search<'_> {
+    /// Turns to the concrete engine, once repair has had two waves.
+    pub(super) fn enumerate(&mut self) -> Progress {
+        // A finite system is worth the full limit; of another, only a small part is looked at.
+        let limit = match (self.plan.wave, self.system.range()) {
+            (1, _) => 20_000,
+            (2, Some(_)) => concrete::MOST_STATES / 2,
+            (2, None) => 200_000,
+            _ => return Progress::Nothing,
+        };
+        match concrete::check(
+            self.system,
+            &self.property.formula,
+            limit,
+            self.oracle.solver.deadline,
+        ) {
+            (conclusion, done @ Enumeration::Done(_)) => {
+                (self.outcome.enumeration, self.outcome.repairs) = (Some(done), Vec::new());
+                Progress::Concluded(conclusion)
+            }
+            _ => Progress::Nothing,
+        }
+    }
+
     /// Enumerates the states. A violation among them is one like any other. Without one, the domain
     /// gets each value of each variable, and every node is split.
     pub(super) fn exhaust(&mut self) -> Progress {

@@ -10,13 +10,16 @@ mod doubt;
 mod exhaust;
 mod forward;
 mod guess;
-mod lemmas;
+mod landmarks;
+mod lasso;
+mod leads;
 mod plan;
 mod proof;
 mod ranking;
 mod record;
 mod recur;
 mod sample;
+mod spacer;
 mod spare;
 mod split;
 mod unroll;
@@ -31,9 +34,9 @@ use rustc_hash::FxHashSet;
 use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
 use crate::condition::{Cond, Node};
-use crate::counterexample::{Counterexample, Explored, Jump, Vertex};
+use crate::counterexample::{Counterexample, Explored};
 use crate::deadline::{Deadline, Timeout};
-use crate::flow::Flow;
+use crate::flow::{FAIL, Flow};
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
 use crate::options::{Detail, Engine, Options, Route};
@@ -43,7 +46,9 @@ use crate::refinement::Refinement;
 use crate::system::System;
 use alarm::Diagnosis;
 use annotate::Invariant;
+use leads::Leads;
 use plan::{Plan, Progress};
+use ranking::Ranking;
 
 /// Checks one property. `publish` gets what is known after each round, so that there is an answer
 /// even if the solver never returns.
@@ -62,11 +67,11 @@ pub fn check(
         (search.outcome.conclusion, search.outcome.enumeration) = (conclusion, Some(enumeration));
     } else {
         // Whoever tries refinements of their own is told how they fared.
-        let attempt = options.repair == Route::None && !problem.given.is_empty();
-        search.detail = if attempt { Detail::Rounds } else { options.detail };
+        let own_domain = options.repair == Route::None && !problem.given.is_empty();
+        search.detail = if own_domain { Detail::Rounds } else { options.detail };
         search.outcome.start = problem.starting_domain(property);
         let conclusion = search.run().unwrap_or_default();
-        if attempt && matches!(conclusion, Conclusion::Holds(_)) {
+        if own_domain && matches!(conclusion, Conclusion::Holds(_)) {
             search.outcome.spare = search.spare(problem.given.len(), &conclusion);
         }
         search.outcome.conclusion = conclusion;
@@ -79,28 +84,27 @@ pub fn check(
     outcome
 }
 
-/// The state of the loop for one property.
+/// The state of the loop for one property. Each strategy is a method, in a file of its own.
 struct Search<'a> {
+    // The question, which does not change.
     system: &'a System,
     property: &'a Property,
     options: &'a Options,
     program: Program,
     equations: Equations,
-    oracle: Oracle<'a>,
-    explored: Explored,
     /// The product of system and formula, made when it is first needed.
     flow: OnceCell<Option<Rc<Flow>>>,
-    /// What is known to be inductive at its loop heads.
+
+    // What has been learnt, and serves all later rounds.
+    oracle: Oracle<'a>,
+    explored: Explored,
+    leads: Leads,
+    /// What is known to be inductive at the loop heads of the flow.
     guessed: Invariant,
-    /// Turns of loops that were seen to add the same amounts again and again.
-    leaps: Vec<Jump>,
-    /// The ends of sampled runs that were cut short.
-    unfinished: Vec<Vertex>,
-    /// Sampled runs that may be endless, and the courses of those that were looked at.
-    tails: Vec<recur::Tail>,
-    recurred: FxHashSet<recur::Course>,
-    ranking: ranking::Ranking,
+    ranking: Ranking,
     plan: Plan,
+
+    // The record.
     outcome: Outcome,
     detail: Detail,
     publish: &'a dyn Fn(&Outcome),
@@ -124,11 +128,8 @@ impl<'a> Search<'a> {
             explored: Explored::default(),
             flow: OnceCell::new(),
             guessed: Invariant::default(),
-            leaps: Vec::new(),
-            unfinished: Vec::new(),
-            tails: Vec::new(),
-            recurred: FxHashSet::default(),
-            ranking: ranking::Ranking::default(),
+            leads: Leads::default(),
+            ranking: Ranking::default(),
             plan: Plan::new(options),
             outcome: Outcome::default(),
             detail: Detail::Verdicts,
@@ -194,6 +195,11 @@ impl<'a> Search<'a> {
         self.flow
             .get_or_init(|| Flow::of_formula(self.system, &self.equations, 0).map(Rc::new))
             .clone()
+    }
+
+    /// Whether the flow has a way to fail that no invariant has excluded yet.
+    fn may_fail(&self, flow: &Flow) -> bool {
+        !flow.entering[FAIL].is_empty() && !self.plan.settled
     }
 
     /// A repair that answers the latest alarm and is tracked at every node.

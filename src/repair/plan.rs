@@ -10,10 +10,9 @@ use super::backward::Repetitions;
 use super::guess::Level;
 use super::ranking::Pieces;
 use crate::abstraction::Analysis;
-use crate::concrete;
 use crate::deadline::Timeout;
 use crate::options::{Engine, Options, Route};
-use crate::outcome::{Conclusion, Enumeration, Reason};
+use crate::outcome::{Conclusion, Reason};
 
 /// The search gives up after this many waves in a row without a repair.
 const IDLE_WAVES: u32 = 3;
@@ -27,10 +26,12 @@ enum Strategy {
     Guess(Level),
     /// Polynomial equations of the degree that the program's conditions have, if that is above 1.
     GuessLikeAtoms,
-    /// Unrolling, with or without jumps.
-    Unroll(bool),
+    Unroll,
+    UnrollWithJumps,
     /// Spacer, with or without its global guidance.
-    Spacer(bool),
+    Spacer {
+        global: bool,
+    },
     /// Ranks, with the invariants that are guessed so far.
     Rank(Pieces),
     /// Recurrent sets in the sampled runs.
@@ -54,7 +55,7 @@ const AUTO: &[(Strategy, u32)] = &[
     (Strategy::Guess(Level::Plain), 0),
     (Strategy::Rank(0), 0),
     (Strategy::GuessLikeAtoms, 0),
-    (Strategy::Unroll(false), 0),
+    (Strategy::Unroll, 0),
     (Strategy::Lasso, 0),
     (Strategy::SplitNested, 0),
     (Strategy::Rank(0), 0),
@@ -64,13 +65,13 @@ const AUTO: &[(Strategy, u32)] = &[
     (Strategy::Sample(20_000), 0),
     (Strategy::Recur, 0),
     (Strategy::Rank(1), 0),
-    (Strategy::Unroll(true), 0),
+    (Strategy::UnrollWithJumps, 0),
     (Strategy::Guess(Level::Polynomial(2)), 0),
-    (Strategy::Spacer(true), 0),
+    (Strategy::Spacer { global: true }, 0),
     (Strategy::Rank(2), 1),
     (Strategy::Guess(Level::Cases), 1),
     (Strategy::Guess(Level::Polynomial(3)), 1),
-    (Strategy::Spacer(false), 1),
+    (Strategy::Spacer { global: false }, 1),
     (Strategy::Guess(Level::Polynomial(6)), 2),
     (Strategy::Split, 0),
 ];
@@ -83,7 +84,7 @@ pub struct Plan {
     last_repair: u32,
     pub repetitions: Repetitions,
     /// The levels at which guessing has nothing more to give.
-    pub guessed: Vec<Level>,
+    pub spent_levels: Vec<Level>,
     /// Whether the domain has an invariant that excludes every finite violation.
     pub settled: bool,
     /// Whether there is only one wave, and only the verdict matters.
@@ -96,6 +97,14 @@ pub enum Progress {
     Repaired,
     Concluded(Conclusion),
     Nothing,
+}
+
+impl Strategy {
+    /// Whether, after a repair, it is the first to answer the next alarm too.
+    fn keeps_its_turn(self) -> bool {
+        use Strategy::{Backward, Forward, Rank, Split, SplitNested};
+        matches!(self, Backward | Forward | Split | SplitNested | Rank(_))
+    }
 }
 
 impl Progress {
@@ -114,7 +123,7 @@ impl Plan {
             Route::None => Vec::new(),
         };
         strategies
-            .retain(|(strategy, _)| options.spacer || !matches!(strategy, Strategy::Spacer(_)));
+            .retain(|(strategy, _)| options.spacer || !matches!(strategy, Strategy::Spacer { .. }));
         if options.engine == Engine::Auto && options.repair != Route::None {
             strategies.push((Strategy::Enumerate, 1));
         } else if options.repair == Route::Auto {
@@ -128,7 +137,7 @@ impl Plan {
             wave: 0,
             last_repair: 0,
             repetitions,
-            guessed: Vec::new(),
+            spent_levels: Vec::new(),
             settled: false,
             brief: false,
         }
@@ -148,7 +157,8 @@ impl Plan {
 }
 
 impl Search<'_> {
-    /// Lets the strategies take turns until one changes the domain, or there is a conclusion.
+    /// Lets the strategies take turns until there is a conclusion, or a reason to interpret again: a
+    /// repair, or more work for a solver that gave up.
     pub(super) fn advance(
         &mut self,
         analysis: &Analysis,
@@ -159,11 +169,8 @@ impl Search<'_> {
             let Some(&(strategy, first_wave)) = self.plan.strategies.get(self.plan.turn) else {
                 let stuck = self.oracle.solver.unknowns > 0;
                 if self.plan.brief || self.plan.wave >= self.plan.last_repair + IDLE_WAVES {
-                    return Ok(Some(Conclusion::Unknown(if stuck {
-                        Reason::Solver
-                    } else {
-                        Reason::Alarm
-                    })));
+                    let reason = if stuck { Reason::Solver } else { Reason::Alarm };
+                    return Ok(Some(Conclusion::Unknown(reason)));
                 }
                 (self.plan.turn, self.plan.wave) = (0, self.plan.wave + 1);
                 if stuck {
@@ -172,38 +179,13 @@ impl Search<'_> {
                 }
                 continue;
             };
-            let progress = match strategy {
-                _ if self.plan.wave < first_wave => Progress::Nothing,
-                Strategy::Sample(steps) => self.sample(&diagnosis.ends, self.plan.budget(steps)),
-                Strategy::Guess(level) => self.guess(level),
-                Strategy::GuessLikeAtoms => self.guess_like_atoms(),
-                Strategy::Unroll(false) => self.unroll(self.plan.budget(5).min(400), &[]),
-                Strategy::Unroll(true) if self.leaps.is_empty() => Progress::Nothing,
-                Strategy::Unroll(true) => {
-                    self.unroll(self.plan.budget(4).min(16), &self.leaps.clone())
-                }
-                Strategy::Spacer(global) => self.ask_spacer(global),
-                Strategy::Backward => self.repair_backward(analysis, diagnosis),
-                Strategy::Forward => self.repair_forward(),
-                Strategy::Split => self.split(diagnosis),
-                Strategy::SplitNested if self.equations.is_flat() => Progress::Nothing,
-                Strategy::SplitNested => self.split(diagnosis),
-                Strategy::Enumerate => self.enumerate(),
-                Strategy::Rank(pieces) => self.rank(analysis, pieces),
-                Strategy::Recur => self.recur(),
-                Strategy::Lasso => self.find_lasso(self.plan.budget(6).min(40)),
-                Strategy::Exhaust => self.exhaust(),
+            let progress = match self.plan.wave < first_wave {
+                true => Progress::Nothing,
+                false => self.take_turn(strategy, analysis, diagnosis),
             };
             match progress {
                 Progress::Repaired => {
-                    self.plan.turn += usize::from(!matches!(
-                        strategy,
-                        Strategy::Backward
-                            | Strategy::Forward
-                            | Strategy::Split
-                            | Strategy::SplitNested
-                            | Strategy::Rank(_)
-                    ));
+                    self.plan.turn += usize::from(!strategy.keeps_its_turn());
                     self.plan.last_repair = self.plan.wave;
                     return Ok(None);
                 }
@@ -213,26 +195,31 @@ impl Search<'_> {
         }
     }
 
-    /// Turns to the concrete engine, once repair has had two waves.
-    fn enumerate(&mut self) -> Progress {
-        // A finite system is worth the full limit; of another, only a small part is looked at.
-        let limit = match (self.plan.wave, self.system.range()) {
-            (1, _) => 20_000,
-            (2, Some(_)) => concrete::MOST_STATES / 2,
-            (2, None) => 200_000,
-            _ => return Progress::Nothing,
-        };
-        match concrete::check(
-            self.system,
-            &self.property.formula,
-            limit,
-            self.oracle.solver.deadline,
-        ) {
-            (conclusion, done @ Enumeration::Done(_)) => {
-                (self.outcome.enumeration, self.outcome.repairs) = (Some(done), Vec::new());
-                Progress::Concluded(conclusion)
+    fn take_turn(
+        &mut self,
+        strategy: Strategy,
+        analysis: &Analysis,
+        diagnosis: &Diagnosis,
+    ) -> Progress {
+        match strategy {
+            Strategy::Backward => self.repair_backward(analysis, diagnosis),
+            Strategy::Forward => self.repair_forward(),
+            Strategy::Sample(steps) => self.sample(&diagnosis.ends, self.plan.budget(steps)),
+            Strategy::Guess(level) => self.guess(level),
+            Strategy::GuessLikeAtoms => self.guess_like_atoms(),
+            Strategy::Unroll => self.unroll(self.plan.budget(5).min(400), &[]),
+            Strategy::UnrollWithJumps if self.leads.leaps.is_empty() => Progress::Nothing,
+            Strategy::UnrollWithJumps => {
+                self.unroll(self.plan.budget(4).min(16), &self.leads.leaps.clone())
             }
-            _ => Progress::Nothing,
+            Strategy::Spacer { global } => self.ask_spacer(global),
+            Strategy::Rank(pieces) => self.rank(analysis, pieces),
+            Strategy::Recur => self.recur(),
+            Strategy::Lasso => self.find_lasso(self.plan.budget(6).min(40)),
+            Strategy::SplitNested if self.equations.is_flat() => Progress::Nothing,
+            Strategy::Split | Strategy::SplitNested => self.split(diagnosis),
+            Strategy::Exhaust => self.exhaust(),
+            Strategy::Enumerate => self.enumerate(),
         }
     }
 }

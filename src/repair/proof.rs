@@ -49,7 +49,10 @@ impl Search<'_> {
     }
 
     fn proof(&self, analysis: &Analysis) -> Proof {
-        let invariance = matches!(&self.property.formula, Formula::Globally(inner) if inner.is_state_condition());
+        let invariance = match &self.property.formula {
+            Formula::Globally(inner) => inner.is_state_condition(),
+            _ => false,
+        };
         Proof { invariants: invariance.then(|| self.invariants(analysis)), certificate: None }
     }
 

@@ -6,144 +6,101 @@
 
 use super::Search;
 use super::plan::Progress;
-use crate::condition::{Cond, Expr, Int, Op, Rel, Var};
+use crate::condition::{Cond, Expr, Int, Op, Rel};
 use crate::counterexample::{Jump, Vertex};
 use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region, Visit};
 use crate::smt::{Answer, Solver};
 use crate::system::{Fresh, Step, Symbolic, System};
 
-/// How often the loop of a lasso is executed.
-const TURNS_OF_A_LASSO: usize = 8;
+/// All runs of so many turns, as assertions of a solver.
+pub struct Unrolling<'a> {
+    system: &'a System,
+    flow: &'a Flow,
+    /// The kinds of turn that may be jumped over.
+    leaps: &'a [Jump],
+    fresh: Fresh,
+    pub layers: Vec<Layer<'a>>,
+    /// The cuts at which a run may be after the last layer, other than `FAIL`.
+    pub frontier: Vec<(PlaceId, Visit)>,
+}
 
-/// One turn of all loops, and the jumps before it: at which place, of which kind, and how far.
-struct Layer<'a> {
+/// One turn of all loops.
+pub struct Layer<'a> {
+    /// The jumps before it: at which place, of which kind, and how far.
     jumps: Vec<(PlaceId, &'a Jump, Expr)>,
-    region: Region,
+    pub region: Region,
+}
+
+impl<'a> Unrolling<'a> {
+    pub fn new(system: &'a System, flow: &'a Flow, leaps: &'a [Jump]) -> Self {
+        let frontier = vec![(ENTRY, Visit::source(Cond::True))];
+        Unrolling { system, flow, leaps, fresh: Fresh::new(system), layers: Vec::new(), frontier }
+    }
+
+    /// Asserts one more layer, unless there are `most` already or all runs have ended.
+    pub fn deepen(&mut self, most: usize, solver: &mut Solver) -> Option<&Region> {
+        if self.layers.len() >= most || self.frontier.is_empty() {
+            return None;
+        }
+        let mut jumps = Vec::new();
+        for (place, visit) in self.frontier.iter_mut().filter(|(place, _)| *place != ENTRY) {
+            let node = self.flow.places[*place].node;
+            for leap in self.leaps.iter().filter(|leap| leap.first[0].node == node) {
+                let times = jump(self.system, leap, &mut visit.values, &mut self.fresh, solver);
+                jumps.push((*place, leap, times));
+            }
+        }
+        let region = Region::new(self.system, self.flow, self.frontier.drain(..), &mut self.fresh);
+        region.constraints.iter().for_each(|constraint| solver.assert(constraint));
+        self.frontier.extend(region.exits.clone().into_iter().filter(|(exit, _)| *exit != FAIL));
+        self.layers.push(Layer { jumps, region });
+        self.layers.last().map(|layer| &layer.region)
+    }
+
+    /// For each layer, where the model's run to the exit enters it, and its steps there.
+    pub fn ways(&self, mut exit: PlaceId, model: &[Int]) -> Option<Vec<(PlaceId, Vec<Step>)>> {
+        let mut ways = Vec::new();
+        for layer in self.layers.iter().rev() {
+            let (source, steps) = layer.region.way_to(self.flow, exit, model)?;
+            ways.push((source, steps));
+            exit = source;
+        }
+        ways.reverse();
+        Some(ways)
+    }
 }
 
 impl Search<'_> {
     /// Looks for a run that fails within `turns` regions, with jumps of the given kinds.
     pub(super) fn unroll(&mut self, turns: usize, leaps: &[Jump]) -> Progress {
-        let Some(flow) =
-            self.flow().filter(|flow| !flow.entering[FAIL].is_empty() && !self.plan.settled)
-        else {
+        let Some(flow) = self.flow().filter(|flow| self.may_fail(flow)) else {
             return Progress::Nothing;
         };
-        let (system, mut fresh) = (self.system, Fresh::new(self.system));
-        let mut layers: Vec<Layer> = Vec::new();
+        let mut unrolling = Unrolling::new(self.system, &flow, leaps);
         let model = self.oracle.solver.scope(|solver| {
-            let mut sources = vec![(ENTRY, Visit::source(Cond::True))];
-            while layers.len() < turns && !sources.is_empty() {
-                let mut jumps = Vec::new();
-                for (place, visit) in sources.iter_mut().filter(|(place, _)| *place != ENTRY) {
-                    for leap in
-                        leaps.iter().filter(|leap| leap.first[0].node == flow.places[*place].node)
-                    {
-                        jumps.push((
-                            *place,
-                            leap,
-                            jump(system, leap, &mut visit.values, &mut fresh, solver),
-                        ));
-                    }
-                }
-                let region = Region::new(system, &flow, sources, &mut fresh);
-                region.constraints.iter().for_each(|constraint| solver.assert(constraint));
-                sources =
-                    region.exits.clone().into_iter().filter(|(exit, _)| *exit != FAIL).collect();
-                let answer = region
-                    .exits
-                    .get(&FAIL)
-                    .map_or(Err(Answer::Unsat), |fail| solver.solve([&fail.reached]));
-                layers.push(Layer { jumps, region });
-                if answer != Err(Answer::Unsat) {
-                    return answer.ok();
+            loop {
+                let Some(fail) = unrolling.deepen(turns, solver)?.exits.get(&FAIL) else {
+                    continue;
+                };
+                match solver.solve([&fail.reached]) {
+                    Err(Answer::Unsat) => {}
+                    answer => return answer.ok(),
                 }
             }
-            None
         });
-        let end = model.and_then(|model| self.execute(&flow, &layers, FAIL, &model));
+        let end = model.and_then(|model| self.execute(&unrolling, FAIL, &model));
         end.map_or(Progress::Nothing, |end| self.sample_from(&[end]))
     }
 
-    /// Looks for a run of at most `turns` regions that comes to a head of a least fixpoint twice, with
-    /// the same values of the variables that matter there.
-    pub(super) fn find_lasso(&mut self, turns: usize) -> Progress {
-        let Some(flow) = self.flow().filter(|_| self.equations.has_least()) else {
-            return Progress::Nothing;
-        };
-        let (system, mut fresh) = (self.system, Fresh::new(self.system));
-        let mut layers: Vec<Layer> = Vec::new();
-        let found = self.oracle.solver.scope(|solver| {
-            let mut sources = vec![(ENTRY, Visit::source(Cond::True))];
-            while layers.len() < turns && !sources.is_empty() {
-                let region = Region::new(system, &flow, sources, &mut fresh);
-                region.constraints.iter().for_each(|constraint| solver.assert(constraint));
-                sources =
-                    region.exits.clone().into_iter().filter(|(exit, _)| *exit != FAIL).collect();
-                layers.push(Layer { jumps: Vec::new(), region });
-                for (head, now) in
-                    sources.iter().filter(|(head, _)| flow.places[*head].least.is_some())
-                {
-                    let earlier = layers[..layers.len() - 1].iter().enumerate();
-                    let same = |(layer, then): (usize, &Layer)| {
-                        let then = then.region.exits.get(head)?;
-                        let equal = |var: &Var| {
-                            then.values.value(*var).compare(Rel::Eq, now.values.value(*var)).tidy()
-                        };
-                        let live = flow.places[*head].live.iter().map(equal);
-                        Some((layer, Cond::all(live.chain([then.reached.clone()]))))
-                    };
-                    let same: Vec<_> =
-                        earlier.filter_map(same).filter(|(_, same)| *same != Cond::False).collect();
-                    let any = Cond::any(same.iter().map(|(_, same)| same.clone()));
-                    if let Some(model) = (!same.is_empty())
-                        .then(|| solver.solve([&now.reached, &any]).ok())
-                        .flatten()
-                    {
-                        let (first, _) = same.iter().rfind(|(_, same)| same.holds_for(&model))?;
-                        return Some((*head, Some(*first), model));
-                    }
-                }
-            }
-            // Else any run that lasts this long may be the beginning of an endless one.
-            let mut waiting = sources.iter().filter(|(head, _)| flow.places[*head].least.is_some());
-            waiting.find_map(|(head, now)| Some((*head, None, solver.solve([&now.reached]).ok()?)))
-        });
-        let Some((head, first, model)) = found else { return Progress::Nothing };
-        let end = self.execute(&flow, &layers, head, &model);
-        let ways = ways(&flow, &layers, head, &model).unwrap_or_default();
-        let steps =
-            ways.into_iter().skip(first.map_or(0, |first| first + 1)).flat_map(|(_, steps)| steps);
-        let steps: Vec<Step> = steps.collect();
-        // Round a lasso the other variables may go on changing, and then it takes a recurrent set.
-        let (start, times) = match first {
-            Some(_) => (end, TURNS_OF_A_LASSO),
-            None => (self.explored.follow(system, &model, [].into_iter()), 1),
-        };
-        let mut tail = Vec::new();
-        start.and_then(|start| {
-            steps.iter().cycle().take(steps.len() * times).try_fold(start, |at, step| {
-                tail.push((at, step.clone()));
-                self.explored.take(system, at, step).ok()
-            })
-        });
-        self.tails.push(tail);
-        match self.sample_from(end.as_slice()) {
-            Progress::Nothing => self.recur(),
-            violated => violated,
-        }
-    }
-
-    /// Adds the model's run to the explored states.
-    fn execute(
+    /// Adds the model's run to the explored states, and returns its end.
+    pub(super) fn execute(
         &mut self,
-        flow: &Flow,
-        layers: &[Layer],
+        unrolling: &Unrolling,
         exit: PlaceId,
         model: &[Int],
     ) -> Option<Vertex> {
-        let mut at = self.explored.follow(self.system, model, [].into_iter())?;
-        for (layer, (source, steps)) in layers.iter().zip(ways(flow, layers, exit, model)?) {
+        let mut at = self.explored.follow(self.system, model, [])?;
+        for (layer, (source, steps)) in unrolling.layers.iter().zip(unrolling.ways(exit, model)?) {
             for (_, leap, times) in layer.jumps.iter().filter(|(place, ..)| *place == source) {
                 let (times, from) = (times.value_for(model), self.explored.state(at).clone());
                 if !times.is_zero() {
@@ -153,29 +110,12 @@ impl Search<'_> {
                     at = valid.then(|| self.explored.jump(at, jump))?;
                 }
             }
-            at = steps
-                .iter()
-                .try_fold(at, |at, step| self.explored.take(self.system, at, step).ok())?;
+            for step in &steps {
+                at = self.explored.take(self.system, at, step).ok()?;
+            }
         }
         Some(at)
     }
-}
-
-/// For each layer, where the model's run to the exit enters it, and its steps there.
-fn ways(
-    flow: &Flow,
-    layers: &[Layer],
-    mut exit: PlaceId,
-    model: &[Int],
-) -> Option<Vec<(PlaceId, Vec<Step>)>> {
-    let mut ways = Vec::new();
-    for layer in layers.iter().rev() {
-        let (source, steps) = layer.region.way_to(flow, exit, model)?;
-        ways.push((source, steps));
-        exit = source;
-    }
-    ways.reverse();
-    Some(ways)
 }
 
 /// Advances the values by some number of turns, and returns that number.

@@ -47,6 +47,11 @@ impl System {
             && state.satisfies(&self.init)
     }
 
+    /// The state at the node with the values that a model of the solver begins with.
+    pub fn state_in(&self, node: Node, model: &[Int]) -> State {
+        State { node, env: model[..self.variables.len()].into() }
+    }
+
     /// The condition that only the state's environment satisfies.
     pub fn exactly(&self, state: &State) -> Cond {
         if self.is_explicit() {

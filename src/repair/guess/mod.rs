@@ -61,9 +61,11 @@ impl Guesses {
 impl Search<'_> {
     pub(super) fn guess(&mut self, level: Level) -> Progress {
         let Some(flow) = self.flow() else { return Progress::Nothing };
-        if flow.entering[FAIL].is_empty() || self.plan.settled {
+        if !self.may_fail(&flow) {
             // No finite violation is left to exclude, but a rank may need the guesses.
-            _ = self.equations.has_least() && self.strengthen(&flow, level);
+            if self.equations.has_least() {
+                self.strengthen(&flow, level);
+            }
             return Progress::Nothing;
         }
         // What the solver could not show of the old guesses, it may show now that it has more work.
@@ -88,8 +90,8 @@ impl Search<'_> {
     }
 
     /// Adds to `guessed` what can be guessed at this level, and tells whether that is anything new.
-    pub(super) fn strengthen(&mut self, flow: &Flow, level: Level) -> bool {
-        if self.plan.guessed.contains(&level) {
+    fn strengthen(&mut self, flow: &Flow, level: Level) -> bool {
+        if self.plan.spent_levels.contains(&level) {
             return false;
         }
         let shapes = Shapes::new(self.system, &self.equations, level);
@@ -111,7 +113,7 @@ impl Search<'_> {
             return false;
         };
         // More samples can suggest other polynomials; the other levels do not depend on them.
-        self.plan.guessed.extend((!level.is_polynomial()).then_some(level));
+        self.plan.spent_levels.extend((!level.is_polynomial()).then_some(level));
         let any = facts.values().any(|facts| !facts.is_empty()) || level == Level::Plain;
         facts.into_iter().for_each(|(head, facts)| self.guessed.extend(head, facts, Origin::Guess));
         any

@@ -9,7 +9,7 @@ use super::hull::{Bound, Hull, Stride};
 use super::relations::Relations;
 use crate::condition::{Cond, Constraint, Expr, Int, Op, Poly, Sign, Var};
 use crate::logic::Equations;
-use crate::repair::sample::landmarks;
+use crate::repair::landmarks::landmarks;
 use crate::system::System;
 
 /// Shapes that grow faster than the number of variables are left out past these sizes.

@@ -51,7 +51,7 @@ pub fn synthesise(
             rank_all(&mut finder, &polyhedra, shape.most_phases).ok_or(Failure::OfThisShape)?;
         let ranks: Vec<Rank> = found.iter().map(|(rank, _)| rank.clone()).collect();
         let descent = Descent::check(cycles, &ranks, solver);
-        if descent.left.is_empty() {
+        if descent.is_complete() {
             return Ok(found);
         }
         known = polyhedra.len();

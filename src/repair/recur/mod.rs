@@ -13,21 +13,16 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::Search;
+use super::leads::Tail;
 use super::plan::Progress;
 use crate::condition::{Cond, Expr, Node};
 use crate::counterexample::{Passage, Recurrence, Stride, Vertex, Way};
 use crate::logic::{Equation, EquationId};
 use crate::minimal::minimal;
 use crate::smt::Answer;
-use crate::system::{EdgeId, PointKind, State, Step};
+use crate::system::{PointKind, State, Step};
 use candidates::candidates;
 use steer::steered;
-
-/// The moves of a run that was cut short, each with the vertex that it leaves.
-pub type Tail = Vec<(Vertex, Step)>;
-
-/// The edges of a run, each with whether its `*`s are constant, and the signs that it kept.
-pub type Course = (Vec<(EdgeId, bool)>, Vec<Cond>);
 
 const MOST_WAYS: usize = 12;
 const LONGEST_WAY: usize = 400;
@@ -38,7 +33,7 @@ impl Search<'_> {
     /// Looks for a recurrent set in the runs that sampling cut short.
     pub(super) fn recur(&mut self) -> Progress {
         let mut budget = self.plan.budget(8);
-        let tails = std::mem::take(&mut self.tails);
+        let tails = std::mem::take(&mut self.leads.tails);
         // After two turns a value that changes its sign has its old one again.
         for (period, tail) in [1, 2].into_iter().cartesian_product(&tails) {
             let nodes = tail[tail.len() / 2..].iter().map(|(at, _)| self.explored.state(*at).node);
@@ -105,7 +100,10 @@ impl Search<'_> {
 
     fn stride(&self, from: Vertex, step: &Step) -> Stride {
         let state = self.explored.state(from);
-        let fails = |equation: &Equation| matches!(equation, Equation::State(cond) if !state.satisfies(cond));
+        let fails = |equation: &Equation| match equation {
+            Equation::State(cond) => !state.satisfies(cond),
+            _ => false,
+        };
         let inputs = step.inputs.iter().cloned().map(Expr::Num).collect();
         Stride {
             failing: self.equations.list.iter().positions(fails).collect(),
@@ -174,7 +172,7 @@ impl Search<'_> {
         let signs = facts
             .iter()
             .filter(|fact| matches!(fact, Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero()));
-        self.recurred.insert((edges, signs.cloned().collect())).then_some(())?;
+        self.leads.examined.insert((edges, signs.cloned().collect())).then_some(())?;
         *budget = budget.saturating_sub(1);
         let solver = &mut self.oracle.solver;
         loop {

@@ -4,7 +4,7 @@ use super::Search;
 use super::annotate::Invariant;
 use super::plan::Progress;
 use crate::condition::{Cond, Expr, Var};
-use crate::flow::{ENTRY, FAIL, Flow, PlaceId, Region};
+use crate::flow::{ENTRY, Flow, PlaceId, Region};
 use crate::outcome::Origin;
 use crate::smt::{Clause, Solution, solve_clauses};
 use crate::system::System;
@@ -17,12 +17,9 @@ const DEEPEST: usize = 2_000;
 
 impl Search<'_> {
     pub(super) fn ask_spacer(&mut self, global: bool) -> Progress {
-        let Some(flow) = self.flow().filter(|flow| !flow.entering[FAIL].is_empty()) else {
+        let Some(flow) = self.flow().filter(|flow| self.may_fail(flow)) else {
             return Progress::Nothing;
         };
-        if self.plan.settled {
-            return Progress::Nothing;
-        }
         match solve(self.system, &flow, &self.guessed, self.plan.budget(FIRST_WORK), global) {
             Solution::Found(lemmas) => {
                 let mut invariant = self.guessed.clone();
@@ -38,13 +35,7 @@ impl Search<'_> {
 }
 
 /// Relations for the loop heads that keep the flow from `FAIL`, given what is `known` there.
-pub fn solve(
-    system: &System,
-    flow: &Flow,
-    known: &Invariant,
-    work: usize,
-    global: bool,
-) -> Solution {
+fn solve(system: &System, flow: &Flow, known: &Invariant, work: usize, global: bool) -> Solution {
     let heads: Vec<PlaceId> = flow.heads().collect();
     let parameters: Vec<Vec<Var>> =
         heads.iter().map(|head| flow.places[*head].live.iter().copied().collect()).collect();

@@ -1,0 +1,81 @@
+//! The guessed invariants on which a rank may rest.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use crate::condition::{Cond, Node};
+use crate::flow::PlaceId;
+use crate::minimal::minimal;
+use crate::outcome::Repair;
+use crate::rank::{Cycles, Descent};
+use crate::refinement::Rank;
+use crate::repair::Search;
+use crate::repair::annotate::awkwardness;
+
+/// A fact that holds at a loop's test, with the heads of the flow at which it was shown.
+pub type Support = (Node, Cond, Vec<PlaceId>);
+
+impl Search<'_> {
+    /// What was guessed of the cycles' loops: one list for each least fixpoint that they may belong to.
+    pub(super) fn supports(&self, cycles: &Cycles) -> Vec<Vec<Support>> {
+        let Some(flow) =
+            self.flow.get().cloned().flatten().filter(|_| self.guessed.facts().next().is_some())
+        else {
+            return vec![Vec::new()];
+        };
+        let nodes: BTreeSet<Node> = cycles.flow.cuts().map(|cut| cycles.node(cut)).collect();
+        let heads = flow.heads().filter(|head| nodes.contains(&flow.places[*head].node));
+        let heads =
+            heads.filter_map(|head| Some((flow.places[head].least?, head))).sorted().collect_vec();
+        let of_fixpoint = |heads: &[(usize, PlaceId)]| {
+            let mut support = Vec::new();
+            for &node in &nodes {
+                let here = heads
+                    .iter()
+                    .map(|(_, head)| *head)
+                    .filter(|head| flow.places[*head].node == node)
+                    .collect_vec();
+                let shared =
+                    |fact: &&Cond| here.iter().all(|head| self.guessed.at(*head).contains(fact));
+                let facts =
+                    here.iter().take(1).flat_map(|head| self.guessed.at(*head)).filter(shared);
+                support.extend(facts.map(|fact| (node, fact.clone(), here.clone())));
+            }
+            support
+        };
+        let all = heads.chunk_by(|a, b| a.0 == b.0).map(of_fixpoint).collect_vec();
+        if all.is_empty() { vec![Vec::new()] } else { all }
+    }
+
+    /// The elements that establish as much of the support as the ranks need.
+    pub(super) fn needed_support(
+        &mut self,
+        cycles: &mut Cycles,
+        ranks: &[Rank],
+        support: &[Support],
+    ) -> Vec<Repair> {
+        let simplest = support.iter().cloned().sorted_by_key(|(_, fact, _)| awkwardness(fact));
+        let needed = minimal(&simplest.collect_vec(), |kept| {
+            cycles.assumed = facts(kept);
+            Descent::check(cycles, ranks, &mut self.oracle.solver).is_complete()
+        });
+        cycles.assumed = facts(&needed);
+        let goals = needed
+            .iter()
+            .flat_map(|(_, fact, heads)| heads.iter().map(|head| (*head, fact.clone())));
+        let Some(flow) = self.flow().filter(|_| !needed.is_empty()) else { return Vec::new() };
+        let literals = self.literals();
+        let invariant = self.guessed.needed_for(
+            (self.system, &flow),
+            goals.collect(),
+            &literals,
+            &mut self.oracle.solver,
+        );
+        invariant.map_or(Vec::new(), |invariant| self.annotate(&flow, &invariant, false))
+    }
+}
+
+pub fn facts(support: &[Support]) -> Vec<(Node, Cond)> {
+    support.iter().map(|(node, fact, _)| (*node, fact.clone())).collect()
+}
