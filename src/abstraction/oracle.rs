@@ -15,7 +15,7 @@ use crate::condition::{Cond, Expr, Int, Rel, Var};
 use crate::deadline::Deadline;
 use crate::refinement::Rank;
 use crate::smt::{Answer, Solver};
-use crate::system::{Action, EdgeId, Fresh, Symbolic, System};
+use crate::system::{Action, EdgeId, Symbolic, System};
 
 /// How many recent models are tried before the solver is asked.
 const MODELS_KEPT: usize = 32;
@@ -127,8 +127,7 @@ impl<'s> Oracle<'s> {
         let known =
             self.transfer_of.get(&edge).copied().or_else(|| self.transfers.get_index_of(&key));
         let index = known.unwrap_or_else(|| {
-            let mut values = Symbolic::default();
-            let effect = values.step(system, edge, &mut Fresh::new(system));
+            let (values, effect) = Symbolic::after(system, Some(edge));
             let guards = effect.constraints().map(|guard| self.fact(&guard)).collect();
             let transfer = Transfer { guards, values, preconditions: FxHashMap::default() };
             self.transfers.insert_full(key, transfer).0

@@ -6,7 +6,7 @@ use super::{Arc, ENTRY, FAIL, Flow};
 use crate::condition::{Cond, Expr, Node, Var};
 use crate::logic::{Equation, EquationId, Equations};
 use crate::smt::{Application, Clause};
-use crate::system::{EdgeId, Fresh, Symbolic, System};
+use crate::system::{EdgeId, Symbolic, System};
 
 /// Clauses whose relations have all of the program's variables as parameters.
 pub struct Clauses {
@@ -29,11 +29,7 @@ impl Clauses {
     /// The usual encoding: a relation holds of the states that are reachable at its place.
     pub fn of_reachability(system: &System, flow: &Flow) -> Clauses {
         let clause = |arc: &Arc| {
-            let mut after = Symbolic::default();
-            let effect = arc
-                .edge
-                .map(|edge| after.step(system, edge, &mut Fresh::new(system)))
-                .unwrap_or_default();
+            let (after, effect) = Symbolic::after(system, arc.edge);
             let guard = if arc.from == ENTRY { initial(system) } else { arc.guard.clone() };
             let relation = |place: usize, values: &Symbolic| {
                 place.checked_sub(FAIL + 1).map(|number| apply(system, number, values))
@@ -64,10 +60,7 @@ impl Clauses {
         let mut done = 0;
         while let Some(&(equation, node)) = claims.get_index(done) {
             let mut rule = |reasons: &[EquationId], edge: Option<EdgeId>| {
-                let mut after = Symbolic::default();
-                let effect = edge
-                    .map(|edge| after.step(system, edge, &mut Fresh::new(system)))
-                    .unwrap_or_default();
+                let (after, effect) = Symbolic::after(system, edge);
                 let at = edge.map_or(node, |edge| system.target(edge));
                 let (mut premises, mut constraints) =
                     (Vec::new(), effect.constraints().collect::<Vec<_>>());

@@ -118,7 +118,7 @@ impl Builder<'_> {
                 self.unfolding.pop();
             }
             // At `e` and `error` the state no longer changes, so a step is no step.
-            Equation::Next(inner) if [self.system.end, self.system.error].contains(&Some(node)) => {
+            Equation::Next(inner) if self.system.is_final(node) => {
                 self.unfold(from, Obligation { equation: *inner, ..obligation }, guard)?;
             }
             Equation::Next(inner) => {

@@ -8,7 +8,7 @@ use crate::abstraction::Predicates;
 use crate::condition::{Cond, Expr, Int, Rel, Var};
 use crate::moka::Domain;
 use crate::smt::{Answer, Solver};
-use crate::system::{EdgeId, Fresh, State, Step, Symbolic};
+use crate::system::{EdgeId, State, Step, Symbolic};
 
 /// Up to this many initial states are all taken.
 const FEW_STATES: usize = 8;
@@ -74,8 +74,7 @@ pub fn initial_states(domain: &mut Predicates, earlier: Vec<State>) -> Result<Ve
 pub fn steps(domain: &mut Predicates, from: &State, edge: EdgeId) -> Result<Vec<Step>, Stop> {
     let system = domain.oracle.system;
     let inputs = from.env.len()..from.env.len() + system.graph[edge].inputs;
-    let mut after = Symbolic::default();
-    let effect = after.step(system, edge, &mut Fresh::new(system));
+    let (after, effect) = Symbolic::after(system, Some(edge));
     let known = |var: Var| from.env.get(var.0).cloned().map(Expr::Num);
     let (mut steps, mut ends) = (Vec::new(), Vec::new());
     loop {

@@ -8,7 +8,7 @@ use crate::abstraction::{Oracle, Predicates, readable};
 use crate::condition::{Cond, Expr, Rel, StateSet};
 use crate::moka::{Basic, Value};
 use crate::smt::Solver;
-use crate::system::{Fresh, State, Symbolic, System};
+use crate::system::{State, Symbolic, System};
 
 /// A larger element is of no use to a reader, and of little to the solver.
 const LARGEST_ELEMENT: usize = 400;
@@ -47,8 +47,7 @@ pub fn pointed_shell(
         require(test, &Symbolic::default(), allowed_at(node));
     } else {
         for edge in system.edges_from(node) {
-            let mut after = Symbolic::default();
-            let effect = after.step(system, edge, &mut Fresh::new(system));
+            let (after, effect) = Symbolic::after(system, Some(edge));
             require(Cond::all(effect.constraints()), &after, allowed_at(system.target(edge)));
         }
     }

@@ -158,11 +158,7 @@ impl Search<'_> {
                 else {
                     continue;
                 };
-                let mut after = Symbolic::default();
-                let effect = arc
-                    .edge
-                    .map(|edge| after.step(self.system, edge, &mut Fresh::new(self.system)))
-                    .unwrap_or_default();
+                let (after, effect) = Symbolic::after(self.system, arc.edge);
                 let bad = Cond::all(
                     [after.cond(&need).negated(), arc.guard.clone()]
                         .into_iter()

@@ -13,7 +13,7 @@ use crate::logic::{Equation, EquationId, Equations};
 use crate::outcome::{Conclusion, Outcome};
 use crate::problem::{Problem, Property};
 use crate::source::{Diagnostic, Sources};
-use crate::system::{EdgeId, Fresh, Symbolic, System};
+use crate::system::{EdgeId, Symbolic, System};
 
 const PREFACE: &str = "\
 Each query asks for a state that breaks the proof, so every answer must be unsat.
@@ -168,8 +168,7 @@ impl<'a> Script<'a> {
                 cond => format!(", unless {}", system.show(cond)),
             };
             for edge in self.edges_of(id) {
-                let mut after = Symbolic::default();
-                let effect = after.step(system, edge, &mut Fresh::new(system));
+                let (after, effect) = Symbolic::after(system, Some(edge));
                 let targets =
                     steps.iter().filter(|(own, _)| *own == edge).map(|(_, to)| *to).collect_vec();
                 let leads = match targets.iter().map(|to| &self.names[*to]).join(" or ") {

@@ -1,5 +1,6 @@
 //! The control flow graph as text and as Graphviz input.
 
+use crate::condition::Node;
 use crate::system::{EdgeId, System};
 
 /// An edge between nodes, or between states of an explicit system, by their indices.
@@ -39,7 +40,7 @@ pub fn can_be_entered(system: &System, stop: usize) -> bool {
 
 /// Whether an arrow is the step of `e` or `error` to itself, which the paper's figures leave out.
 pub fn is_idle(system: &System, from: usize) -> bool {
-    [system.end, system.error].iter().flatten().any(|node| node.index() == from)
+    system.is_final(Node::new(from))
 }
 
 pub fn listing(system: &System) -> String {

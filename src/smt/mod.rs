@@ -61,8 +61,7 @@ pub struct Solver {
     last: Option<Rc<z3::Solver>>,
     effort: u32,
     pub deadline: Deadline,
-    /// How many queries there were, and how many had no answer.
-    pub queries: usize,
+    /// How many queries had no answer.
     pub unknowns: usize,
 }
 
@@ -77,7 +76,6 @@ impl Solver {
             last: None,
             effort: 1,
             deadline,
-            queries: 0,
             unknowns: 0,
         };
         let ranges = (0..solver.variables).flat_map(|var| system.in_range(&Expr::Var(Var(var))));
@@ -131,7 +129,6 @@ impl Solver {
     }
 
     pub fn check(&mut self) -> Answer {
-        self.queries += 1;
         if self.deadline.check().is_err() {
             return Answer::Unknown;
         }

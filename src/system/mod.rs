@@ -104,6 +104,11 @@ impl System {
         !self.states.is_empty()
     }
 
+    /// Whether the node is `e` or `error`, whose only step changes nothing.
+    pub fn is_final(&self, node: Node) -> bool {
+        [self.end, self.error].contains(&Some(node))
+    }
+
     /// The edges that leave a node, in the order in which they were added.
     pub fn edges_from(&self, node: Node) -> Vec<EdgeId> {
         let mut edges: Vec<_> = self.graph.edges(node).map(|edge| edge.id()).collect();

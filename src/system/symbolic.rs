@@ -60,6 +60,13 @@ impl Symbolic {
         }
     }
 
+    /// The values after the edge, if there is one, in terms of those before; and what it requires.
+    pub fn after(system: &System, edge: Option<EdgeId>) -> (Symbolic, Effect) {
+        let mut values = Symbolic::default();
+        let effect = edge.map(|edge| values.step(system, edge, &mut Fresh::new(system)));
+        (values, effect.unwrap_or_default())
+    }
+
     pub fn value(&self, var: Var) -> Expr {
         self.values.get(&var).cloned().unwrap_or(Expr::Var(var))
     }

@@ -81,7 +81,7 @@ impl Slide {
             return self.stops.extend(states.filter(|state| value.holds_for(&[(*state).into()])));
         }
         self.stops.push(node.index());
-        if self.lines.is_empty() && ![system.end, system.error].contains(&Some(node)) {
+        if self.lines.is_empty() && !system.is_final(node) {
             self.mark_span(story, system.graph[node].span);
         }
     }

@@ -57,7 +57,7 @@ impl<'a> Story<'a> {
 
     /// Whether the edge is that of `e` or `error` to itself.
     pub fn is_idle(&self, edge: EdgeId) -> bool {
-        [self.system.end, self.system.error].contains(&Some(self.system.source(edge)))
+        self.system.is_final(self.system.source(edge))
     }
 
     /// The name of the operation, as the MOKA program has it.

@@ -156,7 +156,7 @@ impl<'a> Story<'a> {
     fn is_in_loop(&self, node: Node) -> bool {
         let graph = &self.system.graph;
         !self.system.is_explicit()
-            && ![self.system.end, self.system.error].contains(&Some(node))
+            && !self.system.is_final(node)
             && graph.neighbors(node).any(|next| has_path_connecting(graph, next, node, None))
     }
 }
