@@ -195,7 +195,7 @@ struct Builder<'a, 's> {
 
 impl Builder<'_, '_> {
     fn bit(&mut self, cond: &Cond) -> Option<usize> {
-        let fact = Some(self.oracle.fact(cond)).filter(|fact| *fact > Fact::FALSE)?;
+        let fact = Some(self.oracle.fact(cond)).filter(|fact| !fact.is_constant())?;
         Some(self.conditions.insert_full(fact, self.oracle.cond(fact).clone()).0)
     }
 

@@ -7,7 +7,6 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
-use crate::condition::Cond;
 use crate::deadline::Timeout;
 use crate::moka::{Evaluation, Program, interpret};
 use crate::refinement::Refinement;
@@ -29,10 +28,9 @@ impl Analysis {
         domain: &[Refinement],
     ) -> Result<Analysis, Timeout> {
         let mut lattice = Lattice::new(oracle, domain);
-        let deadline = oracle.solver.deadline;
-        let init: Cond = oracle.system.init.clone();
+        let (system, deadline) = (oracle.system, oracle.solver.deadline);
         let mut predicates = Predicates::new(&mut lattice, oracle);
-        let initial = predicates.abstraction(predicates.oracle.system.start, &init)?;
+        let initial = predicates.abstraction(system.start, &system.init)?;
         let evaluation = interpret(program, &mut predicates, &initial, deadline)?;
         Ok(Analysis { lattice, evaluation })
     }

@@ -27,7 +27,7 @@ pub struct Fact(u32);
 pub struct Oracle<'s> {
     pub system: &'s System,
     pub solver: Solver,
-    /// Each with its variables, of which there is at least one.
+    /// Each with its variables. One that has none is filed under the first variable.
     facts: IndexMap<Cond, Rc<[Var]>, FxBuildHasher>,
     tidied: FxHashMap<Cond, Fact>,
     /// Edges with the same actions share their transfer.
@@ -54,6 +54,10 @@ type Answers = FxHashMap<Fact, bool>;
 impl Fact {
     pub const TRUE: Fact = Fact(0);
     pub const FALSE: Fact = Fact(1);
+
+    pub fn is_constant(self) -> bool {
+        self == Fact::TRUE || self == Fact::FALSE
+    }
 }
 
 impl<'s> Oracle<'s> {
@@ -264,14 +268,10 @@ impl<'s> Oracle<'s> {
             |value: &Int| range.as_ref().is_none_or(|k| Int::ZERO <= *value && value < k);
         let pinned: BTreeMap<_, _> = pinned.filter(|(_, value)| in_range(value)).collect();
         let last = pinned.last_key_value()?.0.0;
-        let mut concerned = hypotheses.iter().chain(goals).filter(|fact| **fact > Fact::FALSE);
-        concerned.all(|fact| self.vars(*fact).iter().all(|var| pinned.contains_key(var))).then(
-            || {
-                (0..=last)
-                    .map(|var| pinned.get(&Var(var)).map_or(Int::ZERO, |value| (*value).clone()))
-                    .collect()
-            },
-        )
+        let mut concerned = hypotheses.iter().chain(goals).filter(|fact| !fact.is_constant());
+        let is_pinned = |fact: &Fact| self.vars(*fact).iter().all(|var| pinned.contains_key(var));
+        let value = |var| pinned.get(&Var(var)).map_or(Int::ZERO, |value| (*value).clone());
+        concerned.all(is_pinned).then(|| (0..=last).map(value).collect())
     }
 }
 
@@ -291,6 +291,7 @@ fn sift(
             }
             Err(_) => {}
         }
+        // Without an answer for all together, a goal stays only if it is proved alone.
         if goals.len() == before {
             goals.retain(|(_, goal)| before > 1 && solver.proves(goal));
             break;

@@ -157,7 +157,7 @@ impl Domain for Predicates<'_, '_> {
             true => self.oracle.fact(&cond.at(self.lattice.node(value))),
             false => self.oracle.fact(cond),
         };
-        if fact == Fact::TRUE || fact == Fact::FALSE {
+        if fact.is_constant() {
             return (fact == Fact::TRUE).then_some(value);
         }
         if let Some(known) = self.filtered.get(&(value, fact)) {

@@ -71,7 +71,8 @@ pub fn certify(
 }
 
 impl Game<'_, '_> {
-    /// The claim for the meet of all covers of the value. One of them is what the interpreter went on with.
+    /// The claim for the meet of all covers of the value. One of them is what the interpreter went
+    /// on with.
     fn claim(&mut self, equation: EquationId, value: Value) -> ClaimId {
         let lattice = &mut *self.domain.lattice;
         let node = lattice.node(value);
@@ -83,16 +84,15 @@ impl Game<'_, '_> {
         self.claims.insert_full((equation, widened)).0
     }
 
+    /// Lists the duties of every claim, and the claims that those lead to.
     fn explore(&mut self) -> Option<()> {
         let mut unfolded: IndexMap<EquationId, Vec<Clause>> = IndexMap::new();
         while let Some(&(equation, value)) = self.claims.get_index(self.duties.len()) {
-            self.domain
-                .oracle
-                .solver
-                .deadline
-                .check()
-                .ok()
-                .filter(|()| self.claims.len() < MOST_CLAIMS)?;
+            if self.claims.len() >= MOST_CLAIMS
+                || self.domain.oracle.solver.deadline.check().is_err()
+            {
+                return None;
+            }
             if !unfolded.contains_key(&equation) {
                 unfolded.insert(equation, clauses(self.equations, equation, &mut Vec::new())?);
             }

@@ -165,7 +165,10 @@ impl Cond {
 
     /// Whether it compares affine expressions only.
     pub fn is_affine(&self) -> bool {
-        self.atoms().iter().all(|atom| !matches!(atom, Cond::Cmp(_, left, right) if !left.is_affine() || !right.is_affine()))
+        self.atoms().iter().all(|atom| match atom {
+            Cond::Cmp(_, left, right) => left.is_affine() && right.is_affine(),
+            _ => true,
+        })
     }
 
     /// The number of operators and operands in its expressions.

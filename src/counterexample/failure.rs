@@ -86,7 +86,8 @@ impl<'a> Failures<'a> {
         &self.premises[self.first[claim as usize]..self.first[claim as usize + 1]]
     }
 
-    /// Lists a claim's premises. State conditions among them are evaluated on the spot.
+    /// Lists a claim's premises. State conditions among them are evaluated on the spot. A claim
+    /// without premises is true if it needs all of them, and false if it needs one.
     fn unfold(&mut self, claim: Claim, explored: &Explored) {
         let (id, vertex) = self.subject(claim);
         let list = &self.equations.list;
@@ -105,16 +106,16 @@ impl<'a> Failures<'a> {
                 false
             }
             other => {
-                let all = matches!(other, Equation::Or(_));
-                let (mut open, mut settled) = (Vec::new(), false);
-                for operand in other.operands() {
-                    match decided(operand) {
-                        Some(fails) => settled |= fails != all,
-                        None => open.push(*operand),
-                    }
+                let needs_all = matches!(other, Equation::Or(_));
+                let operands = other.operands().iter();
+                // One condition that holds settles an `||`, and one that fails an `&&`.
+                if operands.clone().any(|operand| decided(operand) == Some(!needs_all)) {
+                    !needs_all
+                } else {
+                    let temporal = operands.filter(|id| !matches!(list[**id], Equation::State(_)));
+                    temporal.for_each(|operand| rest_on(*operand, vertex));
+                    needs_all
                 }
-                open.into_iter().filter(|_| !settled).for_each(|operand| rest_on(operand, vertex));
-                all != settled
             }
         };
         self.needs_all.push(needs_all);
@@ -139,7 +140,9 @@ impl<'a> Failures<'a> {
         }
     }
 
-    /// Finds the members that must have the truth value `target`; the others get the opposite.
+    /// Finds the members of a block that must have the truth value `target`; the others get the
+    /// opposite. `users` pairs each premise with the claims of its block that rest on it, and
+    /// `missing` counts the premises that a claim still lacks.
     fn propagate(
         &mut self,
         members: &[Claim],

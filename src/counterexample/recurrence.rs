@@ -51,8 +51,9 @@ impl Recurrence {
                     let Equation::State(cond) = &equations.list[*id] else { return None };
                     open.push(values.cond(&cond.at(node)).negated().tidy());
                 }
-                (system.source(*edge) == node && system.graph[*edge].inputs == inputs.len())
-                    .then_some(())?;
+                if system.source(*edge) != node || system.graph[*edge].inputs != inputs.len() {
+                    return None;
+                }
                 let effect = values.step_with(system, *edge, inputs.clone(), &mut fresh);
                 open.extend(effect.guards);
                 definitions.extend(effect.definitions);
@@ -97,46 +98,56 @@ impl Recurrence {
     }
 
     /// For each equation, whether it fails in all states of a valid set, by the textbook fixpoints.
-    ///
-    /// A stride stands for the states that take it. Each of them has a successor that takes the next
-    /// stride or, after the last, the first of some way. The aside just ends.
     pub fn failures(&self, equations: &Equations) -> Vec<bool> {
-        let at_first: Vec<bool> =
-            (0..equations.list.len()).map(|id| equations.is_least(id)).collect();
-        let all = || self.ways.iter().chain([&self.aside]);
-        let mut fails: Vec<Vec<Vec<bool>>> =
-            all().map(|way| vec![at_first.clone(); way.len()]).collect();
-        let aside = self.ways.len();
-        let in_set =
-            |fails: &[Vec<Vec<bool>>], id: EquationId| fails[..aside].iter().all(|way| way[0][id]);
+        // Failure is a greatest fixpoint where truth is a least one, so there it starts out true.
+        let ids = || 0..equations.list.len();
+        let at_first: Vec<bool> = ids().map(|id| equations.is_least(id)).collect();
+        let ways = || self.ways.iter().chain([&self.aside]);
+        let mut table = Table(ways().map(|way| vec![at_first.clone(); way.len()]).collect());
         for block in 0..equations.least.len() {
-            let members: Vec<_> =
-                (0..at_first.len()).filter(|id| equations.block[*id] == block).collect();
+            let members: Vec<_> = ids().filter(|id| equations.block[*id] == block).collect();
             let mut changed = true;
             while std::mem::take(&mut changed) {
-                for (number, way) in all().enumerate() {
+                for (number, way) in ways().enumerate() {
                     for (at, &id) in itertools::iproduct!((0..way.len()).rev(), &members) {
-                        let (here, later) = (&fails[number][at], fails[number].get(at + 1));
-                        let now = match &equations.list[id] {
+                        let here = &table.0[number][at];
+                        let fails = match &equations.list[id] {
                             Equation::State(_) => way[at].failing.contains(&id),
                             Equation::Or(parts) => parts.iter().all(|part| here[*part]),
-                            Equation::Next(inner) => {
-                                let turns_off = fails[aside]
-                                    .get(1)
-                                    .is_some_and(|later| at == 0 && later[*inner]);
-                                turns_off
-                                    || later.map_or(
-                                        number != aside && in_set(&fails, *inner),
-                                        |later| later[*inner],
-                                    )
-                            }
+                            Equation::Next(inner) => table.fails_after(number, at, *inner),
                             other => other.operands().iter().any(|part| here[*part]),
                         };
-                        changed |= std::mem::replace(&mut fails[number][at][id], now) != now;
+                        changed |= std::mem::replace(&mut table.0[number][at][id], fails) != fails;
                     }
                 }
             }
         }
-        (0..at_first.len()).map(|id| in_set(&fails, id)).collect()
+        ids().map(|id| table.fails_in_set(id)).collect()
+    }
+}
+
+/// For each way, stride and equation: whether the equation fails in all states that take the stride.
+/// The aside is the last way.
+struct Table(Vec<Vec<Vec<bool>>>);
+
+impl Table {
+    fn aside(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    /// Each state of the set takes the first stride of some way.
+    fn fails_in_set(&self, id: EquationId) -> bool {
+        self.0[..self.aside()].iter().all(|way| way[0][id])
+    }
+
+    /// Whether each state that takes the stride has a successor in which the equation fails.
+    fn fails_after(&self, way: usize, stride: usize, id: EquationId) -> bool {
+        let by_the_aside = stride == 0 && self.0[self.aside()].get(1).is_some_and(|next| next[id]);
+        by_the_aside
+            || match self.0[way].get(stride + 1) {
+                Some(next) => next[id],
+                // A way ends in the set, and the aside just ends.
+                None => way != self.aside() && self.fails_in_set(id),
+            }
     }
 }

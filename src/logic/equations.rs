@@ -99,7 +99,10 @@ impl Equations {
     /// Whether there is no disjunction of temporal formulas, so that one run shows a violation.
     pub fn is_flat(&self) -> bool {
         let temporal = |part: &&EquationId| !matches!(self.list[**part], Equation::State(_));
-        let forks = |equation: &Equation| matches!(equation, Equation::Or(parts) if parts.iter().filter(temporal).count() > 1);
+        let forks = |equation: &Equation| match equation {
+            Equation::Or(parts) => parts.iter().filter(temporal).count() > 1,
+            _ => false,
+        };
         !self.list.iter().any(forks)
     }
 

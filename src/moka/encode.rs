@@ -70,7 +70,8 @@ impl Encoder {
         }
     }
 
-    /// `f AU g` is `⌊g⌋; push; reset; (add; next; ⌊g⌋)*; (loop? ⊕ ⌊f⌋); pop`. `AF` has no `f`.
+    /// `f AU g` is `⌊g⌋; push; reset; (add; next; ⌊g⌋)*; (loop? ⊕ ⌊f⌋); pop`.
+    /// `AF` has no `f`.
     fn until(self, p: &mut Program, hold: Option<&Formula>, goal: &Formula) -> TermId {
         let goal = self.formula(p, goal);
         let hold = hold.map(|hold| self.formula(p, hold));
