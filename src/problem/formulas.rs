@@ -7,7 +7,7 @@ use super::conditions::{Reader, check_operands};
 use crate::logic::{Formula, Path};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::tree::{
-    Connective, Fixpoint, Kind, Modality, Quantifier, Route, RouteKind, Sign, Tense, Term,
+    Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
 };
 use crate::syntax::{error, excerpt, limits};
 
@@ -176,12 +176,12 @@ impl<'a> Translation<'a, '_> {
                 let body = self.formula(body, context.deeper(count.saturating_sub(1)))?;
                 Ok((0..*count).fold(body, |body, _| Formula::Next(Arc::new(body))))
             }
-            Modality::Along(_, route) => {
+            Modality::Along(_, path) => {
                 let after = |this: &mut Self| {
-                    let path = this.path(route, context)?;
+                    let path = this.path(path, context)?;
                     Ok(Formula::After(path, Arc::new(this.formula(body, context)?)))
                 };
-                if route.has_star() {
+                if path.has_star() {
                     self.inside(operator, "a path with a star", None, after)
                 } else {
                     after(self)
@@ -190,26 +190,26 @@ impl<'a> Translation<'a, '_> {
         }
     }
 
-    fn path(&mut self, route: &'a Route, context: Context<'a>) -> Result<Path, Diagnostic> {
+    fn path(&mut self, path: &'a PathTerm, context: Context<'a>) -> Result<Path, Diagnostic> {
         self.grow(1, context)?;
         let context = context.deeper(1);
-        let mut each = |parts: &'a [Route]| -> Result<Vec<Path>, Diagnostic> {
+        let mut each = |parts: &'a [PathTerm]| -> Result<Vec<Path>, Diagnostic> {
             parts.iter().map(|part| self.path(part, context)).collect()
         };
-        Ok(match &*route.kind {
-            RouteKind::Next => Path::Next,
-            RouteKind::Sequence(parts) => Path::Seq(each(parts)?),
-            RouteKind::Choice(parts) => Path::Choice(each(parts)?),
-            RouteKind::Star(inner) => Path::Star(Arc::new(self.path(inner, context)?)),
-            RouteKind::Power(inner, count) => {
+        Ok(match &*path.kind {
+            PathKind::Next => Path::Next,
+            PathKind::Sequence(parts) => Path::Seq(each(parts)?),
+            PathKind::Choice(parts) => Path::Choice(each(parts)?),
+            PathKind::Star(inner) => Path::Star(Arc::new(self.path(inner, context)?)),
+            PathKind::Power(inner, count) => {
                 let before = self.size;
                 let once = self.path(inner, context)?;
                 self.grow((self.size - before).saturating_mul(count.saturating_sub(1)), context)?;
                 Path::Seq(vec![once; *count])
             }
-            RouteKind::Test(test) => {
+            PathKind::Test(test) => {
                 let context =
-                    Context { negated: true, cause: Some(Negation::Test(route.span)), ..context };
+                    Context { negated: true, cause: Some(Negation::Test(path.span)), ..context };
                 Path::Unless(Arc::new(self.formula(test, context)?))
             }
         })

@@ -23,7 +23,7 @@ use crate::refinement::Refinement;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, File};
 use crate::system::System;
-use options::Options;
+use options::OptionReader;
 pub use premises::Premise;
 use settings::Settings;
 
@@ -145,7 +145,7 @@ fn assemble<T>(
     let settled = !has_error(diagnostics);
     match file.as_ref().map(|file| build(file, settings, diagnostics)) {
         Ok(Ok(model)) if settled => {
-            let problem = Options { sources, settings, diagnostics }.apply(model);
+            let problem = OptionReader { sources, settings, diagnostics }.apply(model);
             return (!has_error(diagnostics)).then_some(problem);
         }
         Ok(built) => diagnostics.extend(built.err()),

@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, error, excerpt, limits};
 use crate::system::System;
 
-pub struct Options<'a> {
+pub struct OptionReader<'a> {
     pub sources: &'a Sources,
     pub settings: &'a Settings,
     pub diagnostics: &'a mut Vec<Diagnostic>,
@@ -24,7 +24,7 @@ pub struct Options<'a> {
 /// Reads the value of one option that refines the abstraction.
 type Refine = fn(&Sources, &mut Reader, Span) -> Result<(Refinement, Span), Diagnostic>;
 
-impl Options<'_> {
+impl OptionReader<'_> {
     /// The problem, without the options for which an error is reported.
     pub fn apply(mut self, Model { mut system, scope, can_fail }: Model) -> Problem {
         let (sources, settings) = (self.sources, self.settings);

@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::decode::canonical;
 use super::token::Token;
-use super::tree::{Connective, Kind, Modality, Name, Route, RouteKind, Sign, Term};
+use super::tree::{Connective, Kind, Modality, Name, PathKind, PathTerm, Sign, Term};
 use super::{error, limits};
 use crate::condition::Int;
 use crate::source::{Diagnostic, Span};
@@ -53,11 +53,11 @@ impl<'a> Builder<'a> {
     }
 
     fn spanning(&self, span: Span, kind: Kind) -> Result<Term, Failure> {
-        let route = match &kind {
-            Kind::Modal(Modality::Along(_, route), ..) => route.depth,
+        let path = match &kind {
+            Kind::Modal(Modality::Along(_, path), ..) => path.depth,
             _ => 0,
         };
-        let below = kind.operands().map(|operand| operand.depth).fold(route, usize::max);
+        let below = kind.operands().map(|operand| operand.depth).fold(path, usize::max);
         Ok(Term { depth: deeper(below, span)?, kind: Box::new(kind), span })
     }
 
@@ -74,29 +74,29 @@ impl<'a> Builder<'a> {
         self.spanning(Span { end: right.span.end, ..left.span }, Kind::Connect(sign, left, right))
     }
 
-    pub fn route(&self, span: Span, kind: RouteKind) -> Result<Route, Failure> {
+    pub fn path(&self, span: Span, kind: PathKind) -> Result<PathTerm, Failure> {
         let below = match &kind {
-            RouteKind::Next => 0,
-            RouteKind::Test(test) => test.depth,
-            RouteKind::Star(inner) | RouteKind::Power(inner, _) => inner.depth,
-            RouteKind::Sequence(parts) | RouteKind::Choice(parts) => {
+            PathKind::Next => 0,
+            PathKind::Test(test) => test.depth,
+            PathKind::Star(inner) | PathKind::Power(inner, _) => inner.depth,
+            PathKind::Sequence(parts) | PathKind::Choice(parts) => {
                 parts.iter().map(|part| part.depth).fold(0, usize::max)
             }
         };
-        Ok(Route { depth: deeper(below, span)?, kind: Box::new(kind), span })
+        Ok(PathTerm { depth: deeper(below, span)?, kind: Box::new(kind), span })
     }
 
     /// The sequence or choice of one or more paths.
-    pub fn routes(
+    pub fn paths(
         &self,
-        parts: Vec<Route>,
-        join: fn(Vec<Route>) -> RouteKind,
-    ) -> Result<Route, Failure> {
+        parts: Vec<PathTerm>,
+        join: fn(Vec<PathTerm>) -> PathKind,
+    ) -> Result<PathTerm, Failure> {
         match <[_; 1]>::try_from(parts) {
             Ok([only]) => Ok(only),
             Err(parts) => {
                 let span = Span { end: parts[parts.len() - 1].span.end, ..parts[0].span };
-                self.route(span, join(parts))
+                self.path(span, join(parts))
             }
         }
     }

@@ -6,7 +6,7 @@ use std::fmt::{Display, Formatter, Result};
 use itertools::Itertools;
 
 use super::tree::{
-    Connective, Fixpoint, Kind, Modality, Quantifier, Route, RouteKind, Tense, Term,
+    Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Tense, Term,
 };
 use crate::condition::Op;
 
@@ -146,33 +146,33 @@ impl Display for Modality {
             }
             Modality::Boxes(1) => write!(out, "[]"),
             Modality::Boxes(count) => write!(out, "[]^{count}"),
-            Modality::Along(Quantifier::All, route) => write!(out, "[{route}]"),
-            Modality::Along(Quantifier::Some, route) => write!(out, "<{route}>"),
+            Modality::Along(Quantifier::All, path) => write!(out, "[{path}]"),
+            Modality::Along(Quantifier::Some, path) => write!(out, "<{path}>"),
         }
     }
 }
 
-impl Display for Route {
+impl Display for PathTerm {
     fn fmt(&self, out: &mut Formatter) -> Result {
-        let part = |out: &mut Formatter, part: &Route| match *part.kind {
-            RouteKind::Sequence(_) | RouteKind::Choice(_) => write!(out, "({part})"),
+        let part = |out: &mut Formatter, part: &PathTerm| match *part.kind {
+            PathKind::Sequence(_) | PathKind::Choice(_) => write!(out, "({part})"),
             _ => write!(out, "{part}"),
         };
-        let list = |out: &mut Formatter, parts: &[Route], separator| {
-            parts.iter().enumerate().try_for_each(|(index, route)| {
+        let list = |out: &mut Formatter, parts: &[PathTerm], separator| {
+            parts.iter().enumerate().try_for_each(|(index, path)| {
                 out.write_str(if index == 0 { "" } else { separator })?;
-                part(out, route)
+                part(out, path)
             })
         };
         match &*self.kind {
-            RouteKind::Next => write!(out, "next"),
-            RouteKind::Test(test) => write!(out, "({test})?"),
-            RouteKind::Star(inner) => part(out, inner).and_then(|()| write!(out, "*")),
-            RouteKind::Power(inner, count) => {
+            PathKind::Next => write!(out, "next"),
+            PathKind::Test(test) => write!(out, "({test})?"),
+            PathKind::Star(inner) => part(out, inner).and_then(|()| write!(out, "*")),
+            PathKind::Power(inner, count) => {
                 part(out, inner).and_then(|()| write!(out, "^{count}"))
             }
-            RouteKind::Sequence(parts) => list(out, parts, "; "),
-            RouteKind::Choice(parts) => list(out, parts, " + "),
+            PathKind::Sequence(parts) => list(out, parts, "; "),
+            PathKind::Choice(parts) => list(out, parts, " + "),
         }
     }
 }

@@ -103,7 +103,7 @@ pub enum Modality {
     /// `[]^n`.
     Boxes(usize),
     /// `[r]` or `<r>`.
-    Along(Quantifier, Route),
+    Along(Quantifier, PathTerm),
 }
 
 /// Whether an operator speaks of all paths or of some path.
@@ -128,20 +128,20 @@ pub enum Fixpoint {
 
 /// A path of PDL as it was written.
 #[derive(Debug)]
-pub struct Route {
-    pub kind: Box<RouteKind>,
+pub struct PathTerm {
+    pub kind: Box<PathKind>,
     pub span: Span,
     pub(super) depth: usize,
 }
 
 #[derive(Debug)]
-pub enum RouteKind {
+pub enum PathKind {
     Next,
     Test(Term),
-    Star(Route),
-    Power(Route, usize),
-    Sequence(Vec<Route>),
-    Choice(Vec<Route>),
+    Star(PathTerm),
+    Power(PathTerm, usize),
+    Sequence(Vec<PathTerm>),
+    Choice(Vec<PathTerm>),
 }
 
 impl Term {
@@ -184,15 +184,15 @@ impl Kind {
     }
 }
 
-impl Route {
+impl PathTerm {
     /// Whether the path has a star outside its tests.
     pub fn has_star(&self) -> bool {
         match &*self.kind {
-            RouteKind::Next | RouteKind::Test(_) => false,
-            RouteKind::Star(_) => true,
-            RouteKind::Power(inner, _) => inner.has_star(),
-            RouteKind::Sequence(parts) | RouteKind::Choice(parts) => {
-                parts.iter().any(Route::has_star)
+            PathKind::Next | PathKind::Test(_) => false,
+            PathKind::Star(_) => true,
+            PathKind::Power(inner, _) => inner.has_star(),
+            PathKind::Sequence(parts) | PathKind::Choice(parts) => {
+                parts.iter().any(PathTerm::has_star)
             }
         }
     }
