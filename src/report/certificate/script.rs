@@ -1,91 +1,33 @@
-//! Certificates as commented SMT-LIB, in which every `check-sat` is to answer `unsat`.
+//! The certificate of one property: its claims as definitions, and their duties as queries.
 
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 
-use super::Report;
-use super::smtlib::{Writer, comment, connect};
-use crate::certificate::{Certificate, ClaimId, Loop, Way};
+use crate::certificate::{Certificate, ClaimId};
 use crate::condition::{Cond, Expr, Names, Node, Var};
 use crate::logic::{Equation, EquationId, Equations};
-use crate::outcome::{Conclusion, Outcome};
-use crate::problem::{Problem, Property};
-use crate::source::{Diagnostic, Sources};
+use crate::problem::Property;
+use crate::report::smtlib::{Writer, comment, connect};
+use crate::source::Sources;
 use crate::system::{EdgeId, Symbolic, System};
 
-const PREFACE: &str = "\
-Each query asks for a state that breaks the proof, so every answer must be unsat.
-Check it with `z3 FILE` or `cvc5 --incremental FILE`.
-`$x` is the variable x before a step. `aux0` and so on are values of `*`, and values on the way.";
-
-/// `None` if no property has a certificate.
-pub fn render(report: &Report) -> Option<String> {
-    let problem = report.problem.as_ref()?;
-    report.outcomes.iter().find_map(|outcome| of(outcome).ok())?;
-    let system = &problem.system;
-    let mut text =
-        comment(&format!("A certificate of mokac for {}", report.sources.name(Sources::FILE)));
-    text.extend(PREFACE.lines().map(comment));
-    text += "(set-logic ALL)\n";
-    for (number, state) in system.states.iter().enumerate() {
-        text += &comment(&format!("state {number} is {}", state.name));
-    }
-    for var in (0..system.variables.len()).map(Var) {
-        text += &format!("(declare-const {} Int)\n", Writer(system).var(var));
-        let range = system.in_range(&Expr::Var(var));
-        text.extend(range.iter().map(|bound| format!("(assert {})\n", Writer(system).cond(bound))));
-    }
-    for (property, outcome) in problem.properties.iter().zip(&*report.outcomes) {
-        text += "\n";
-        match of(outcome) {
-            Ok(certificate) => text += &Script::new(report, system, property, certificate).write(),
-            Err(why) => text += &comment(&format!("No certificate for {}: {why}.", property.text)),
-        }
-    }
-    Some(text)
-}
-
-/// A note for each property that has no certificate.
-pub fn omissions(problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
-    let omission = |(property, outcome): (&Property, _)| {
-        let message =
-            format!("there is no certificate for `{}`: {}", property.text, of(outcome).err()?);
-        Some(Diagnostic::note().with_message(message))
-    };
-    problem.properties.iter().zip(outcomes).filter_map(omission).collect()
-}
-
-/// The certificate, or why there is none.
-fn of(outcome: &Outcome) -> Result<&Certificate, &'static str> {
-    match &outcome.conclusion {
-        Conclusion::Violated(_) => Err("it is violated"),
-        Conclusion::Unknown(_) => Err("it is not proved"),
-        Conclusion::Holds(_) if outcome.enumeration.is_some() => {
-            Err("the concrete engine proved it; try `--engine abstract`")
-        }
-        Conclusion::Holds(proof) => proof
-            .certificate
-            .as_deref()
-            .ok_or("its proof could not be put in this form within the limits"),
-    }
-}
-
-struct Script<'a> {
+pub struct Script<'a> {
     sources: &'a Sources,
-    system: &'a System,
+    pub system: &'a System,
     property: &'a Property,
     certificate: &'a Certificate,
     equations: Equations,
-    names: Vec<String>,
-    components: IndexSet<&'a Expr>,
-    text: String,
+    /// For each claim.
+    pub names: Vec<String>,
+    pub components: IndexSet<&'a Expr>,
+    pub text: String,
 }
 
 impl<'a> Script<'a> {
-    fn new(
-        report: &'a Report,
+    pub fn new(
+        sources: &'a Sources,
         system: &'a System,
         property: &'a Property,
         certificate: &'a Certificate,
@@ -101,7 +43,7 @@ impl<'a> Script<'a> {
         let (names, components) = (nodes.map(name).collect(), certificate.components().collect());
         let equations = Equations::new(&property.formula);
         Script {
-            sources: &report.sources,
+            sources,
             system,
             property,
             certificate,
@@ -112,7 +54,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    fn write(mut self) -> String {
+    pub fn write(mut self) -> String {
         self.say(&format!("===== {} =====", self.property.text));
         let fixpoints =
             (0..self.equations.list.len()).filter_map(|id| match self.equations.list[id] {
@@ -206,86 +148,8 @@ impl<'a> Script<'a> {
         }
     }
 
-    fn ranks(&mut self, own: &'a Loop) {
-        self.text += "\n";
-        let members = own.claims.iter().map(|id| &self.names[*id]).join(", ");
-        self.say(&format!(
-            "No run stays for ever among {members}. It would take the ways below, from one"
-        ));
-        self.say("loop test to the next. A rank descends if it falls from a value that is not negative. One that");
-        self.say("no way of a cycle raises descends only finitely often, and without those steps no cycle is left.");
-        self.text += "(push 1)\n";
-        let nodes: BTreeSet<Node> = own.ways.iter().map(|way| way.from).collect();
-        let lemmas = own.ways.iter().flat_map(|way| &way.lemmas);
-        for component in
-            lemmas.flat_map(|lemma| lemma.applied.iter().chain(&lemma.kept_down)).unique()
-        {
-            self.say(&format!("The rank {}", self.system.show_expr(component)));
-            for (name, node) in nodes
-                .iter()
-                .map(|node| (self.rank_name(component, *node), *node))
-                .dedup_by(|a, b| a.0 == b.0)
-                .collect_vec()
-            {
-                self.define(
-                    &name,
-                    component.vars(),
-                    "Int",
-                    Writer(self.system).expr(&component.at(node)),
-                );
-            }
-        }
-        own.ways.iter().for_each(|way| self.lemmas(way));
-        self.text += "(pop 1)\n";
-    }
-
-    fn lemmas(&mut self, way: &Way) {
-        let title = format!("From {} to {}", self.place(way.from), self.place(way.to));
-        for lemma in &way.lemmas {
-            let change = |component: &Expr| {
-                [(way.from, &Symbolic::default()), (way.to, &way.after)].map(|(node, values)| {
-                    self.apply(&self.rank_name(component, node), component.vars(), values)
-                })
-            };
-            let lasting = lemma
-                .applied
-                .iter()
-                .map(change)
-                .map(|[f, g]| format!("(not (and (>= {f} 0) (< {g} {f})))"));
-            let rising = lemma
-                .kept_down
-                .iter()
-                .map(change)
-                .map(|[f, g]| format!("(and (> {g} {f}) (>= {g} 0))"));
-            let earlier = lemma
-                .applied
-                .iter()
-                .map(|component| self.system.show_expr(component))
-                .join("` or `");
-            let claim = match (&lemma.kept_down, earlier.is_empty()) {
-                (None, true) => "there is no way".to_owned(),
-                (None, false) => format!("`{earlier}` descends"),
-                (Some(next), true) => format!("`{}` does not rise", self.system.show_expr(next)),
-                (Some(next), false) => format!(
-                    "`{}` does not rise, unless `{earlier}` descends",
-                    self.system.show_expr(next)
-                ),
-            };
-            let assertions = lasting.chain(rising).collect_vec();
-            self.query(&format!("{title}, {claim}."), &way.constraints, &way.after, assertions);
-        }
-    }
-
-    fn rank_name(&self, component: &Expr, node: Node) -> String {
-        let number = self.components.get_index_of(component).unwrap_or(0) + 1;
-        match component.at(node) == *component {
-            true => format!("rank{number}"),
-            false => format!("rank{number}_at_{}", self.system.name(node)),
-        }
-    }
-
     /// One obligation. It declares the auxiliaries that occur in the conditions and values.
-    fn query(
+    pub fn query(
         &mut self,
         title: &str,
         conds: &[Cond],
@@ -307,13 +171,13 @@ impl<'a> Script<'a> {
         self.text += "(check-sat)\n(pop 1)\n";
     }
 
-    fn define(&mut self, name: &str, vars: BTreeSet<Var>, sort: &str, body: String) {
+    pub fn define(&mut self, name: &str, vars: BTreeSet<Var>, sort: &str, body: String) {
         let parameters =
             vars.iter().map(|var| format!("({} Int)", Writer(self.system).var(*var))).join(" ");
         self.text += &format!("(define-fun {name} ({parameters}) {sort} {body})\n");
     }
 
-    fn apply(&self, name: &str, vars: BTreeSet<Var>, values: &Symbolic) -> String {
+    pub fn apply(&self, name: &str, vars: BTreeSet<Var>, values: &Symbolic) -> String {
         match vars.iter().map(|var| Writer(self.system).expr(&values.value(*var))).join(" ") {
             none if none.is_empty() => name.to_owned(),
             arguments => format!("({name} {arguments})"),
@@ -328,7 +192,7 @@ impl<'a> Script<'a> {
         connect("or", "false", claims.iter().map(inside).collect())
     }
 
-    fn place(&self, node: Node) -> String {
+    pub fn place(&self, node: Node) -> String {
         format!(
             "node {} (line {})",
             self.system.name(node),
@@ -361,7 +225,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    fn say(&mut self, text: &str) {
+    pub fn say(&mut self, text: &str) {
         self.text += &comment(text);
     }
 }
