@@ -4,17 +4,30 @@
 //! runs over a predicate domain, and the domain is repaired until it returns ⊥ or a real
 //! counterexample turns up.
 //!
+//! [`check`] takes the content of a file and [`Options`], and gives a [`Report`] with a [`Verdict`]
+//! for each property. It reads and writes no file.
+//!
 //! ```
 //! use mokac::{Options, Verdict};
 //!
-//! let program = "x := 0; while (x < 10) { x := x + 1; }";
+//! let program = "x := 0; while (x < 10) { x := x + 1 }";
 //! let mut options = Options::default();
-//! options.directives.prop.push("AG(n = e -> x >= 10)".into());
+//! options.directives.prop = vec!["AG(n = e -> x = 10)".into(), "AG x < 10".into()];
 //!
 //! let report = mokac::check("count.while", program.as_bytes(), &options);
-//! assert_eq!(report.verdicts(), [Verdict::Holds]);
-//! println!("{}", report.text(false));
+//! assert_eq!(report.verdicts(), [Verdict::Holds, Verdict::Violated]);
+//! eprint!("{}", report.messages(false));
+//! print!("{}", report.text(false));
 //! ```
+//!
+//! # What stays
+//!
+//! The items on these pages follow semantic versioning, and so do the fields of [`Report::json`],
+//! which is the way to read repairs and counterexamples. Any release may add to a type that is
+//! `#[non_exhaustive]`, reword a text, find another repair or counterexample, or decide more.
+//!
+//! Items that are hidden from these pages serve the `mokac` command. They are no part of this
+//! promise, and may change or go in any release.
 
 mod abstraction;
 mod certificate;
@@ -46,24 +59,29 @@ mod system;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use options::{Detail, Emit, Engine, Options, Route};
+pub use options::{Detail, Directives, Emit, Engine, Options, Route};
 pub use outcome::Reason;
-pub use problem::Directives;
 pub use report::{Report, Verdict};
+#[doc(hidden)]
 pub use smt::version as z3_version;
 
 /// A file of more bytes than this is refused, so there is no need to read further.
+#[doc(hidden)]
 pub const LARGEST_FILE: usize = syntax::limits::FILE_BYTES;
 
 /// Checks the properties of a `.while` or `.kripke` file, given its name and content.
 ///
-/// The call returns half a second after `options.timeout` at the latest. A solver query that ignores its
-/// limit may then still occupy a background thread.
+/// Bad input gives a report too: it has no verdicts, and [`Report::messages`] says why.
+///
+/// The call returns half a second after [`Options::timeout`] at the latest. A solver query that
+/// ignores its limit may then still occupy a background thread. The limit on memory is measured on
+/// the whole process, so calls that run side by side share it.
 pub fn check(name: &str, content: &[u8], options: &Options) -> Report {
     check_with_progress(name, content, options, |_| {})
 }
 
 /// As [`check`], and calls `progress` several times a second with a line that says how far it is.
+#[doc(hidden)]
 pub fn check_with_progress(
     name: &str,
     content: &[u8],
@@ -91,7 +109,9 @@ pub fn check_with_progress(
     report
 }
 
-/// The text that `--emit` prints, unless the input has an error, and the messages about the input.
+/// The text that `--emit` prints, and a report with the messages about the input and no verdicts.
+///
+/// There is no text if the input has an error, or if a limit comes first.
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
     memory::reset();
     let deadline = options.deadline();

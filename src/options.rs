@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use crate::deadline::Deadline;
-use crate::problem::Directives;
 
 /// The options of a check. Start from [`Options::default`] and set fields.
 #[derive(Clone, Debug)]
@@ -11,20 +10,22 @@ use crate::problem::Directives;
 pub struct Options {
     /// The options that the file can also give.
     pub directives: Directives,
-    /// How false alarms are repaired.
+    /// How false alarms are repaired. The default is [`Route::Auto`].
     pub repair: Route,
-    /// Which semantics the MOKA interpreter uses.
+    /// Which semantics the MOKA interpreter uses. The default is [`Engine::Auto`].
     pub engine: Engine,
-    /// Whether `Route::Auto` may ask Spacer, the Horn engine of Z3, for predicates.
+    /// Whether [`Route::Auto`] may ask Spacer, the Horn engine of Z3, for predicates. By default it may.
     pub spacer: bool,
-    /// The limit for the whole call.
+    /// The limit for the whole call, by default 30 seconds.
     pub timeout: Duration,
     /// The moment from which `timeout` counts, if not from that of the call.
+    #[doc(hidden)]
     pub started: Option<Instant>,
     /// How much is recorded for [`Report::explanation`](crate::Report::explanation) and
-    /// [`Report::html`](crate::Report::html).
+    /// [`Report::html`](crate::Report::html). The default is [`Detail::Verdicts`].
     pub detail: Detail,
-    /// Whether proofs are worked out for [`Report::certificate`](crate::Report::certificate).
+    /// Whether proofs are worked out for [`Report::certificate`](crate::Report::certificate). By
+    /// default they are not.
     pub certificate: bool,
 }
 
@@ -49,6 +50,30 @@ impl Options {
     }
 }
 
+/// The options that a file can also give as directives. Each one that is set replaces the file's.
+///
+/// The values are texts, as on the command line. A mistake in one is reported like one in the file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Directives {
+    /// Formulas to check.
+    pub prop: Vec<String>,
+    /// Conditions on the initial states.
+    pub init: Vec<String>,
+    /// Conditions that start the domain, each with its negation.
+    pub pred: Vec<String>,
+    /// Conditions that start the domain alone.
+    pub element: Vec<String>,
+    /// Refinements of the equivalence: `NODE` or `NODE: B`.
+    pub split: Vec<String>,
+    /// Ranking functions: `NODE: E, E..`.
+    pub rank: Vec<String>,
+    /// The `K` of values in `0..K`.
+    pub modulus: Option<String>,
+    /// `block` or `statement`.
+    pub step: Option<String>,
+}
+
 /// How many rounds are recorded in full without being asked for by number.
 pub(crate) const ROUNDS_RECORDED: usize = 30;
 
@@ -65,45 +90,45 @@ pub enum Detail {
 }
 
 /// A way to repair false alarms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Route {
-    /// Whatever works, a short backward repair first
+    /// Whatever works, a short backward repair first.
     Auto,
-    /// Weakest preconditions along the false alarm
+    /// Weakest preconditions along the false alarm.
     Backward,
-    /// Pointed shells where local completeness fails
+    /// Pointed shells where local completeness fails.
     Forward,
-    /// Refinements of the equivalence, and no new predicate
+    /// Refinements of the equivalence, and no new predicate.
     Split,
-    /// No repair: the given domain only
+    /// No repair: the given domain only.
     None,
 }
 
 /// The domain over which the MOKA interpreter runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Abstract, and concrete if repair gives up on a small system
+    /// Abstract, and concrete if repair gives up on a small system.
     Auto,
-    /// Predicates
+    /// Predicates.
     Abstract,
-    /// The states themselves, for a finite system
+    /// The states themselves, for a finite system.
     Concrete,
 }
 
 /// Something to print in place of a verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Emit {
-    /// The control flow graph, an edge a line
+    /// The control flow graph, an edge a line.
     Cfg,
-    /// The control flow graph, for Graphviz
+    /// The control flow graph, for Graphviz.
     Dot,
-    /// The MOKA program of each property
+    /// The MOKA program of each property.
     Moka,
-    /// The properties as Horn clauses in SMT-LIB
+    /// The properties as Horn clauses in SMT-LIB.
     Horn,
-    /// The derivation of each property in local completeness logic, with its repairs
+    /// The derivation of each property in local completeness logic, with its repairs.
     Lcl,
 }

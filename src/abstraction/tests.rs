@@ -6,7 +6,8 @@ use super::{Analysis, Oracle};
 use crate::condition::Names;
 use crate::deadline::Deadline;
 use crate::moka::{Stars, encode};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 
 /// Whether φ is proved with p, q and the given directives, and the table of `next*`.
 fn next_star(more: &str) -> (bool, Vec<String>) {

@@ -19,6 +19,7 @@ mod warnings;
 use codespan_reporting::diagnostic::Severity;
 
 use crate::logic::Formula;
+use crate::options::Directives;
 use crate::refinement::Refinement;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::{self, File};
@@ -26,28 +27,6 @@ use crate::system::System;
 use options::OptionReader;
 pub use premises::Premise;
 use settings::Settings;
-
-/// The options that a file can also give as directives. Each one that is set replaces the file's.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Directives {
-    /// Formulas to check.
-    pub prop: Vec<String>,
-    /// Conditions on the initial states.
-    pub init: Vec<String>,
-    /// Conditions that start the domain, each with its negation.
-    pub pred: Vec<String>,
-    /// Conditions that start the domain alone.
-    pub element: Vec<String>,
-    /// Refinements of the equivalence: `NODE` or `NODE: B`.
-    pub split: Vec<String>,
-    /// Ranking functions: `NODE: E, E..`.
-    pub rank: Vec<String>,
-    /// The `K` of values in `0..K`.
-    pub modulus: Option<String>,
-    /// `block` or `statement`.
-    pub step: Option<String>,
-}
 
 /// A system with the properties to check on it.
 #[derive(Clone, Debug)]

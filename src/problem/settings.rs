@@ -1,8 +1,8 @@
 //! Merges the command line with the file's directives, and reads the options that shape the system.
 
-use super::Directives;
 use super::scope::nearest;
 use crate::condition::Int;
+use crate::options::Directives;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::tree::{Kind, Term};
 use crate::syntax::{self, DIRECTIVES, Directive, error, excerpt, limits};

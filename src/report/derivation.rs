@@ -33,7 +33,7 @@ pub fn render(system: &System, property: &Property, found: Option<&Derivations>)
 }
 
 fn cut_off() -> String {
-    format!("The {} came first.", super::limit(memory::is_exhausted()))
+    format!("The {} came first.", super::fill::limit(memory::is_exhausted()))
 }
 
 struct Sheet<'a> {

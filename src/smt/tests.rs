@@ -6,7 +6,8 @@ use itertools::iproduct;
 
 use super::*;
 use crate::condition::{Op, Poly, Rel};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 
 const X: Expr = Expr::Var(Var(0));
 const Y: Expr = Expr::Var(Var(1));

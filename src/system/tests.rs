@@ -7,7 +7,8 @@ use fastrand::Rng;
 use super::{Fresh, State, Step, Symbolic};
 use crate::condition::{Cond, Expr, Int, Names, Rel, Var};
 use crate::deadline::Deadline;
-use crate::problem::{Directives, Problem, load};
+use crate::options::Directives;
+use crate::problem::{Problem, load};
 use crate::refinement::Refinement;
 use crate::smt::{Answer, Solver};
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{ColorChoice, Parser, ValueEnum, ValueHint};
 use mokac::{Detail, Emit, Engine, Options, Route};
 
+use crate::choices::{EMITS, ENGINES, ROUTES, one_of};
 use crate::manual::{self, Document};
 
 /// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
@@ -50,11 +51,11 @@ pub struct Arguments {
     rank: Vec<String>,
 
     /// How to repair a false alarm
-    #[arg(long, value_name = "ROUTE", default_value = "auto", help_heading = "How to check")]
+    #[arg(long, value_name = "ROUTE", value_parser = one_of(ROUTES), default_value = "auto", help_heading = "How to check")]
     repair: Route,
 
     /// Which semantics to run the MOKA program in
-    #[arg(long, default_value = "auto", help_heading = "How to check")]
+    #[arg(long, value_parser = one_of(ENGINES), default_value = "auto", help_heading = "How to check")]
     engine: Engine,
 
     /// Do not ask Spacer, Z3's Horn engine, for predicates
@@ -74,7 +75,7 @@ pub struct Arguments {
     pub html: Option<PathBuf>,
 
     /// Print this and nothing else
-    #[arg(long, value_name = "WHAT", help_heading = "Output")]
+    #[arg(long, value_name = "WHAT", value_parser = one_of(EMITS), help_heading = "Output")]
     pub emit: Option<Emit>,
 
     /// Also write the proofs as SMT-LIB, in which every check-sat answers unsat

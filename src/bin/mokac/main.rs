@@ -2,6 +2,7 @@
 
 mod answer;
 mod arguments;
+mod choices;
 mod clock;
 mod input;
 mod manual;

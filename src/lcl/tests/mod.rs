@@ -12,8 +12,9 @@ use super::{Command, Derivation, Post, Rule, Stop};
 use super::{Derivations, derivations};
 use crate::condition::Cond;
 use crate::deadline::Deadline;
+use crate::options::Directives;
 use crate::options::Route;
-use crate::problem::{Directives, Problem, load};
+use crate::problem::{Problem, load};
 use crate::refinement::Refinement;
 use checker::Checker;
 

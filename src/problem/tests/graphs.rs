@@ -5,7 +5,8 @@ use itertools::Itertools;
 
 use super::{LIGHTS, PAPER, problem};
 use crate::condition::{Expr, Int, Names};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 use crate::refinement::{Rank, Refinement};
 use crate::system::{Action, System};
 

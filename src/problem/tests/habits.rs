@@ -3,7 +3,8 @@
 use insta::assert_snapshot;
 
 use super::{loaded, problem, rendered};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 
 /// The text after doing what the messages say.
 fn pasted(text: &str) -> String {

@@ -3,7 +3,8 @@
 use insta::assert_snapshot;
 
 use super::{LIGHTS, PAPER, loaded, rendered};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 
 fn refusals(texts: &[&str]) -> String {
     let refusal = |text: &&str| {

@@ -10,7 +10,8 @@ mod warnings;
 
 use codespan_reporting::term;
 
-use super::{Directives, Loaded, Problem, load};
+use super::{Loaded, Problem, load};
+use crate::options::Directives;
 
 const PAPER: &str = "do {
   x := y; z := 0;

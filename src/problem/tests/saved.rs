@@ -3,7 +3,8 @@
 use insta::assert_snapshot;
 
 use super::{LIGHTS, loaded, problem, rendered};
-use crate::problem::{Directives, load};
+use crate::options::Directives;
+use crate::problem::load;
 
 fn understood(text: &str) -> (Vec<String>, Vec<String>, String) {
     let problem = problem(text);

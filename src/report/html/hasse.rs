@@ -114,7 +114,8 @@ pub fn hasse(system: &System, conditions: &[(&Cond, bool)], cells: &[State]) -> 
 mod tests {
     use super::*;
     use crate::condition::Int;
-    use crate::problem::{Directives, load};
+    use crate::options::Directives;
+    use crate::problem::load;
     use crate::refinement::Refinement;
 
     /// The paper's domain of p and q has 10 elements, and its repair with q → p adds just one.
