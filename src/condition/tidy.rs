@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dashu_int::ops::RemEuclid;
+use dashu_int::ops::{Abs, RemEuclid};
 use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -21,7 +21,7 @@ impl Cond {
     /// comparisons of one expression merged.
     pub fn tidy(&self) -> Cond {
         match self {
-            Cond::Cmp(..) => Constraint::of(self).map_or(self.clone(), |c| c.to_cond()),
+            Cond::Cmp(..) => Constraint::of(self).map_or(self.clone(), |c| unwrapped(c).to_cond()),
             Cond::Not(inner) => inner.tidy().opposite(),
             Cond::And(parts) => conjoin(parts.iter().map(Cond::tidy)),
             Cond::Or(parts) => conjoin(parts.iter().map(|part| part.tidy().opposite())).opposite(),
@@ -101,6 +101,22 @@ impl Cond {
         let value = value.without_offset().shifted(offset).to_expr();
         Expr::binary(Op::Rem, value, Expr::Num(k.clone())).compare(rel, Expr::num(0))
     }
+}
+
+/// Modulo `K`, the equation `x + c = d` is one for `x`, which lies in `0..K`.
+fn unwrapped(constraint: Constraint) -> Constraint {
+    let solved = || {
+        let (monomial, sign) = constraint.poly.terms().exactly_one().ok()?;
+        let [Expr::Wrap(inner, modulus)] = &monomial[..] else { return None };
+        let (inner, value) = (Poly::of(inner), -constraint.poly.offset() * sign);
+        let (factors, coefficient) = inner.terms().exactly_one().ok()?;
+        let [Expr::Var(var)] = factors[..] else { return None };
+        let units = sign.abs().is_one() && coefficient.abs().is_one();
+        (units && constraint.sign != Sign::NonNegative && Int::ZERO <= value && value < *modulus).then_some(())?;
+        let root = ((value - inner.offset()) * coefficient).rem_euclid(modulus);
+        Some(Poly::var(var).shifted(-Int::from(root)))
+    };
+    Constraint { poly: solved().unwrap_or(constraint.poly), ..constraint }
 }
 
 /// Alternatives of equal standing: several conjunctions, or several values of one expression.
