@@ -77,3 +77,12 @@ fn a_given_rank_that_lacks_only_an_invariant_is_kept() {
         result["repairs"].as_array().unwrap().iter().all(|repair| repair["kind"] == "predicate")
     );
 }
+
+#[test]
+fn an_endless_alarm_is_tested_on_every_route() {
+    for route in ["none", "backward", "forward", "split"] {
+        let result =
+            ends("while (x > 0) { x := x + 1 }", &["--repair", route, "--engine", "abstract"]);
+        assert_eq!(result["counterexample"]["recurrent"], "x > 0", "{route}");
+    }
+}

@@ -112,7 +112,8 @@ fn unwrapped(constraint: Constraint) -> Constraint {
         let (factors, coefficient) = inner.terms().exactly_one().ok()?;
         let [Expr::Var(var)] = factors[..] else { return None };
         let units = sign.abs().is_one() && coefficient.abs().is_one();
-        (units && constraint.sign != Sign::NonNegative && Int::ZERO <= value && value < *modulus).then_some(())?;
+        (units && constraint.sign != Sign::NonNegative && Int::ZERO <= value && value < *modulus)
+            .then_some(())?;
         let root = ((value - inner.offset()) * coefficient).rem_euclid(modulus);
         Some(Poly::var(var).shifted(-Int::from(root)))
     };

@@ -36,6 +36,8 @@ enum Strategy {
     Rank(Pieces),
     /// Recurrent sets in the sampled runs.
     Recur,
+    /// The run of an endless alarm, followed on and tested for a recurrent set.
+    Prolong,
     /// Unrolling, in search of a state that comes again.
     Lasso,
     Split,
@@ -122,6 +124,8 @@ impl Plan {
             Route::Forward => vec![(Strategy::Forward, 0)],
             Route::None => Vec::new(),
         };
+        // This repairs nothing: it is the rest of the test whether an alarm is real.
+        strategies.extend((options.repair != Route::Auto).then_some((Strategy::Prolong, 0)));
         strategies
             .retain(|(strategy, _)| options.spacer || !matches!(strategy, Strategy::Spacer { .. }));
         if options.engine == Engine::Auto && options.repair != Route::None {
@@ -215,6 +219,11 @@ impl Search<'_> {
             Strategy::Spacer { global } => self.ask_spacer(global),
             Strategy::Rank(pieces) => self.rank(analysis, pieces),
             Strategy::Recur => self.recur(),
+            Strategy::Prolong if diagnosis.alarm.cycle.is_empty() => Progress::Nothing,
+            Strategy::Prolong => match self.sample_from(&diagnosis.ends) {
+                Progress::Nothing => self.recur(),
+                violated => violated,
+            },
             Strategy::Lasso => self.find_lasso(self.plan.budget(6).min(40)),
             Strategy::SplitNested if self.equations.is_flat() => Progress::Nothing,
             Strategy::Split | Strategy::SplitNested => self.split(diagnosis),

@@ -242,13 +242,13 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
         Refinement::Split(..) => format!("keep states apart here by {text}"),
         Refinement::Rank(..) => match repair.origin {
             Origin::Farkas(RankKind::Positive) => {
-                format!("{text} is above 0 before each turn, and decreases")
+                format!("{text} decreases and stays above 0 while the loop goes on")
             }
             Origin::Farkas(RankKind::Linear) => {
-                format!("{text} is at least 0 before each turn, and decreases")
+                format!("{text} decreases and stays at least 0 while the loop goes on")
             }
             Origin::Farkas(RankKind::Piecewise) => {
-                format!("({text}) is at least 0 before each turn, and decreases")
+                format!("({text}) decreases and stays at least 0 while the loop goes on")
             }
             Origin::Farkas(RankKind::Lexicographic) => {
                 format!("({text}) decreases lexicographically, in a part that is at least 0")
