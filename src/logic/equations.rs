@@ -3,12 +3,14 @@
 //! This is the textbook reading. Counterexamples are checked against it, and the search for repairs
 //! follows it; the MOKA interpreter does not use it.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Formula, Path};
-use crate::condition::Cond;
+use crate::condition::{Cond, Var};
 
 pub type EquationId = usize;
 
@@ -73,6 +75,11 @@ impl Equations {
         self.list.iter().filter_map(|equation| {
             if let Equation::State(cond) = equation { Some(cond) } else { None }
         })
+    }
+
+    /// The variables that the formula looks at.
+    pub fn vars(&self) -> BTreeSet<Var> {
+        self.conditions().flat_map(Cond::vars).collect()
     }
 
     /// The comparisons and state sets in the formula.

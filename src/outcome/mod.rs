@@ -86,6 +86,16 @@ pub enum Conclusion {
     Unknown(Reason),
 }
 
+impl Conclusion {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Conclusion::Holds(_) => "holds",
+            Conclusion::Violated(_) => "violated",
+            Conclusion::Unknown(_) => "unknown",
+        }
+    }
+}
+
 /// Until something is known, the time limit would have come first.
 impl Default for Conclusion {
     fn default() -> Conclusion {

@@ -111,12 +111,8 @@ impl Sheet<'_> {
                 _ => unreachable!("an approximant refers to its binder"),
             },
             Command::Term(id) => {
-                match program.print_within(id, self.system, 4 * WIDEST_TERM).text {
-                    long if long.chars().count() > WIDEST_TERM => {
-                        long.chars().take(WIDEST_TERM - 1).chain(['…']).collect()
-                    }
-                    short => short,
-                }
+                let printed = program.print_within(id, self.system, 4 * WIDEST_TERM);
+                words::cut(&printed.text, WIDEST_TERM)
             }
         }
     }

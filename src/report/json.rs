@@ -32,11 +32,7 @@ pub fn document(report: &Report, results: Vec<Value>) -> String {
 
 /// The fields that every result has, with no repair listed.
 pub fn verdict(property: &Property, outcome: &Outcome) -> Value {
-    let verdict = match outcome.conclusion {
-        Conclusion::Holds(_) => "holds",
-        Conclusion::Violated(_) => "violated",
-        Conclusion::Unknown(_) => "unknown",
-    };
+    let verdict = outcome.conclusion.name();
     let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
     json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": []})
 }

@@ -48,7 +48,7 @@ impl RunView<'_> {
 
     /// The variables of the property.
     fn observed(&self) -> BTreeSet<Var> {
-        Equations::new(&self.property.formula).conditions().flat_map(Cond::vars).collect()
+        Equations::new(&self.property.formula).vars()
     }
 
     fn point_at_end(&self, page: &mut Page, run: &Run, observed: &BTreeSet<Var>) {

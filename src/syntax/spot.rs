@@ -117,8 +117,7 @@ impl<'a> Spot<'a> {
     }
 
     /// The first token from `from` on that is `wanted`, or else the end.
-    pub fn find(&self, from: usize, wanted: impl FnMut(usize) -> bool) -> usize {
-        let mut wanted = wanted;
+    pub fn find(&self, from: usize, mut wanted: impl FnMut(usize) -> bool) -> usize {
         (from..self.count()).find(|index| wanted(*index)).unwrap_or(self.count())
     }
 

@@ -17,7 +17,6 @@ use itertools::Itertools;
 
 use super::story::{Story, stops, stories};
 use super::{Report, words};
-use crate::outcome::Conclusion;
 use crate::source::Sources;
 use chapters::Chapter;
 use picture::Picture;
@@ -94,17 +93,9 @@ fn check(story: Story<'_>) -> Check<'_> {
     let story = Story { room: 160, ..story };
     Check {
         property: &story.property.text,
-        verdict: verdict(&story),
+        verdict: story.outcome.conclusion.name(),
         term: pieces(&story),
         chapters: chapters::chapters(&story),
-    }
-}
-
-fn verdict(story: &Story) -> &'static str {
-    match story.outcome.conclusion {
-        Conclusion::Holds(_) => "holds",
-        Conclusion::Violated(_) => "violated",
-        Conclusion::Unknown(_) => "unknown",
     }
 }
 

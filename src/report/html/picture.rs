@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::layout::{Link, Point, Spacing, layout};
 use crate::report::graph::{drawing, is_idle};
+use crate::report::words;
 use crate::system::System;
 
 const RADIUS: f64 = 17.0;
@@ -59,10 +60,7 @@ pub fn picture(system: &System) -> Option<Picture> {
     // Each way to fail gets an `error` of its own, which saves edges across the whole picture.
     let mut stops = (0..names.len()).filter(|stop| Some(*stop) != error).collect_vec();
     let vertex = |stop: usize| stop - usize::from(error.is_some_and(|error| error < stop));
-    let label = |text: &str| match text.chars().count() > LONGEST_LABEL {
-        true => text.chars().take(LONGEST_LABEL - 1).chain(['…']).collect(),
-        false => text.to_owned(),
-    };
+    let label = |text: &str| words::cut(text, LONGEST_LABEL);
     let breadth = |text: &str| match label(text).chars().count() {
         0 => 0.0,
         letters => (letters as f64 * LETTER + 10.0).round(),

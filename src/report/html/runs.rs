@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::chapters::Chapter;
 use super::slide::{Block, Slide};
-use crate::condition::{Cond, Int, Var};
+use crate::condition::{Int, Var};
 use crate::counterexample::{Counterexample, Ending, Run};
 use crate::logic::Equations;
 use crate::moka::{Basic, Term, TermId};
@@ -24,8 +24,7 @@ const VARIABLES_SHOWN: usize = 10;
 
 pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> {
     let runs = counterexample.runs();
-    let observed =
-        Equations::new(&story.property.formula).conditions().flat_map(Cond::vars).collect();
+    let observed = Equations::new(&story.property.formula).vars();
     let view = View { story, runs, observed };
     let mut chapters =
         (0..runs.len().min(RUNS_SHOWN)).map(|number| view.chapter(number)).collect_vec();
