@@ -40,7 +40,6 @@ def add_program(top: Path, z3: Path) -> None:
     # This binary finds Z3 only in the tarball, so it must not replace target/release/mokac.
     settings.setdefault("CARGO_TARGET_DIR", str(ROOT / "target/install"))
     install = ["cargo", "install", "--locked", "--no-track", "--path", ".", "--root", str(top)]
-
     subprocess.run(install, cwd=ROOT, env=settings, check=True)
     (top / "lib").mkdir()
     for library in z3.glob("libz3.so.*"):

@@ -88,3 +88,19 @@ fn counts(system: &System, census: &Census) -> String {
     }
     text
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::outcome::{Enumeration, Outcome};
+    use crate::{Options, check};
+
+    #[test]
+    fn an_unfinished_enumeration_names_the_limit_that_ended_it() {
+        let mut report = check("p.while", b"assert(true)", &Options::default());
+        let enumeration = Some(Enumeration::Unfinished);
+        report.outcomes = [Outcome { enumeration, ..Outcome::default() }].into();
+        assert!(report.text(false).contains("The time limit came before"));
+        report.out_of_memory = true;
+        assert!(report.text(false).contains("The memory limit came before"));
+    }
+}
