@@ -232,8 +232,14 @@ impl Solver {
     fn nonlinear(&self, divisions: &str) -> Rc<z3::Solver> {
         let mut multiply_out = Params::new();
         multiply_out.set_bool("som", true);
+        let mut search = Params::new();
+        if version() == "4.8.12" {
+            // In this version the procedure for real polynomials ignores the limit on work.
+            search.set_bool("arith.nl.nra", false);
+        }
         let prepare = ["propagate-values", divisions, "solve-eqs"].map(Tactic::new);
-        let decide = [Tactic::new("simplify").with(&multiply_out), Tactic::new("smt")];
+        let decide =
+            [Tactic::new("simplify").with(&multiply_out), Tactic::new("smt").with(&search)];
         let solver = prepare
             .iter()
             .chain(&decide)
