@@ -26,7 +26,7 @@ fn json(text: impl AsRef<[u8]>) -> Value {
 fn hard_properties_leave_time_for_an_easy_one() {
     let mut arguments = vec![OPEN, "--format=json", "--timeout=8"];
     arguments.extend(["--prop=AG !@error"; 9]);
-    arguments.push("--prop=AG x > 0");
+    arguments.push("--prop=@e");
     let call = mokac(&arguments, "");
     let results = &json(&call.stdout)["results"];
     assert_eq!([&results[8]["verdict"], &results[9]["verdict"]], ["unknown", "violated"]);
