@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import subprocess
+from itertools import pairwise
 from typing import Any
 
 Json = dict[str, Any]
@@ -111,7 +112,7 @@ def run_is_real(horn: str, run: Json, initial: bool = True) -> bool:
         return f"(push){relations}(assert (not (and true {' '.join(rules)})))(check-sat)(pop)\n"
 
     states = run["states"]
-    pairs = [(a, b) for index, (a, b) in enumerate(zip(states, states[1:])) if not run.get("omitted") or index != 4999]
+    pairs = [(a, b) for index, (a, b) in enumerate(pairwise(states)) if not run.get("omitted") or index != 4999]
     pairs += [(states[-1], states[run["loop"]])] if run["loop"] is not None else []
     moving = [(a, b) for a, b in pairs if a != b or edges_leave(edges, a["node"])]
     checks = [reaches(equals(a), b, edges.get((a["node"], b["node"]), [])) for a, b in moving]
