@@ -17,10 +17,12 @@ const FEW_RANKS: usize = 12;
 
 impl Search<'_> {
     pub(super) fn conclude(&mut self, mut analysis: Analysis) -> Proof {
-        if !self.outcome.repairs.is_empty() {
-            self.outcome.conclusion = Conclusion::Holds(self.proof(&analysis));
-            (self.publish)(&self.outcome);
+        let first = self.proof(&mut analysis);
+        if self.outcome.repairs.is_empty() {
+            return first;
         }
+        self.outcome.conclusion = Conclusion::Holds(first.clone());
+        (self.publish)(&self.outcome);
         let is_rank = |repair: &Repair| repair.refinement.is_rank();
         self.outcome.repairs.retain(|repair| match &repair.refinement {
             Refinement::Rank(rank) => analysis.lattice.used_ranks.contains(rank),
@@ -39,21 +41,23 @@ impl Search<'_> {
         self.outcome
             .repairs
             .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));
-        let mut proof = self.proof(&analysis);
-        if self.options.certificate {
-            let at_rest = proof.invariants.is_some();
-            proof.certificate =
-                certify(&mut self.oracle, &mut analysis, &self.equations, at_rest).map(Into::into);
-        }
-        proof
+        // If dropping repairs took all the time, the first certificate still serves.
+        let Proof { invariants, certificate } = self.proof(&mut analysis);
+        Proof { invariants, certificate: certificate.or(first.certificate) }
     }
 
-    fn proof(&self, analysis: &Analysis) -> Proof {
+    fn proof(&mut self, analysis: &mut Analysis) -> Proof {
         let invariance = match &self.property.formula {
             Formula::Globally(inner) => inner.is_state_condition(),
             _ => false,
         };
-        Proof { invariants: invariance.then(|| self.invariants(analysis)), certificate: None }
+        let wanted = self.options.certificate;
+        let certificate =
+            wanted.then(|| certify(&mut self.oracle, analysis, &self.equations, invariance));
+        Proof {
+            invariants: invariance.then(|| self.invariants(analysis)),
+            certificate: certificate.flatten().map(Into::into),
+        }
     }
 
     /// The values at which `next*` came to rest.
