@@ -22,6 +22,10 @@ pub struct Farkas {
     solver: z3::Solver,
     terms: Terms,
     unknowns: usize,
+    /// Numerals and the constants for multiples are made once. Making and dropping them in thousands
+    /// grows Z3's table of terms to gigabytes.
+    numerals: BTreeMap<Int, Real>,
+    constants: Vec<Real>,
     multiples: usize,
     /// After Z3 ran out of work, a `pop` may never return, so the solver is left alone.
     exhausted: bool,
@@ -35,7 +39,8 @@ impl Farkas {
         params.set_bool("ctrl_c", false);
         solver.set_params(&params);
         solver.push();
-        Farkas { solver, terms: Terms::default(), unknowns: 0, multiples: 0, exhausted: false }
+        let (terms, numerals, constants) = Default::default();
+        Farkas { solver, terms, unknowns: 0, numerals, constants, multiples: 0, exhausted: false }
     }
 
     /// Forgets all unknowns and constraints.
@@ -60,7 +65,8 @@ impl Farkas {
     /// A flag that can be true only if `goal >= 0`, or if `strict` then `goal > 0`, wherever all
     /// `hypotheses` are at least 0. Each monomial counts as a variable of its own.
     pub fn entails(&mut self, hypotheses: &[Poly], goal: &Template, strict: bool) -> Cond {
-        let zero = real(&Int::ZERO);
+        let mut numeral = |value: Int| self.numerals.entry(value).or_insert_with_key(real).clone();
+        let zero = numeral(Int::ZERO);
         let mut parts = Vec::new();
         let mut columns: BTreeMap<Monomial, Vec<Real>> =
             BTreeMap::from([(Monomial::new(), vec![zero.clone()])]);
@@ -68,13 +74,16 @@ impl Farkas {
             let offset = (Monomial::new(), poly.offset());
             let terms = poly.terms().map(|(monomial, c)| (monomial.clone(), c.clone()));
             for (monomial, c) in terms.chain([offset]).filter(|(_, c)| !c.is_zero()) {
-                columns.entry(monomial).or_default().push(Real::mul(&[&real(&c), factor]));
+                columns.entry(monomial).or_default().push(Real::mul(&[&numeral(c), factor]));
             }
         };
         for hypothesis in hypotheses {
-            let multiple = Real::new_const(format!("m{}", self.multiples));
+            if self.multiples == self.constants.len() {
+                self.constants.push(Real::new_const(format!("m{}", self.multiples)));
+            }
+            let multiple = &self.constants[self.multiples];
             self.multiples += 1;
-            add(&multiple, &hypothesis.negated());
+            add(multiple, &hypothesis.negated());
             self.solver.assert(multiple.ge(&zero));
         }
         for (unknown, poly) in goal {

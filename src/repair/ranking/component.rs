@@ -16,6 +16,9 @@ use crate::smt::{Farkas, Template};
 /// A coefficient that only one piece has costs as much as this many that all share.
 const COST_OF_A_PIECE: usize = 3;
 
+/// A larger search takes hundreds of megabytes, and ends without an answer.
+const MOST_CONSTRAINTS: usize = 1_500;
+
 /// Where one linear function applies: a loop's test, and a side of each condition.
 type Piece = (Node, Vec<bool>);
 
@@ -44,6 +47,10 @@ pub struct Finder<'a> {
 impl Finder<'_> {
     /// The simplest `phases` functions that rank some of the polyhedra.
     pub fn find(&mut self, polyhedra: &[&Polyhedron], phases: usize) -> Option<Components> {
+        let constraints: usize = polyhedra.iter().map(|p| p.constraints.len()).sum();
+        if constraints * phases > MOST_CONSTRAINTS {
+            return None;
+        }
         self.farkas.clear();
         let pieces: IndexSet<Piece> = polyhedra.iter().flat_map(|p| self.pieces_of(p)).collect();
         let functions = (0..phases).map(|_| self.function(pieces.len())).collect_vec();
