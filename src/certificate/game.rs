@@ -211,10 +211,22 @@ impl Game<'_, '_> {
                 }
             }
         }
-        let ranks = lattice.ranks_at(places.iter().map(|(node, _)| *node));
-        let cycles =
-            Cycles::new(oracle.system, places, &arcs, ranks.iter().flat_map(Rank::vars).collect());
-        let descent = Descent::check(&cycles, &ranks, &mut oracle.solver);
+        let mut check = |ranks: Vec<Rank>| {
+            let observed = ranks.iter().flat_map(Rank::vars).collect();
+            let cycles = Cycles::new(oracle.system, places.clone(), &arcs, observed);
+            let descent = Descent::check(&cycles, &ranks, &mut oracle.solver);
+            descent.is_complete().then_some((cycles, descent))
+        };
+        // The claims are finer than the orbit, so a cycle may no longer pass the node of its rank.
+        let nodes = places.iter().map(|(node, _)| *node).unique();
+        let moved = |(rank, node): (&Rank, _)| Rank { node, components: rank.components.clone() };
+        let all =
+            || lattice.used_ranks.iter().cartesian_product(nodes.clone()).map(moved).collect();
+        let Some((cycles, descent)) =
+            check(lattice.ranks_at(nodes.clone())).or_else(|| check(all()))
+        else {
+            return false;
+        };
         let way = |segment: Segment| Way {
             from: cycles.node(segment.from),
             to: cycles.node(segment.to),
@@ -227,14 +239,8 @@ impl Game<'_, '_> {
                 .cloned()
                 .collect(),
         };
-        let ranked = descent.is_complete();
-        self.loops.extend(
-            ranked.then(|| Loop {
-                claims: part.to_vec(),
-                ways: cycles.segments().map(way).collect(),
-            }),
-        );
-        ranked
+        self.loops.push(Loop { claims: part.to_vec(), ways: cycles.segments().map(way).collect() });
+        true
     }
 
     /// The claims that the initial ones rest on, in the order of the source.
