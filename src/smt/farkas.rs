@@ -23,7 +23,7 @@ pub struct Farkas {
     terms: Terms,
     unknowns: usize,
     /// Numerals and the constants for multiples are made once. Making and dropping them in thousands
-    /// grows Z3's table of terms to gigabytes.
+    /// grows Z3's table of terms by hundreds of megabytes.
     numerals: BTreeMap<Int, Real>,
     constants: Vec<Real>,
     multiples: usize,

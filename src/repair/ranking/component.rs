@@ -16,7 +16,7 @@ use crate::smt::{Farkas, Template};
 /// A coefficient that only one piece has costs as much as this many that all share.
 const COST_OF_A_PIECE: usize = 3;
 
-/// A larger search takes hundreds of megabytes, and ends without an answer.
+/// The most constraints of all phases together, which bounds the memory of one search.
 const MOST_CONSTRAINTS: usize = 1_500;
 
 /// Where one linear function applies: a loop's test, and a side of each condition.
