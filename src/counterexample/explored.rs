@@ -34,6 +34,10 @@ impl Explored {
         &self.states[vertex as usize]
     }
 
+    pub fn states(&self) -> impl Iterator<Item = &State> {
+        self.states.iter()
+    }
+
     pub fn successors(&self, vertex: Vertex) -> &[(Vertex, Step)] {
         match vertex.checked_sub(STRETCH) {
             Some(jump) => std::slice::from_ref(&self.jumps[jump as usize].1),

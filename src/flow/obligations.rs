@@ -29,7 +29,6 @@ struct Obligation {
 struct Builder<'a> {
     system: &'a System,
     equations: &'a Equations,
-    side: usize,
     obligations: IndexSet<Obligation>,
     arcs: Vec<Arc>,
     /// The fixpoints that are being unfolded without a step.
@@ -38,11 +37,10 @@ struct Builder<'a> {
 }
 
 impl Flow {
-    /// The product, unless it is too large. Of a temporal disjunction it holds to the given `side`.
-    pub fn of_formula(system: &System, equations: &Equations, side: usize) -> Option<Flow> {
+    /// The product, unless it is too large. Of a temporal disjunction it holds to the last side.
+    pub fn of_formula(system: &System, equations: &Equations) -> Option<Flow> {
         let (obligations, arcs, unfolding) = Default::default();
-        let mut builder =
-            Builder { system, equations, side, obligations, arcs, unfolding, work: 0 };
+        let mut builder = Builder { system, equations, obligations, arcs, unfolding, work: 0 };
         let first = builder.place(Obligation {
             equation: equations.root,
             node: system.start,
@@ -100,7 +98,7 @@ impl Builder<'_> {
                 }
                 self.fail(from, binding && sides.is_empty(), guard.clone());
                 for (index, &equation) in sides.iter().rev().enumerate() {
-                    let binding = binding && index == self.side % sides.len();
+                    let binding = binding && index == 0;
                     self.unfold(from, Obligation { equation, node, binding }, &guard)?;
                 }
             }

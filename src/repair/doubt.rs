@@ -103,16 +103,15 @@ impl Search<'_> {
 
     fn is_refuted(&self, suspicion: &Suspicion) -> bool {
         let explored = &self.explored;
-        let mut vertices = 0..explored.size() as u32;
         match suspicion {
             Suspicion::Premise(premise) if premise.initially => {
                 explored.initial.iter().any(|at| explored.state(*at).satisfies(&premise.cond))
             }
             Suspicion::Premise(premise) => {
-                vertices.any(|at| explored.state(at).satisfies(&premise.cond))
+                explored.states().any(|state| state.satisfies(&premise.cond))
             }
-            Suspicion::Awaited(node) => vertices.any(|at| explored.state(at).node == *node),
-            Suspicion::Assumptions(edge) => vertices
+            Suspicion::Awaited(node) => explored.states().any(|state| state.node == *node),
+            Suspicion::Assumptions(edge) => (0..explored.size() as u32)
                 .any(|at| explored.successors(at).iter().any(|(_, step)| step.edge == *edge)),
         }
     }
@@ -141,8 +140,7 @@ impl Search<'_> {
         if !self.is_refuted(&Suspicion::Awaited(node)) {
             self.proves(self.formula_of(&Suspicion::Awaited(node)));
         }
-        let states = (0..self.explored.size() as u32).map(|at| self.explored.state(at));
-        let state: State = states.into_iter().find(|state| state.node == node)?.clone();
+        let state: State = self.explored.states().find(|state| state.node == node)?.clone();
         let assumptions = &system.graph[edge].assumptions;
         let stops = |(action, _): &&(usize, _)| {
             let mut values = match node == system.start

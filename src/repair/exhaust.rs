@@ -52,7 +52,7 @@ impl Search<'_> {
                 _ => return Progress::Nothing,
             };
         let (mut values, mut nodes) = (BTreeSet::new(), BTreeSet::new());
-        for state in (0..explored.size() as u32).map(|vertex| explored.state(vertex)) {
+        for state in explored.states() {
             nodes.insert(state.node);
             let equation = |(var, value): (usize, &_)| {
                 Expr::Var(Var(var)).compare(Rel::Eq, Expr::Num(Clone::clone(value)))

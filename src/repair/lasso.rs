@@ -41,10 +41,7 @@ impl Search<'_> {
         let steps: Vec<Step> = ways.into_iter().skip(stem).flat_map(|(_, steps)| steps).collect();
         let tail = start.map_or(Tail::new(), |start| self.repeat(start, &steps, times));
         self.leads.tails.push(tail);
-        match self.sample_from(end.as_slice()) {
-            Progress::Nothing => self.recur(),
-            violated => violated,
-        }
+        self.prolong(end.as_slice())
     }
 
     /// Executes the steps so many times, or until one is disabled.

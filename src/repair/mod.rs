@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
 
     fn flow(&self) -> Option<Rc<Flow>> {
         self.flow
-            .get_or_init(|| Flow::of_formula(self.system, &self.equations, 0).map(Rc::new))
+            .get_or_init(|| Flow::of_formula(self.system, &self.equations).map(Rc::new))
             .clone()
     }
 

@@ -220,10 +220,7 @@ impl Search<'_> {
             Strategy::Rank(pieces) => self.rank(analysis, pieces),
             Strategy::Recur => self.recur(),
             Strategy::Prolong if diagnosis.alarm.cycle.is_empty() => Progress::Nothing,
-            Strategy::Prolong => match self.sample_from(&diagnosis.ends) {
-                Progress::Nothing => self.recur(),
-                violated => violated,
-            },
+            Strategy::Prolong => self.prolong(&diagnosis.ends),
             Strategy::Lasso => self.find_lasso(self.plan.budget(6).min(40)),
             Strategy::SplitNested if self.equations.is_flat() => Progress::Nothing,
             Strategy::Split | Strategy::SplitNested => self.split(diagnosis),

@@ -31,16 +31,18 @@ impl Search<'_> {
         let many = self.outcome.repairs.iter().filter(|repair| is_rank(repair)).count() > FEW_RANKS;
         let (fixed, open): (Vec<_>, Vec<_>) =
             self.outcome.repairs.iter().cloned().partition(|repair| many && is_rank(repair));
+        let mut smallest = None;
         self.outcome.repairs = minimal(&open, |kept| {
             let repairs = kept.iter().chain(&fixed).map(Repair::scoped);
             let domain: Vec<_> = self.outcome.start.iter().cloned().chain(repairs).collect();
             let again = Analysis::run(&mut self.oracle, &self.program, &domain).ok();
-            again.filter(Analysis::is_bottom).map(|smaller| analysis = smaller).is_some()
+            again.filter(Analysis::is_bottom).map(|smaller| smallest = Some(smaller)).is_some()
         });
         self.outcome.repairs.extend(fixed);
         self.outcome
             .repairs
             .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));
+        let Some(mut analysis) = smallest else { return first };
         // If dropping repairs took all the time, the first certificate still serves.
         let Proof { invariants, certificate } = self.proof(&mut analysis);
         Proof { invariants, certificate: certificate.or(first.certificate) }

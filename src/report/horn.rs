@@ -29,7 +29,7 @@ pub fn render(problem: &Problem) -> Result<String, Box<Diagnostic>> {
             return Err(refusal.with_note("Horn clauses cannot say that a run ends").into());
         }
         let (prefix, clauses) =
-            match Flow::of_formula(system, &equations, 0).filter(|_| equations.is_invariance()) {
+            match Flow::of_formula(system, &equations).filter(|_| equations.is_invariance()) {
                 Some(flow) => ("at", Clauses::of_reachability(system, &flow)),
                 None => ("fails_at", Clauses::of_failure(system, &equations)),
             };

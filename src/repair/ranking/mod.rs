@@ -110,7 +110,8 @@ impl Search<'_> {
         pieces: Pieces,
     ) -> Option<Vec<(Rank, RankKind)>> {
         let wave = self.plan.wave as usize;
-        let choices = conditions(cycles).into_iter().combinations(pieces);
+        let conditions = if pieces > 0 { conditions(cycles) } else { Vec::new() };
+        let choices = conditions.into_iter().combinations(pieces);
         let failed = self
             .ranking
             .failed

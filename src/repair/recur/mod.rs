@@ -30,6 +30,14 @@ const LONGEST_WAY: usize = 400;
 const STATES_ASIDE: usize = 600;
 
 impl Search<'_> {
+    /// Lets the runs go on from their ends, in search of a lasso or else a recurrent set.
+    pub(super) fn prolong(&mut self, ends: &[Vertex]) -> Progress {
+        match self.sample_from(ends) {
+            Progress::Nothing => self.recur(),
+            violated => violated,
+        }
+    }
+
     /// Looks for a recurrent set in the runs that sampling cut short.
     pub(super) fn recur(&mut self) -> Progress {
         let mut budget = self.plan.budget(8);
