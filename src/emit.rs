@@ -27,6 +27,10 @@ pub fn text(
     match what {
         Emit::Cfg => Ok(graph::listing(system)),
         Emit::Dot => Ok(graph::dot(system)),
+        Emit::While => problem.listing.clone().ok_or_else(|| {
+            let error = Diagnostic::error().with_message("an explicit system is no program");
+            error.with_note("help: `--emit cfg` lists its transitions").into()
+        }),
         Emit::Moka => properties.map(|property| program(system, property)).collect(),
         Emit::Horn => horn::render(problem),
         Emit::Lcl => {

@@ -90,7 +90,7 @@ pub fn check_with_progress(
 ) -> Report {
     memory::reset();
     let deadline = options.deadline();
-    let mut report = Report::load(name, content, options, deadline, true);
+    let mut report = Report::load(name, content, options, deadline, None);
     if let Some(problem) = report.problem.clone() {
         let options = Arc::new(options.clone());
         let shared = problem.clone();
@@ -115,8 +115,7 @@ pub fn check_with_progress(
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
     memory::reset();
     let deadline = options.deadline();
-    let mut report =
-        Report::load(name, content, options, deadline, !matches!(what, Emit::Cfg | Emit::Dot));
+    let mut report = Report::load(name, content, options, deadline, Some(what));
     let route = options.repair;
     // A derivation that the deadline cuts off still has to be written out.
     let last_moment = deadline.later(Duration::from_millis(500));

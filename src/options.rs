@@ -131,4 +131,6 @@ pub enum Emit {
     Horn,
     /// The derivation of each property in local completeness logic, with its repairs.
     Lcl,
+    /// The program as it was understood, in the core language.
+    While,
 }

@@ -1,4 +1,5 @@
-//! Every file in `programs/` gets the verdict of its `// expect:` line, and every proof replays.
+//! Every file in `programs/` gets the verdicts of its `// expect:` line, with a warning if that asks
+//! for one, and every proof replays.
 
 mod common;
 
@@ -15,20 +16,26 @@ fn judge(path: &Path) -> Result<(), String> {
         .lines()
         .find_map(|line| line.strip_prefix("// expect: "))
         .ok_or("no `// expect:` line")?;
-    let (statuses, timeout): (&[i32], _) = match expected.trim() {
-        "holds" => (&[0], "300"),
-        "violated" => (&[1], "300"),
-        "unknown" => (&[3], "300"),
-        // A violation exists, but may be out of reach.
-        "open" => (&[1, 3], "2"),
-        other => return Err(format!("cannot expect `{other}`")),
-    };
+    let mut expected: Vec<&str> = expected.split(',').map(str::trim).collect();
+    let must_warn = expected.pop_if(|word| *word == "warning").is_some();
+    // With `open`, a violation exists but may be out of reach.
+    let timeout = if expected == ["open"] { "2" } else { "300" };
     let file = path.to_str().unwrap();
     let call = mokac(&[file, "--format", "json", "--timeout", timeout], "");
-    if !statuses.contains(&call.status) {
-        return Err(format!("expected {expected}, got\n{call}"));
-    }
     let report: Value = serde_json::from_str(&call.stdout).map_err(|error| error.to_string())?;
+    let verdicts: Vec<_> =
+        report["results"].as_array().unwrap().iter().map(|it| &it["verdict"]).collect();
+    let is_right = match expected[..] {
+        ["open"] => [1, 3].contains(&call.status),
+        // One word for several properties is the verdict of the exit status.
+        [word] => [("holds", 0), ("violated", 1), ("unknown", 3)].contains(&(word, call.status)),
+        _ => verdicts.iter().map(|verdict| verdict.as_str().unwrap()).eq(expected.iter().copied()),
+    };
+    let warns =
+        report["diagnostics"].as_array().unwrap().iter().any(|it| it["severity"] == "warning");
+    if !is_right || must_warn && !warns {
+        return Err(format!("expected {expected:?}, got\n{call}"));
+    }
     for result in report["results"].as_array().unwrap() {
         let Some(replay) = result["replay"].as_array() else { continue };
         let mut arguments =

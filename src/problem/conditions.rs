@@ -6,11 +6,12 @@
 use std::sync::Arc;
 
 use dashu_int::ops::RemEuclid;
+use itertools::Itertools;
 
 use super::scope::{Scope, among};
 use crate::condition::{Cond, Expr, Int, Op, Rel, Var};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Connective, Kind, Sign, Term};
+use crate::syntax::tree::{Connective, Function, Kind, Sign, Term};
 use crate::syntax::{error, excerpt, limits};
 
 /// Reads the terms of a program, or those of an option.
@@ -22,6 +23,10 @@ pub struct Reader<'a> {
     pub inputs: usize,
     /// The evaluation of what was read fails exactly when one of these holds.
     pub failures: Vec<Cond>,
+    /// What the `*` operands that stand for a `rand` must satisfy.
+    pub ranges: Vec<Cond>,
+    /// What is being read is not evaluated if one of these holds.
+    skipped: Vec<Cond>,
     /// Whether there was a divisor other than a non-zero literal.
     pub divides: bool,
     repeated: usize,
@@ -44,6 +49,8 @@ impl<'a> Reader<'a> {
             modulus: None,
             inputs: 0,
             failures: Vec::new(),
+            ranges: Vec::new(),
+            skipped: Vec::new(),
             divides: false,
             repeated: 0,
             note: None,
@@ -68,14 +75,15 @@ impl<'a> Reader<'a> {
     fn unreduced(&mut self, term: &Term) -> Result<Expr, Diagnostic> {
         Ok(match &*term.kind {
             Kind::Number(value) => self.literal(value.clone()),
-            Kind::Name(name) if !self.scope.is_explicit() => {
-                Expr::Var(self.scope.variable(name, term.span)?)
+            Kind::Name(name) if !self.scope.is_explicit() => match self.scope.constants.get(name) {
+                Some(value) => Expr::Num(value.clone()),
+                None => Expr::Var(self.scope.variable(name, term.span)?),
+            },
+            Kind::Any if self.in_program => self.input(),
+            Kind::Call(Function::Rand, bounds) if self.in_program => {
+                self.random(bounds, term.span)?
             }
-            Kind::Any if self.in_program => {
-                self.inputs += 1;
-                Expr::Var(Var(self.scope.variables.len() + self.inputs - 1))
-            }
-            Kind::Any => {
+            Kind::Any | Kind::Call(Function::Rand, _) => {
                 return Err(error(
                     "an arbitrary value is allowed only in a program",
                     term.span,
@@ -97,13 +105,97 @@ impl<'a> Reader<'a> {
             Kind::Arithmetic(op, left, right) => {
                 Expr::binary(*op, self.unreduced(left)?, self.unreduced(right)?)
             }
-            Kind::If(condition, then, otherwise) => Expr::choose(
-                self.condition(condition)?,
-                self.number(then)?,
-                self.number(otherwise)?,
-            ),
+            Kind::If(condition, then, otherwise)
+            | Kind::Conditional(condition, then, otherwise) => {
+                let condition = self.condition(condition)?;
+                let then = self.number_if(&condition, then)?;
+                let otherwise = self.number_if(&condition.negated(), otherwise)?;
+                Expr::choose(condition, then, otherwise)
+            }
+            Kind::Call(function, operands) => self.by_cases(*function, operands, term.span)?,
             _ => Expr::choose(self.condition(term)?, self.literal(Int::ONE), Expr::num(0)),
         })
+    }
+
+    fn input(&mut self) -> Expr {
+        self.inputs += 1;
+        Expr::Var(Var(self.scope.variables.len() + self.inputs - 1))
+    }
+
+    /// `rand(a, b)`. If it is evaluated and its range is empty, there is no step.
+    fn random(&mut self, bounds: &[Term], span: Span) -> Result<Expr, Diagnostic> {
+        let (least, most, value) =
+            (self.number(&bounds[0])?, self.number(&bounds[1])?, self.input());
+        let within = Cond::all([
+            least.clone().compare(Rel::Le, value.clone()),
+            value.clone().compare(Rel::Le, most.clone()),
+        ]);
+        let range = match (least, most) {
+            (Expr::Num(least), Expr::Num(most)) if least > most => {
+                let label = format!(
+                    "no number lies from {} to {}",
+                    excerpt(&least.to_string()),
+                    excerpt(&most.to_string())
+                );
+                return Err(error("this `rand` has no value", span, label));
+            }
+            (Expr::Num(_), Expr::Num(_)) => within,
+            _ => Cond::any(self.skipped.iter().chain(&self.failures).cloned().chain([within])),
+        };
+        self.repeat(self.skipped.len() + self.failures.len() + range.size(), span)?;
+        self.ranges.push(range);
+        Ok(value)
+    }
+
+    /// A number that is evaluated only if `condition` holds.
+    fn number_if(&mut self, condition: &Cond, term: &Term) -> Result<Expr, Diagnostic> {
+        let earlier = self.failures.len();
+        self.skipped.push(condition.negated());
+        let value = self.number(term);
+        self.skipped.pop();
+        if self.failures.len() > earlier {
+            let fails = Cond::all([condition.clone(), Cond::any(self.failures.drain(earlier..))]);
+            self.repeat(condition.size(), term.span)?;
+            self.failures.push(fails);
+        }
+        value
+    }
+
+    /// `abs`, `min` and `max`. Each case repeats an operand, so nesting them doubles the size.
+    fn by_cases(
+        &mut self,
+        function: Function,
+        operands: &[Term],
+        span: Span,
+    ) -> Result<Expr, Diagnostic> {
+        let operands: Vec<Expr> =
+            operands.iter().map(|operand| self.number(operand)).try_collect()?;
+        let copies = if function == Function::Abs { 3 } else { operands.len().next_power_of_two() };
+        let size = copies * operands.iter().map(Expr::size).sum::<usize>();
+        if size > limits::CASES_SIZE {
+            let limit = format!("the limit is {} operators and operands", limits::CASES_SIZE);
+            return Err(error(
+                "this expression is too large once its cases are spelled out",
+                span,
+                limit,
+            )
+            .with_note("help: assign its parts to variables"));
+        }
+        self.repeat(size, span)?;
+        let pick = |rel| {
+            move |left: Expr, right: Expr| {
+                Expr::choose(left.clone().compare(rel, right.clone()), left, right)
+            }
+        };
+        let chosen = match function {
+            Function::Min => operands.into_iter().tree_reduce(pick(Rel::Le)),
+            Function::Max => operands.into_iter().tree_reduce(pick(Rel::Ge)),
+            _ => operands.into_iter().next().map(|value| {
+                let negative = Expr::Neg(Arc::new(value.clone()));
+                Expr::choose(value.clone().compare(Rel::Ge, Expr::num(0)), value, negative)
+            }),
+        };
+        Ok(chosen.expect("the grammar gives a function its operands"))
     }
 
     fn literal(&self, value: Int) -> Expr {
@@ -188,9 +280,8 @@ impl<'a> Reader<'a> {
         let Some((name, right)) = node_test_sides(term).filter(|_| !self.in_program) else {
             return Ok(None);
         };
-        let variables = &self.scope.variables;
-        let is_value = matches!(*right.kind, Kind::Number(_)) || variables.contains(&name);
-        if !(variables.contains("n") && is_value) {
+        let is_value = matches!(*right.kind, Kind::Number(_)) || self.scope.has_value(&name);
+        if !(self.scope.has_value("n") && is_value) {
             return self.place(&name, right.span).map(Some);
         }
         if self.note.is_none() && self.scope.nodes.contains_key(&name) {
@@ -226,15 +317,17 @@ impl<'a> Reader<'a> {
         }
 
         let earlier = std::mem::take(&mut self.failures);
-        let mut operands = Vec::new();
+        let (mut operands, outside) = (Vec::new(), self.skipped.len());
+        self.skipped.extend(earlier.iter().cloned());
         for term in terms {
             let value = self.condition(term)?;
-            operands.push(Operand {
-                value,
-                fails: Cond::any(self.failures.drain(..)),
-                span: term.span,
-            });
+            let fails = Cond::any(self.failures.drain(..));
+            let decides =
+                if connective == Connective::Or { value.clone() } else { value.negated() };
+            self.skipped.extend([decides, fails.clone()]);
+            operands.push(Operand { value, fails, span: term.span });
         }
+        self.skipped.truncate(outside);
         self.failures = earlier;
         let fails = self.short_circuit(connective, &operands)?;
         self.failures.extend(Some(fails).filter(|fails| *fails != Cond::False));
@@ -263,7 +356,7 @@ impl<'a> Reader<'a> {
         if late == Cond::False {
             return Ok(early);
         }
-        self.repeat(second[0].span.start - first[0].span.start, second[0].span)?;
+        self.repeat(second[0].span.start.abs_diff(first[0].span.start), second[0].span)?;
         let undecided = first.iter().map(|operand| match connective {
             Connective::Or => operand.value.negated(),
             _ => operand.value.clone(),

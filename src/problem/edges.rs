@@ -1,15 +1,16 @@
 //! The edges that leave a run or a test, with those to `error` for a division by zero.
 
 use indexmap::IndexSet;
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rustc_hash::FxHashMap;
 
+use super::commands::{Basic, Effect, Test, is_free_choice};
 use super::conditions::Reader;
 use super::report;
 use super::scope::Scope;
-use crate::condition::{Cond, Int, Node, Rel, Var};
+use crate::condition::{Cond, Int, Node, Var};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Kind, Statement, StatementKind, Term, Test};
+use crate::syntax::tree::Term;
 use crate::system::{Action, Edge, PointKind};
 
 /// Edges with their targets.
@@ -38,7 +39,7 @@ impl<'a> Edges<'a> {
     /// The edge of the whole run, then one to `error` for each statement that may divide by zero.
     pub fn of_run(
         &mut self,
-        run: &[Statement],
+        run: &[&Basic],
         span: Span,
         target: Node,
         errors: &mut Vec<Diagnostic>,
@@ -47,48 +48,61 @@ impl<'a> Edges<'a> {
         let (mut actions, mut texts, mut failing) = (Vec::new(), Vec::new(), Vec::new());
         let (mut excluded, mut assumptions) = (Excluded::default(), Vec::new());
         for statement in run {
-            let (action, text) = match self.action(statement) {
+            let action = match self.action(&statement.effect) {
                 Ok(read) => read,
                 Err(error) => {
                     report(errors, error);
                     continue;
                 }
             };
+            if let Some(ranges) = self.ranges() {
+                // Only a range between variables can be empty.
+                let may_be_empty = ranges
+                    .reads()
+                    .first()
+                    .is_some_and(|it| it.0 < self.reader.scope.variables.len());
+                assumptions.extend(may_be_empty.then_some((actions.len(), statement.span)));
+                actions.push(ranges);
+            }
             let mut failures = self.failures();
             failures.retain(|failure| excluded.insert(failure));
             if !failures.is_empty() {
                 // An action takes about as much memory as this many characters give rise to.
                 const ACTION: usize = 8;
-                let repeated = statement.span.start - span.start + ACTION * actions.len();
+                let repeated = statement.span.start.abs_diff(span.start) + ACTION * actions.len();
                 self.reader.repeat(repeated, statement.span)?;
-                failing.push(self.failing_edge(&actions, &failures, &text, statement.span));
+                failing.push(self.failing_edge(
+                    &actions,
+                    &failures,
+                    &statement.text,
+                    statement.span,
+                ));
                 actions.push(none_of(&failures));
             }
-            match action {
-                Some(Action::Assign(variable, _)) => excluded.forget(variable),
+            match &action {
+                Some(Action::Assign(all)) => all.iter().for_each(|(var, _)| excluded.forget(*var)),
+                Some(Action::Assume(Cond::True)) | None => {}
                 Some(Action::Assume(_)) => assumptions.push((actions.len(), statement.span)),
-                None => {}
             }
             actions.extend(action);
-            texts.push(text);
+            texts.push(&*statement.text);
         }
         let whole =
             Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span, assumptions };
         Ok([(target, whole)].into_iter().chain(failing).collect())
     }
 
-    /// What a statement of a run does, and its text.
-    fn action(&mut self, statement: &Statement) -> Result<(Option<Action>, String), Diagnostic> {
-        Ok(match &statement.kind {
-            StatementKind::Assign(name, value) => {
-                let variable = self.reader.scope.variable(&name.text, name.span)?;
-                let action = Action::Assign(variable, self.reader.number(value)?);
-                (Some(action), format!("{} := {value}", name.text))
+    fn action(&mut self, effect: &Effect) -> Result<Option<Action>, Diagnostic> {
+        Ok(match effect {
+            Effect::Assign(all) => {
+                let read = all.iter().map(|(name, value)| {
+                    let variable = self.reader.scope.variable(&name.text, name.span)?;
+                    self.reader.number(value).map(|value| (variable, value))
+                });
+                Some(Action::Assign(read.try_collect()?))
             }
-            StatementKind::Assume(condition) => {
-                (Some(Action::Assume(self.condition(condition)?)), format!("assume({condition})"))
-            }
-            _ => (None, "skip".into()),
+            Effect::Assume(condition) => Some(Action::Assume(self.condition(condition)?)),
+            Effect::Skip => None,
         })
     }
 
@@ -99,42 +113,75 @@ impl<'a> Edges<'a> {
         test: &Test,
         targets: [Node; 2],
     ) -> Result<Leaving, Diagnostic> {
-        let Test { condition: term, span } = test;
         self.can_fail |= kind == PointKind::Assert;
         self.reader.inputs = 0;
         // Modulo 1 the only value is 0, so `*` is no choice there.
-        let free = is_free_choice(term) && self.reader.modulus != Some(&Int::ONE);
-        let outcomes = if free {
+        let outcomes = if is_free_choice(&test.condition) && self.reader.modulus != Some(&Int::ONE)
+        {
             [Cond::True, Cond::True]
         } else {
-            let condition = self.condition(term)?;
+            let condition = self.condition(&test.condition)?;
             [condition.clone(), condition.negated()]
         };
-        let texts = if free { ["*".into(), "!*".into()] } else { outcome_texts(term) };
-        let failures = self.failures();
+        let ways = izip!(targets, outcomes, &test.outcomes)
+            .map(|(to, when, text)| (to, when, &**text, test.span));
+        let mut ways = ways.collect_vec();
+        ways.pop_if(|(_, when, ..)| kind == PointKind::Loop && *when == Cond::False);
+        Ok(self.outcomes(ways, &test.text, test.span))
+    }
 
-        let mut leaving = Vec::new();
-        for ((outcome, text), target) in outcomes.into_iter().zip(texts).zip(targets) {
-            if kind == PointKind::Loop && outcome == Cond::False && !leaving.is_empty() {
-                continue;
-            }
-            let mut actions = vec![none_of(&failures), Action::Assume(outcome)];
-            actions.retain(|action| *action != Action::Assume(Cond::True));
-            leaving.push((
-                target,
-                Edge {
-                    actions,
-                    inputs: self.reader.inputs,
-                    text,
-                    span: *span,
-                    assumptions: Vec::new(),
-                },
+    /// An edge for each guard, one for when none holds, and one for a division by zero in any.
+    pub fn of_guards(
+        &mut self,
+        guards: &[(&Test, Node)],
+        none: Node,
+    ) -> Result<Leaving, Diagnostic> {
+        self.reader.inputs = 0;
+        let mut ways = Vec::new();
+        for (guard, target) in guards {
+            ways.push((
+                *target,
+                self.condition(&guard.condition)?,
+                &*guard.outcomes[0],
+                guard.span,
             ));
         }
-        if !failures.is_empty() {
-            leaving.push(self.failing_edge(&[], &failures, &term.to_string(), *span));
-        }
-        Ok(leaving)
+        let first = guards[0].0;
+        let (text, otherwise) = match guards {
+            [_] => (&*first.text, &*first.outcomes[1]),
+            _ => ("a guard", "no guard holds"),
+        };
+        ways.push((
+            none,
+            Cond::all(ways.iter().map(|(_, when, ..)| when.negated())),
+            otherwise,
+            first.span,
+        ));
+        ways.pop_if(|(_, when, ..)| *when == Cond::False);
+        let shared =
+            self.reader.failures.iter().chain(&self.reader.ranges).map(Cond::size).sum::<usize>();
+        self.reader.repeat(shared * (guards.len() - 1), first.span)?;
+        Ok(self.outcomes(ways, text, first.span))
+    }
+
+    /// The edges for the outcomes of what was read last, and the one for its failure.
+    fn outcomes(&mut self, ways: Vec<(Node, Cond, &str, Span)>, text: &str, span: Span) -> Leaving {
+        let (ranges, failures) = (self.ranges(), self.failures());
+        let (inputs, succeeds) = (self.reader.inputs, none_of(&failures));
+        let edge = |(target, when, text, span): (Node, Cond, &str, Span)| {
+            let actions = ranges.iter().cloned().chain([succeeds.clone(), Action::Assume(when)]);
+            let actions = actions.filter(|action| *action != Action::Assume(Cond::True)).collect();
+            (target, Edge { actions, inputs, text: text.into(), span, assumptions: Vec::new() })
+        };
+        let failing = (!failures.is_empty())
+            .then(|| self.failing_edge(ranges.as_slice(), &failures, text, span));
+        ways.into_iter().map(edge).chain(failing).collect()
+    }
+
+    /// That the value of each `rand` that was read last lies in its range.
+    fn ranges(&mut self) -> Option<Action> {
+        let ranges = &mut self.reader.ranges;
+        (!ranges.is_empty()).then(|| Action::Assume(Cond::all(ranges.drain(..))))
     }
 
     fn condition(&mut self, term: &Term) -> Result<Cond, Diagnostic> {
@@ -196,27 +243,4 @@ impl Excluded {
 
 fn none_of(failures: &[Cond]) -> Action {
     Action::Assume(Cond::all(failures.iter().map(Cond::negated)))
-}
-
-/// Whether the condition is `*` or `* != 0`.
-fn is_free_choice(term: &Term) -> bool {
-    match &*term.kind {
-        Kind::Compare(Rel::Ne, left, right) => {
-            matches!((&*left.kind, &*right.kind), (Kind::Any, Kind::Number(zero)) if zero.is_zero())
-        }
-        kind => matches!(kind, Kind::Any),
-    }
-}
-
-/// A test and its negation in the source's words.
-fn outcome_texts(term: &Term) -> [String; 2] {
-    match &*term.kind {
-        Kind::Compare(rel, left, right) => {
-            [term.to_string(), format!("{left:#} {} {right:#}", rel.negated().symbol())]
-        }
-        Kind::Truth(value) => [value.to_string(), (!value).to_string()],
-        Kind::Not(inner) => [term.to_string(), inner.to_string()],
-        kind if kind.is_numeric() => [format!("{term:#} != 0"), format!("{term:#} = 0")],
-        _ => [term.to_string(), format!("!({term})")],
-    }
 }

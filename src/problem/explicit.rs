@@ -98,6 +98,7 @@ pub fn build(
     let system = System {
         graph,
         variables: vec!["state".into()],
+        constants: Vec::new(),
         start: node,
         end: None,
         error: None,
@@ -113,7 +114,7 @@ fn transition((from, source): (usize, &Name), (to, target): (usize, &Name)) -> E
     let leaves = Expr::Var(System::STATE).compare(Rel::Eq, Expr::num(from));
     Edge {
         assumptions: Vec::new(),
-        actions: vec![Action::Assume(leaves), Action::Assign(System::STATE, Expr::num(to))],
+        actions: vec![Action::Assume(leaves), Action::Assign(vec![(System::STATE, Expr::num(to))])],
         inputs: 0,
         text: format!("{} -> {}", excerpt(&source.text), target.text),
         span: target.span,

@@ -1,10 +1,13 @@
 //! From a file and options to what is to be checked: a system, properties and a starting domain.
 
+mod commands;
 mod conditions;
 mod edges;
 mod explicit;
 mod formulas;
+mod listing;
 mod lookalikes;
+mod lower;
 mod nodes;
 mod options;
 mod premises;
@@ -22,7 +25,7 @@ use crate::logic::Formula;
 use crate::options::Directives;
 use crate::refinement::Refinement;
 use crate::source::{Diagnostic, Sources, Span};
-use crate::syntax::{self, File};
+use crate::syntax;
 use crate::system::System;
 use options::OptionReader;
 pub use premises::Premise;
@@ -38,6 +41,8 @@ pub struct Problem {
     pub given: Vec<(Refinement, Span)>,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
+    /// A program as it was understood, if that was asked for.
+    pub listing: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,7 +56,7 @@ pub struct Property {
 }
 
 /// What reading gave: the problem unless there was an error, and the messages either way.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Loaded {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
@@ -60,12 +65,12 @@ pub struct Loaded {
 
 /// Reads the file `name`, whose content is `bytes`.
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
-    let problem = read(name, bytes, directives, &mut sources, &mut diagnostics);
-    diagnostics.sort_by_key(|diagnostic| {
-        diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
-    });
-    Loaded { sources, diagnostics, problem }
+    read(name, bytes, directives, false)
+}
+
+/// As `load`, with the listing.
+pub fn list(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
+    read(name, bytes, directives, true)
 }
 
 fn has_error(diagnostics: &[Diagnostic]) -> bool {
@@ -80,58 +85,87 @@ fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
 }
 
 /// Goes on after an error as far as what follows does not depend on it.
-fn read(
-    name: &str,
-    bytes: &[u8],
-    given: &Directives,
-    sources: &mut Sources,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Problem> {
-    let text = syntax::decode(name, bytes).map_err(|error| diagnostics.push(error));
-    let is_text = text.is_ok();
-    sources.add(name, text.unwrap_or_default());
-    if !is_text {
-        return None;
-    }
+fn read(name: &str, bytes: &[u8], given: &Directives, lists: bool) -> Loaded {
+    let mut loaded = Loaded::default();
+    let text = syntax::decode(name, bytes).map_err(|error| loaded.diagnostics.push(error));
     let has_extension = |extension| name.to_lowercase().ends_with(extension);
-    if has_extension(".kripke") || !has_extension(".while") && syntax::looks_explicit(sources) {
-        let (file, directives) = syntax::parse_explicit(sources);
-        let settings = Settings::gather(sources, &directives, given, diagnostics);
-        assemble(&file, explicit::build, &settings, sources, diagnostics)
+    let is_text = text.is_ok();
+    loaded.sources.add(name, text.unwrap_or_default());
+    if !is_text {
+        return loaded;
+    } else if has_extension(".kripke")
+        || !has_extension(".while") && syntax::looks_explicit(&loaded.sources)
+    {
+        loaded.read_explicit(given);
     } else {
-        let (file, directives) = syntax::parse_program(sources);
-        let settings = Settings::gather(sources, &directives, given, diagnostics);
-        let problem = assemble(&file, program::build, &settings, sources, diagnostics)?;
-        diagnostics.extend(program::warnings(
-            &file.ok()?,
-            &settings,
-            sources.text(Sources::FILE),
-            &problem,
-        ));
-        Some(problem)
+        loaded.read_program(given, lists);
     }
+    loaded.diagnostics.sort_by_key(|diagnostic| {
+        diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
+    });
+    loaded
 }
 
-/// Builds the system of a parsed file, and reads the options that speak of it. `None` after an error.
-fn assemble<T>(
-    file: &Result<File<T>, Vec<Diagnostic>>,
-    build: impl Fn(&File<T>, &Settings, &mut Vec<Diagnostic>) -> Result<Model, Diagnostic>,
-    settings: &Settings,
-    sources: &Sources,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Option<Problem> {
-    // A variable that only a faulty `--init` has would be unknown to the other options.
-    let settled = !has_error(diagnostics);
-    match file.as_ref().map(|file| build(file, settings, diagnostics)) {
-        Ok(Ok(model)) if settled => {
-            let problem = OptionReader { sources, settings, diagnostics }.apply(model);
-            return (!has_error(diagnostics)).then_some(problem);
-        }
-        Ok(built) => diagnostics.extend(built.err()),
-        Err(errors) => diagnostics.extend_from_slice(errors),
+impl Loaded {
+    fn read_explicit(&mut self, given: &Directives) {
+        let (file, directives) = syntax::parse_explicit(&self.sources);
+        let settings =
+            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let settled = !has_error(&self.diagnostics);
+        let model = file.and_then(|file| {
+            explicit::build(&file, &settings, &mut self.diagnostics).map_err(|error| vec![error])
+        });
+        self.apply_options(model, &settings, settled);
     }
-    settings.check_syntax(sources, diagnostics);
-    None
+
+    fn read_program(&mut self, given: &Directives, lists: bool) {
+        let (file, directives) = syntax::parse_program(&self.sources, &mut self.diagnostics);
+        let settings =
+            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let file = match file {
+            Ok(file) => file,
+            Err(errors) => return self.apply_options(Err(errors), &settings, false),
+        };
+        let (text, mut errors) = (self.sources.text(Sources::FILE), Vec::new());
+        let program = lower::lower(text, &file.content, &settings, &mut errors);
+        // A statement with an error is left out, and its variables may be missing.
+        let settled = !has_error(&self.diagnostics) && errors.is_empty();
+        let model = program::build(&program, file.last_token, &settings, &mut errors);
+        self.diagnostics.extend(errors);
+        self.apply_options(model.map_err(|error| vec![error]), &settings, settled);
+        if let Some(problem) = &mut self.problem {
+            let text = self.sources.text(Sources::FILE);
+            self.diagnostics.extend(warnings::all(
+                text,
+                &file.content,
+                &program,
+                settings.step,
+                problem,
+            ));
+            problem.listing = lists.then(|| listing::text(&program, &settings, &self.sources));
+        }
+    }
+
+    /// Reads the options that speak of the system. Unless its variables are `settled`, as they are
+    /// not after a faulty `--init`, only their syntax is checked.
+    fn apply_options(
+        &mut self,
+        model: Result<Model, Vec<Diagnostic>>,
+        settings: &Settings,
+        settled: bool,
+    ) {
+        let Loaded { sources, diagnostics, .. } = self;
+        match model {
+            Ok(model) if settled => {
+                let problem = OptionReader { sources, settings, diagnostics }.apply(model);
+                self.problem = (!has_error(diagnostics)).then_some(problem);
+            }
+            model => {
+                diagnostics.extend(model.err().unwrap_or_default());
+                settings.check_syntax(sources, diagnostics);
+            }
+        }
+    }
 }
 
 /// A system before `--init` restricts it, with what the options need to know about its file.

@@ -7,11 +7,12 @@ use std::mem::take;
 
 use indexmap::IndexMap;
 
+use super::commands::{Arm, Basic, Command, Effect, Test};
 use super::report;
 use super::settings::Step;
 use crate::condition::Node;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Name, Statement, StatementKind, Term, Test};
+use crate::syntax::tree::{Guarded, Name, Term};
 use crate::syntax::{error, excerpt};
 use crate::system::PointKind;
 
@@ -21,9 +22,11 @@ pub struct Jump(usize);
 
 /// What stands at a node, and the jumps that leave it.
 pub enum Site<'a> {
-    Run(&'a [Statement], Jump),
+    Run(Vec<&'a Basic>, Jump),
     /// With the jumps for true and for false.
     Test(PointKind, &'a Test, [Jump; 2]),
+    /// Guarded commands, with the jump for each guard and the one for none.
+    Guards(PointKind, Vec<(&'a Test, Jump)>, Jump),
 }
 
 /// The nodes of a program in source order. `e` and `error` come after them.
@@ -38,7 +41,7 @@ impl<'a> Layout<'a> {
     const START: Jump = Jump(0);
     const FAILURE: Jump = Jump(1);
 
-    pub fn of(program: &'a [Statement], step: Step, errors: &mut Vec<Diagnostic>) -> Self {
+    pub fn of(program: &'a [Command], step: Step, errors: &mut Vec<Diagnostic>) -> Self {
         let layout =
             Layout { sites: Vec::new(), labels: IndexMap::new(), targets: vec![Node::end(); 2] };
         let mut walk = Walk {
@@ -60,16 +63,17 @@ impl<'a> Layout<'a> {
 
     /// Each condition and assigned value in source order, the latter with its variable.
     pub fn terms(&self) -> impl Iterator<Item = (Option<&'a Name>, &'a Term)> {
-        self.sites.iter().flat_map(|site| {
-            let (run, test): (&[Statement], _) = match *site {
-                Site::Run(run, _) => (run, None),
-                Site::Test(_, test, _) => (&[], Some((None, &test.condition))),
-            };
-            test.into_iter().chain(run.iter().filter_map(|statement| match &statement.kind {
-                StatementKind::Assign(variable, value) => Some((Some(variable), value)),
-                StatementKind::Assume(condition) => Some((None, condition)),
-                _ => None,
-            }))
+        let of_basic = |basic: &&'a Basic| match &basic.effect {
+            Effect::Assign(all) => all.iter().map(|(name, value)| (Some(name), value)).collect(),
+            Effect::Assume(condition) => vec![(None, condition)],
+            Effect::Skip => Vec::new(),
+        };
+        self.sites.iter().flat_map(move |site| match site {
+            Site::Run(run, _) => run.iter().flat_map(of_basic).collect(),
+            Site::Test(_, test, _) => vec![(None, &test.condition)],
+            Site::Guards(_, guards, _) => {
+                guards.iter().map(|(it, _)| (None, &it.condition)).collect()
+            }
         })
     }
 
@@ -130,28 +134,28 @@ impl<'a> Walk<'a> {
         node
     }
 
-    fn block(&mut self, statements: &'a [Statement]) {
+    fn block(&mut self, commands: &'a [Command]) {
         let joined = self.step == Step::Block;
-        for group in statements.chunk_by(|a, b| joined && is_straight(a) && is_straight(b)) {
+        for group in commands.chunk_by(|a, b| joined && basic(a).and(basic(b)).is_some()) {
             self.group(group);
         }
     }
 
-    /// A run, or one statement of another kind.
-    fn group(&mut self, group: &'a [Statement]) {
-        let Statement { kind, span } = &group[0];
-        match kind {
-            StatementKind::Assign(..) | StatementKind::Skip | StatementKind::Assume(_) => {
+    /// A run, or one command of another kind.
+    fn group(&mut self, group: &'a [Command]) {
+        match &group[0] {
+            Command::Basic(_) => {
                 let onward = self.jump();
-                self.add(Site::Run(group, onward));
+                self.add(Site::Run(group.iter().filter_map(basic).collect(), onward));
                 self.waiting.push(onward);
             }
-            StatementKind::Assert(test) => {
+            Command::Guarded(kind, arms) => self.guarded(*kind, arms),
+            Command::Assert(test) => {
                 let onward = self.jump();
                 self.add(Site::Test(PointKind::Assert, test, [onward, Layout::FAILURE]));
                 self.waiting.push(onward);
             }
-            StatementKind::If(arms, otherwise) => {
+            Command::If(arms, otherwise) => {
                 let mut finished = Vec::new();
                 for (test, body) in arms {
                     let [yes, no] = [self.jump(), self.jump()];
@@ -164,37 +168,57 @@ impl<'a> Walk<'a> {
                 self.block(otherwise);
                 self.wait_also(finished);
             }
-            StatementKind::While(test, body) => {
+            Command::While(test, body) => {
                 let [again, leave] = [self.jump(), self.jump()];
                 let head = self.add(Site::Test(PointKind::Loop, test, [again, leave]));
                 self.waiting = self.loop_body(again, body, |_| head);
                 self.waiting.push(leave);
             }
-            StatementKind::DoWhile(body, test) => {
+            Command::DoWhile(body, test) => {
                 let [again, leave] = [self.jump(), self.jump()];
                 let site = Site::Test(PointKind::Loop, test, [again, leave]);
                 self.waiting = self.loop_body(again, body, |walk| walk.add(site));
                 self.waiting.push(leave);
             }
-            StatementKind::Block(body) => self.block(body),
-            StatementKind::Break => match self.loops.last_mut() {
+            Command::Block(body) => self.block(body),
+            Command::Break(span) => match self.loops.last_mut() {
                 Some(exits) => merge(&mut exits.breaks, take(&mut self.waiting)),
                 None => report(&mut self.errors, outside_loop("break", *span)),
             },
-            StatementKind::Continue => match self.loops.last_mut() {
+            Command::Continue(span) => match self.loops.last_mut() {
                 Some(exits) => merge(&mut exits.continues, take(&mut self.waiting)),
                 None => report(&mut self.errors, outside_loop("continue", *span)),
             },
-            StatementKind::Return => merge(&mut self.returns, take(&mut self.waiting)),
-            StatementKind::Label(name) => self.label(name),
+            Command::Return => merge(&mut self.returns, take(&mut self.waiting)),
+            Command::Label(name) => self.label(name),
         }
+    }
+
+    fn guarded(&mut self, kind: Guarded, arms: &'a [Arm]) {
+        let guards: Vec<_> = arms.iter().map(|(guard, _)| (guard, self.jump())).collect();
+        let (point, none) = match kind {
+            Guarded::If => (PointKind::If, Layout::FAILURE),
+            Guarded::Do => (PointKind::Loop, self.jump()),
+        };
+        let head = self.add(Site::Guards(point, guards.clone(), none));
+        let mut finished = Vec::from_iter((kind == Guarded::Do).then_some(none));
+        for ((_, entry), (_, body)) in guards.into_iter().zip(arms) {
+            if kind == Guarded::Do {
+                self.waiting = self.loop_body(entry, body, |_| head);
+            } else {
+                self.waiting.push(entry);
+                self.block(body);
+            }
+            merge(&mut finished, take(&mut self.waiting));
+        }
+        self.wait_also(finished);
     }
 
     /// Walks a body that `entry` leads into and that ends at the loop's `test`. Returns its breaks.
     fn loop_body(
         &mut self,
         entry: Jump,
-        body: &'a [Statement],
+        body: &'a [Command],
         test: impl FnOnce(&mut Self) -> Node,
     ) -> Vec<Jump> {
         self.waiting.push(entry);
@@ -228,12 +252,11 @@ fn merge(into: &mut Vec<Jump>, mut jumps: Vec<Jump>) {
     into.extend(jumps);
 }
 
-fn is_straight(statement: &Statement) -> bool {
-    use StatementKind::{Assign, Assume, Skip};
-    matches!(statement.kind, Assign(..) | Skip | Assume(_))
+fn basic(command: &Command) -> Option<&Basic> {
+    if let Command::Basic(basic) = command { Some(basic) } else { None }
 }
 
 fn outside_loop(keyword: &str, span: Span) -> Diagnostic {
-    error(format!("`{keyword}` outside a loop"), span, "no `while` or `do` encloses this")
+    error(format!("`{keyword}` outside a loop"), span, "no loop encloses this")
         .with_note("help: `return` goes to the end of the program")
 }

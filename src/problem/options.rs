@@ -7,12 +7,12 @@ use codespan_reporting::diagnostic::Severity;
 use super::conditions::Reader;
 use super::scope::{Scope, among};
 use super::settings::Settings;
-use super::{Model, Problem, Property, formulas, premises};
+use super::{Model, Problem, Property, formulas, lookalikes, premises};
 use crate::condition::{Cond, Int, Node};
 use crate::logic::Formula;
 use crate::refinement::{Rank, Refinement};
 use crate::source::{Diagnostic, Sources, Span};
-use crate::syntax::{self, error, excerpt, limits};
+use crate::syntax::{self, error, excerpt, limits, misreadings};
 use crate::system::System;
 
 pub struct OptionReader<'a> {
@@ -31,13 +31,24 @@ impl OptionReader<'_> {
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
         restrict(&mut system, Cond::all(init));
 
-        let mut size = 0;
+        let (mut size, mut warnings) = (0, Vec::new());
         let mut properties = self.each(&scope, &settings.prop, |reader, value| {
             let term = syntax::parse_term(sources, *value)?;
             let formula = formulas::read(reader, &term, &mut size)?;
+            warnings.extend(lookalikes::next_state(sources, &term));
             let premises = premises::of(reader, &term, true);
             Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
         });
+        let is_variable = |name: &str| scope.has_value(name);
+        let written = settings.written.iter();
+        warnings.extend(
+            written.flat_map(|(_, value)| misreadings::in_option(sources, *value, &is_variable)),
+        );
+        self.diagnostics.extend(warnings.into_iter().take(limits::MESSAGES));
+        // Guards can fail too, but that is checked unasked only if nothing else is.
+        let is_entered =
+            |error| system.graph.neighbors_undirected(error).any(|other| other != error);
+        let can_fail = can_fail || properties.is_empty() && system.error.is_some_and(is_entered);
         if can_fail && !settings.prop_from_command_line {
             properties.extend(system.error.map(never_fails));
         }
@@ -54,7 +65,7 @@ impl OptionReader<'_> {
                 .extend(self.each(&scope, values, |reader, value| refine(sources, reader, *value)));
         }
         let init_spans = settings.init.iter().map(|term| term.span).collect();
-        Problem { system, properties, given, init_spans }
+        Problem { system, properties, given, init_spans, listing: None }
     }
 
     /// Reads each value of an option, and reports what there is to say about it.
@@ -94,7 +105,7 @@ fn restrict(system: &mut System, init: Cond) {
             let satisfies = |state: &usize| init.holds_for(&[Int::from(*state)]);
             among(None, initial.states.iter().copied().filter(satisfies))
         }
-        _ => init,
+        declared => Cond::all([declared.clone(), init]),
     };
 }
 

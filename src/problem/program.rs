@@ -1,30 +1,35 @@
-//! From a program's statements to its control flow graph: nodes, their names, variables, edges.
+//! From a program's commands to its control flow graph: nodes, their names, variables, edges.
 
-use indexmap::IndexSet;
+use itertools::Itertools;
 use petgraph::graph::DiGraph;
 
+use super::commands::Program;
 use super::conditions::node_test_sides;
 use super::edges::Edges;
 use super::nodes::{Layout, Site};
 use super::scope::Scope;
 use super::settings::Settings;
-use super::{Model, Problem, report, warnings};
-use crate::condition::{Cond, Node};
+use super::{Model, report};
+use crate::condition::{Cond, Expr, Node, Rel, Var};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Kind, Statement, Term};
-use crate::syntax::{File, error};
+use crate::syntax::error;
+use crate::syntax::tree::{Kind, Sort, Term};
 use crate::system::{Edge, Point, PointKind, System};
 
+/// `last_token` is the place of `e` and `error`.
 pub fn build(
-    file: &File<Statement>,
+    program: &Program,
+    last_token: Span,
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Model, Diagnostic> {
-    let layout = Layout::of(&file.content, settings.step, diagnostics);
-    let mut graph = points(&layout, file.last_token);
+    let layout = Layout::of(&program.commands, settings.step, diagnostics);
+    let mut graph = points(&layout, last_token);
     let mut scope = Scope::default();
     name_nodes(&layout, &mut graph, &mut scope)?;
-    scope.variables = variables(&layout, &settings.init, &scope);
+    scope.variables = program.variables.iter().map(|variable| variable.name.clone()).collect();
+    scope.constants = program.constants.iter().cloned().collect();
+    settings.init.iter().for_each(|condition| add_variables(condition, &mut scope));
 
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let mut edges = Edges::new(&scope, modulus, layout.error());
@@ -32,21 +37,23 @@ pub fn build(
         let node = Node::new(index);
         let leaving = match site {
             Site::Run(run, onward) => {
-                edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?
+                Ok(edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?)
             }
-            Site::Test(kind, test, jumps) => edges
-                .of_test(*kind, test, jumps.map(|jump| layout.target(jump)))
-                .unwrap_or_else(|error| {
-                    report(diagnostics, error);
-                    Vec::new()
-                }),
+            Site::Test(kind, test, jumps) => {
+                edges.of_test(*kind, test, jumps.map(|jump| layout.target(jump)))
+            }
+            Site::Guards(_, guards, none) => {
+                let guards = guards.iter().map(|(guard, jump)| (*guard, layout.target(*jump)));
+                edges.of_guards(&guards.collect_vec(), layout.target(*none))
+            }
         };
+        let leaving = leaving.map_err(|error| report(diagnostics, error)).unwrap_or_default();
         for (target, edge) in leaving {
             graph.add_edge(node, target, edge);
         }
     }
     for node in [layout.end(), layout.error()] {
-        let stay = Edge { text: "skip".into(), span: file.last_token, ..Edge::default() };
+        let stay = Edge { text: "skip".into(), span: last_token, ..Edge::default() };
         graph.add_edge(node, node, stay);
     }
 
@@ -54,10 +61,11 @@ pub fn build(
     let system = System {
         graph,
         variables: scope.variables.iter().cloned().collect(),
+        constants: scope.constants.keys().cloned().collect(),
         start: layout.start(),
         end: Some(layout.end()),
         error: Some(layout.error()),
-        init: Cond::True,
+        init: truth_values(program),
         modulus: modulus.cloned(),
         atoms: atoms.into_iter().collect(),
         states: Vec::new(),
@@ -65,23 +73,23 @@ pub fn build(
     Ok(Model { system, scope, can_fail })
 }
 
-/// The warnings about a program that has no error.
-pub fn warnings(
-    file: &File<Statement>,
-    settings: &Settings,
-    text: &str,
-    problem: &Problem,
-) -> Vec<Diagnostic> {
-    warnings::all(text, &Layout::of(&file.content, settings.step, &mut Vec::new()), problem)
+/// That each `bool` is 0 or 1.
+fn truth_values(program: &Program) -> Cond {
+    let bools = program.variables.iter().positions(|variable| variable.sort == Some(Sort::Bool));
+    let bounds = bools.cartesian_product([(Rel::Ge, 0), (Rel::Le, 1)]);
+    Cond::all(bounds.map(|(var, (rel, bound))| Expr::Var(Var(var)).compare(rel, Expr::num(bound))))
 }
 
 /// The graph without its edges.
 fn points(layout: &Layout, last_token: Span) -> DiGraph<Point, Edge> {
     let written = layout.sites.iter().map(|site| match site {
         Site::Run(run, _) => {
-            (PointKind::Run, Span { end: run[run.len() - 1].span.end, ..run[0].span })
+            // The step of a `for` is written before the body that it follows.
+            let end = run.iter().map(|basic| basic.span.end).fold(0, usize::max);
+            (PointKind::Run, Span { end, ..run[0].span })
         }
         Site::Test(kind, test, _) => (*kind, test.span),
+        Site::Guards(kind, guards, _) => (*kind, guards[0].0.span),
     });
     let mut graph = DiGraph::new();
     let mut number = 0;
@@ -130,24 +138,13 @@ fn name_nodes(
     Ok(())
 }
 
-/// The program's variables, and then those that only `--init` has.
-fn variables(layout: &Layout, init: &[Term], scope: &Scope) -> IndexSet<String> {
-    let mut found = IndexSet::new();
-    for (assigned, term) in layout.terms() {
-        found.extend(assigned.map(|variable| variable.text.clone()));
-        collect(term, &|_| false, &mut found);
-    }
-    let tests_node = |term: &Term| {
-        node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node))
-    };
-    init.iter().for_each(|condition| collect(condition, &tests_node, &mut found));
-    found
-}
-
-fn collect(term: &Term, skip: &dyn Fn(&Term) -> bool, found: &mut IndexSet<String>) {
+/// Adds the variables that only an `--init` has.
+fn add_variables(term: &Term, scope: &mut Scope) {
     if let Kind::Name(name) = &*term.kind {
-        found.insert(name.clone());
-    } else if !skip(term) {
-        term.kind.operands().for_each(|operand| collect(operand, skip, found));
+        if !scope.has_value(name) {
+            scope.variables.insert(name.clone());
+        }
+    } else if !node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node)) {
+        term.kind.operands().for_each(|operand| add_variables(operand, scope));
     }
 }

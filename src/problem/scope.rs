@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
-use crate::condition::{Cond, Expr, Node, StateSet, Var};
+use crate::condition::{Cond, Expr, Int, Node, StateSet, Var};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{error, excerpt};
 use crate::system::System;
@@ -14,6 +14,7 @@ use crate::system::System;
 #[derive(Default)]
 pub struct Scope {
     pub variables: IndexSet<String>,
+    pub constants: IndexMap<String, Int>,
     /// By name, number and label.
     pub nodes: IndexMap<String, Node>,
     pub states: IndexSet<String>,
@@ -24,6 +25,11 @@ pub struct Scope {
 impl Scope {
     pub fn is_explicit(&self) -> bool {
         !self.states.is_empty()
+    }
+
+    /// Whether the name is that of a variable or a constant.
+    pub fn has_value(&self, name: &str) -> bool {
+        self.variables.contains(name) || self.constants.contains_key(name)
     }
 
     pub fn variable(&self, name: &str, span: Span) -> Result<Var, Diagnostic> {

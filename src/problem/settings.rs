@@ -21,6 +21,8 @@ pub struct Settings {
     pub rank: Vec<Span>,
     pub modulus: Option<(Int, Span)>,
     pub step: Step,
+    /// Every value as it was written, with the name of its option.
+    pub written: Vec<(&'static str, Span)>,
 }
 
 /// How much of a straight stretch of statements is one step.
@@ -40,16 +42,17 @@ impl Settings {
     ) -> Settings {
         let unknown = in_file.iter().filter(|line| !DIRECTIVES.contains(&&*line.name.text));
         errors.extend(unknown.take(limits::MESSAGES).map(|line| unknown_directive(sources, line)));
-        let mut values = |name: &str, texts: &[String]| -> Vec<Span> {
-            if texts.is_empty() {
-                let lines = in_file.iter().filter(|line| line.name.text == name);
-                return lines.map(|line| line.value).collect();
-            }
+        let mut written = Vec::new();
+        let mut values = |name: &'static str, texts: &[String]| -> Vec<Span> {
             let add = |text: &String| {
                 let text = syntax::normalize(text);
                 Span { start: 0, end: text.len(), source: sources.add(&format!("--{name}"), text) }
             };
-            texts.iter().map(add).collect()
+            let lines = in_file.iter().filter(|line| texts.is_empty() && line.name.text == name);
+            let values: Vec<_> =
+                lines.map(|line| line.value).chain(texts.iter().map(add)).collect();
+            written.extend(values.iter().map(|value| (name, *value)));
+            values
         };
         let init = values("init", &given.init);
         let modulus = values("modulus", given.modulus.as_slice());
@@ -64,6 +67,7 @@ impl Settings {
             init: Vec::new(),
             modulus: None,
             step: Step::Block,
+            written,
         };
         settings.init = each(&init, errors, |value| syntax::parse_term(sources, value));
         errors.extend(repeated("modulus", &modulus).into_iter().chain(repeated("step", &step)));
@@ -134,8 +138,18 @@ fn unknown_directive(sources: &Sources, Directive { name, value }: &Directive) -
         format!("help: give `--{text}` on the command line")
     } else if text == "include" {
         "help: delete the line; a program is one file, and needs no library".into()
-    } else if let ("define", Some((constant, value))) = (&*text, value.trim().split_once(' ')) {
-        format!("help: write the line as `#init {} = {}`", excerpt(constant), excerpt(value.trim()))
+    } else if let ("define", Some((constant, value))) =
+        (&*text, value.trim().split_once([' ', '\t']))
+        && constant.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        && value.trim().parse::<Int>().is_ok()
+    {
+        format!(
+            "help: write the line as `const {} = {};`",
+            excerpt(constant),
+            excerpt(value.trim())
+        )
+    } else if text == "define" {
+        "help: there are no macros; a number gets a name by `const N = 5;`".into()
     } else if let Some(near) =
         nearest(&text, DIRECTIVES).or(DIRECTIVES.into_iter().find(|known| text.starts_with(known)))
     {

@@ -6,13 +6,15 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::commands::{Effect, Program};
 use super::nodes::{Layout, Site};
+use super::settings::Step;
 use super::{Problem, lookalikes};
 use crate::condition::{Cond, Node, Var};
 use crate::logic::{Equation, Equations};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::tree::{Kind, StatementKind, Term};
-use crate::syntax::{excerpt, limits};
+use crate::syntax::tree::{Kind, Statement, Term};
+use crate::syntax::{excerpt, limits, warning};
 
 /// Past this many pairs of names, a file is generated and has no typing errors.
 const MOST_PAIRS: usize = 100_000;
@@ -20,18 +22,22 @@ const MOST_PAIRS: usize = 100_000;
 /// Each variable with the places at which it occurs.
 type Uses<'a> = IndexMap<&'a str, Vec<Span>>;
 
-/// The warnings about the program in `text`.
-pub fn all(text: &str, layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
+/// The warnings about the program in `text`, which is written as `statements`.
+pub fn all(
+    text: &str,
+    statements: &[Statement],
+    program: &Program,
+    step: Step,
+    problem: &Problem,
+) -> Vec<Diagnostic> {
+    let layout = Layout::of(&program.commands, step, &mut Vec::new());
     let kinds = [
-        hidden_values(layout, problem),
-        misspellings(layout, problem),
-        lookalikes::all(text, layout, problem),
+        hidden_values(&layout, problem),
+        misspellings(program, &layout, problem),
+        lookalikes::statements(text, statements),
+        lookalikes::operands(text, program, &layout, problem),
     ];
     kinds.into_iter().flat_map(|kind| kind.into_iter().take(limits::MESSAGES)).collect()
-}
-
-pub fn warning(message: impl ToString, span: Span, label: impl ToString) -> Diagnostic {
-    Diagnostic::warning().with_message(message.to_string()).with_label(span.primary(label))
 }
 
 /// The conditions in the properties, each as large as it can be.
@@ -56,9 +62,12 @@ fn hidden_values(layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
     for site in &layout.sites {
         let Site::Run(run, _) = site else { continue };
         let mut assigned = IndexMap::new();
-        for statement in *run {
-            if let StatementKind::Assign(name, _) = &statement.kind
-                && let Some(first) = assigned.insert(&name.text, statement.span)
+        let assignments = run.iter().flat_map(|statement| {
+            let all = if let Effect::Assign(all) = &statement.effect { &all[..] } else { &[] };
+            all.iter().map(move |(name, _)| (statement, name))
+        });
+        for (statement, name) in assignments {
+            if let Some(first) = assigned.insert(&name.text, statement.span)
                 && watched.remove(&*name.text)
             {
                 let message = format!("one step assigns `{}` twice", excerpt(&name.text));
@@ -74,13 +83,16 @@ fn hidden_values(layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
 }
 
 /// A name that occurs once, options included, and is a slip away from one that occurs more often.
-fn misspellings(layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
+fn misspellings(program: &Program, layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
     let mut uses = uses(layout);
     let given = problem.given.iter().flat_map(|(refinement, _)| refinement.vars());
     let in_options =
         conditions(problem).flat_map(|cond| cond.vars()).chain(problem.system.init.vars());
     for var in in_options.chain(given).unique() {
         uses.entry(&problem.system.variables[var.0]).or_default().push(Span::default());
+    }
+    for declared in program.variables.iter().filter(|variable| variable.sort.is_some()) {
+        uses.entry(&declared.name).or_default().push(Span::default());
     }
     let (rare, common): (Vec<_>, Vec<_>) = uses.iter().partition(|(_, places)| places.len() == 1);
     if rare.len() * common.len() > MOST_PAIRS {

@@ -5,11 +5,11 @@ use itertools::Itertools;
 use crate::condition::Names;
 use crate::outcome::{Doubt, Outcome};
 use crate::problem::{Problem, Property};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Sources};
 
-pub fn warnings(problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
+pub fn warnings(sources: &Sources, problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
     let all = problem.properties.iter().zip(outcomes).flat_map(|(property, outcome)| {
-        outcome.doubts.iter().map(move |doubt| warning(problem, property, doubt))
+        outcome.doubts.iter().map(move |doubt| warning(sources, problem, property, doubt))
     });
     let place = |warning: &Diagnostic| {
         warning.labels.first().map(|label| (label.file_id, label.range.clone()))
@@ -17,7 +17,7 @@ pub fn warnings(problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
     all.unique_by(|warning| (warning.message.clone(), place(warning))).collect()
 }
 
-fn warning(problem: &Problem, property: &Property, doubt: &Doubt) -> Diagnostic {
+fn warning(sources: &Sources, problem: &Problem, property: &Property, doubt: &Doubt) -> Diagnostic {
     let system = &problem.system;
     let (message, labels, note): (String, _, String) = match doubt {
         Doubt::NoInitialState => {
@@ -25,6 +25,11 @@ fn warning(problem: &Problem, property: &Property, doubt: &Doubt) -> Diagnostic 
             let labels = problem.init_spans.iter().map(|span| span.primary(label)).collect();
             ("there is no initial state".into(), labels, "so every property holds".into())
         }
+        Doubt::Assumption(span) if !sources.text(span.source)[span.range()].starts_with("assume") => (
+            "no run gets past this `rand`".into(),
+            vec![span.primary("its range is empty in every run that gets here")],
+            "the runs stop here, so a property says nothing about what would follow".into(),
+        ),
         Doubt::Assumption(span) => (
             "no run gets past this `assume`".into(),
             vec![span.primary("false in every run that gets here")],

@@ -6,32 +6,33 @@ use std::time::Duration;
 use super::{Report, certificate, doubts};
 use crate::deadline::Deadline;
 use crate::memory;
-use crate::options::Options;
+use crate::options::{Emit, Options};
 use crate::outcome::Outcome;
 use crate::problem::{self, Problem};
 use crate::schedule::until;
-use crate::source::{Diagnostic, Sources};
+use crate::source::Diagnostic;
 
 /// The time that reading gets past the deadline, so that under any limit the properties are listed.
 const READING_OVERTIME: Duration = Duration::from_millis(350);
 
 impl Report {
-    /// Reads the input. The report has no outcomes yet.
+    /// Reads the input, for a check or else for what is to be emitted. The report has no outcomes yet.
     pub(crate) fn load(
         name: &str,
         content: &[u8],
         options: &Options,
         deadline: Deadline,
-        needs_property: bool,
+        emit: Option<Emit>,
     ) -> Report {
         let input = (name.to_owned(), content.to_owned(), options.directives.clone());
         let deadline = deadline.later(READING_OVERTIME);
-        let loaded = until(deadline, move || problem::load(&input.0, &input.1, &input.2));
+        let read = if emit == Some(Emit::While) { problem::list } else { problem::load };
+        let loaded = until(deadline, move || read(&input.0, &input.1, &input.2));
         let mut loaded = loaded.unwrap_or_else(|| problem::Loaded {
-            sources: Sources::default(),
             diagnostics: vec![unread(name, deadline)],
-            problem: None,
+            ..Default::default()
         });
+        let needs_property = !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While));
         if loaded
             .problem
             .take_if(|problem| needs_property && problem.properties.is_empty())
@@ -54,7 +55,7 @@ impl Report {
 
     /// Takes the outcomes, and adds the warnings that come of them.
     pub(crate) fn conclude(&mut self, problem: &Problem, outcomes: Vec<Outcome>) {
-        self.diagnostics.extend(doubts::warnings(problem, &outcomes));
+        self.diagnostics.extend(doubts::warnings(&self.sources, problem, &outcomes));
         if self.options.certificate {
             self.diagnostics.extend(certificate::omissions(problem, &outcomes));
         }

@@ -109,15 +109,11 @@ impl RunView<'_> {
     fn read_by(&self, actions: &[Action], written: &mut BTreeSet<Var>) -> BTreeSet<Var> {
         let mut read = BTreeSet::new();
         for action in actions {
-            let (vars, assigned) = match action {
-                Action::Assign(var, value) => (value.vars(), Some(*var)),
-                Action::Assume(cond) => (cond.vars(), None),
-            };
+            let is_own = |var: &Var| var.0 < self.system.variables.len();
             read.extend(
-                vars.into_iter()
-                    .filter(|var| var.0 < self.system.variables.len() && !written.contains(var)),
+                action.reads().into_iter().filter(|it| is_own(it) && !written.contains(it)),
             );
-            written.extend(assigned);
+            written.extend(action.assignments().iter().map(|(var, _)| *var));
         }
         read
     }

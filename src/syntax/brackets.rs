@@ -4,7 +4,7 @@
 //! This pass decides each by its surroundings, and ends a binder's body as far right as it can.
 
 use super::decode::canonical;
-use super::token::{Located, Token};
+use super::token::{self, Located, Token};
 use super::tree::{Quantifier, Tense};
 use crate::condition::Rel;
 
@@ -40,6 +40,7 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
                 Token::Box
             }
             Token::Name if after_operand && canonical(word) == "U" => Token::Until,
+            Token::Name if after_operand => token::operator(&canonical(word)).unwrap_or(token),
             _ if after_operand => token,
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
             Token::Relation(Rel::Ne) if word == "<>" => {
@@ -49,6 +50,7 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
                 (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
                     Token::All
                 }
+                (Some(Token::OpenParen), _) => token::function(&canonical(word)).unwrap_or(token),
                 (Some(Token::Name), Some(Token::Dot)) => binder(word).unwrap_or(token),
                 (Some(Token::Dot), _) => {
                     // In `μX.` the binder and its variable are one word.

@@ -4,7 +4,10 @@ use lalrpop_util::ParseError;
 
 use super::decode::canonical;
 use super::token::Token;
-use super::tree::{Connective, Kind, Modality, Name, PathKind, PathTerm, Sign, Term};
+use super::tree::{
+    Connective, Declarator, For, Function, Kind, Name, PathKind, PathTerm, Sign, Sort, Statement,
+    StatementKind, Term, Test,
+};
 use super::{error, limits};
 use crate::condition::Int;
 use crate::source::{Diagnostic, Span};
@@ -53,12 +56,48 @@ impl<'a> Builder<'a> {
     }
 
     fn spanning(&self, span: Span, kind: Kind) -> Result<Term, Failure> {
-        let path = match &kind {
-            Kind::Modal(Modality::Along(_, path), ..) => path.depth,
-            _ => 0,
+        let term = Term::new(kind, span);
+        deeper(term.depth - 1, span).map(|_| term)
+    }
+
+    pub fn call(&self, span: Span, function: Function, all: Vec<Term>) -> Result<Kind, Failure> {
+        let (fits, wanted) = match function {
+            Function::Abs => (all.len() == 1, "one operand"),
+            Function::Min | Function::Max => (all.len() >= 2, "two operands or more"),
+            Function::Rand => (all.len() == 2, "a least and a greatest value"),
         };
-        let below = kind.operands().map(|operand| operand.depth).fold(path, usize::max);
-        Ok(Term { depth: deeper(below, span)?, kind: Box::new(kind), span })
+        if fits {
+            return Ok(Kind::Call(function, all));
+        }
+        let message = format!("`{}` takes {wanted}", function.name());
+        let unbounded = function == Function::Rand && all.is_empty();
+        let help = unbounded.then(|| "help: a value without bounds is `*`".to_owned());
+        Err(error(message, span, format!("it has {} here", all.len())).with_notes_iter(help).into())
+    }
+
+    /// A type after a name is also that of the names before it that have none: `var a, b: bool`.
+    pub fn declaration(
+        &self,
+        constant: bool,
+        mut sort: Option<Sort>,
+        mut declarators: Vec<Declarator>,
+    ) -> StatementKind {
+        for declarator in declarators.iter_mut().rev() {
+            sort = declarator.sort.or(sort);
+            declarator.sort = sort;
+        }
+        StatementKind::Declare { constant, declarators }
+    }
+
+    /// The head of `for (start; test; step)`. A test that is left out is true.
+    pub fn three_clauses(
+        &self,
+        start: Vec<Statement>,
+        (left, condition, right): (usize, Option<Term>, usize),
+        step: Vec<Statement>,
+    ) -> Result<For, Failure> {
+        let condition = condition.map_or_else(|| self.term(left, right, Kind::Truth(true)), Ok)?;
+        Ok(For::Clauses(start, Test { span: condition.span, condition }, step))
     }
 
     pub fn connect(

@@ -10,6 +10,11 @@ pub fn error(message: impl ToString, span: Span, label: impl ToString) -> Diagno
     Diagnostic::error().with_message(message.to_string()).with_label(span.primary(label))
 }
 
+/// A warning with one underlined place.
+pub fn warning(message: impl ToString, span: Span, label: impl ToString) -> Diagnostic {
+    Diagnostic::warning().with_message(message.to_string()).with_label(span.primary(label))
+}
+
 /// The text, cut short if it is too long to quote in a message.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(200) {
@@ -25,7 +30,7 @@ pub fn explain(spot: &Spot, source: usize) -> Diagnostic {
         return stray(spot);
     }
     // A name alone on its line is at fault itself, and not what the next line begins with.
-    let cut_short = spot.expects(":=") && spot.begins_line(at);
+    let cut_short = spot.expects(":=") && !spot.expects(";") && spot.begins_line(at);
     let written = spot.token(at).is_some_and(|token| token != Token::LineEnd) && !cut_short;
     let found = match spot.token(at) {
         _ if written => format!("`{}`", excerpt(spot.word(at))),
@@ -59,7 +64,9 @@ fn stray(spot: &Spot) -> Diagnostic {
 /// What may come next, with whole families of tokens under one name.
 fn expectation(spot: &Spot, in_brackets: bool) -> String {
     let has = |terminal| spot.expects(terminal);
-    let family = if has("skip") {
+    let family = if has("skip") && has("/") {
+        return "an operator or a body".into();
+    } else if has("skip") {
         return if in_brackets { "a statement or `}`" } else { "a statement" }.into();
     } else if has("initial") {
         return "`initial`, `label` or a state".into();
@@ -67,8 +74,10 @@ fn expectation(spot: &Spot, in_brackets: bool) -> String {
         return "an expression".into();
     } else if has("next") {
         return "`next`, a test `(g)?` or a path in parentheses".into();
-    } else if has(":=") {
+    } else if has(":=") && !has(";") {
         return "`:=`".into();
+    } else if has("type") && !has("name") {
+        return "`int` or `bool`".into();
     } else if has("/") || has("&&") || has("<->") {
         Some("an operator")
     } else if has("name") && has("number") {
@@ -79,12 +88,18 @@ fn expectation(spot: &Spot, in_brackets: bool) -> String {
     } else {
         has("number").then_some("a number")
     };
-    let symbols =
-        [";", ",", ":", ")", "]", "then", "do", "{", "}", "else", "while", "if", "U", "?"];
+    let symbols = [";", ",", ":", ")", "]", "then", "{", "}", "else", "to", "U", "?"];
+    // What may follow any simple statement or any operand goes without saying.
+    let has = |symbol| match symbol {
+        "," | "}" | "else" | "line end" => has(symbol) && !has(";") || spot.mode != Mode::Program,
+        "?" => has(symbol) && family.is_none(),
+        _ => true,
+    } && has(symbol);
     let mut choices: Vec<String> =
         symbols.into_iter().filter(|symbol| has(symbol)).map(|s| format!("`{s}`")).collect();
     let others = [
         (has("path>"), "`>`"),
+        (has("guard"), "`->`"),
         (has("(") && family.is_none(), "`(`"),
         (has("->") && family.is_none(), "`->`"),
         (has("^") && family.is_none(), "`+`, `*`, `^`"),

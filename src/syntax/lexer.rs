@@ -29,7 +29,9 @@ pub struct Lexer<'a> {
     mode: Mode,
     first_on_line: bool,
     open_brackets: usize,
-    tokens_in_statement: usize,
+    tokens_in_option: usize,
+    /// How far the last search for the end of a string has looked.
+    no_string_before: usize,
     pub last_token: Span,
     pub directives: Vec<Directive>,
 }
@@ -43,7 +45,8 @@ impl<'a> Lexer<'a> {
             mode,
             first_on_line: true,
             open_brackets: 0,
-            tokens_in_statement: 0,
+            tokens_in_option: 0,
+            no_string_before: 0,
             last_token: Span { source, start: 0, end: 0 },
             directives: Vec::new(),
         }
@@ -125,10 +128,41 @@ impl<'a> Lexer<'a> {
             let word = canonical(self.take_while(continues_name));
             return token::reserved(&word).or_else(|| self.keyword(&word)).unwrap_or(Token::Name);
         }
+        if let Some(length) = self.string(first) {
+            self.position += length;
+            return Token::Text;
+        }
         let (length, token) =
             token::symbol(self.rest()).unwrap_or((first.len_utf8(), Token::Stray));
         self.position += length;
         token
+    }
+
+    /// The length of the string that begins here and ends on this line. The `'` of `x'` begins none.
+    fn string(&mut self, first: char) -> Option<usize> {
+        let is_prime = self.last_token.end == self.position
+            && self.text[..self.position].ends_with(continues_name);
+        let closing = match first {
+            _ if self.mode != Mode::Program || self.position < self.no_string_before => {
+                return None;
+            }
+            '"' => '"',
+            '“' => '”',
+            '\'' if !is_prime => '\'',
+            _ => return None,
+        };
+        let mut escaped = false;
+        for (at, character) in self.rest().char_indices().skip(1) {
+            if character == closing && !escaped {
+                return Some(at + character.len_utf8());
+            }
+            self.no_string_before = self.position + at;
+            if character == '\n' {
+                break;
+            }
+            escaped = character == '\\' && !escaped;
+        }
+        None
     }
 
     fn keyword(&self, word: &str) -> Option<Token> {
@@ -146,14 +180,12 @@ impl<'a> Lexer<'a> {
 
     fn check_limits(&mut self, token: Token) -> Result<(), Diagnostic> {
         self.open_brackets = self.open_brackets.saturating_add_signed(token.nesting());
-        self.tokens_in_statement = match (self.mode, token) {
-            (Mode::Explicit, _) | (Mode::Program, Token::Semicolon | Token::CloseBrace) => 0,
-            _ => self.tokens_in_statement + 1,
-        };
+        // In a program, `keywords` knows where a statement ends.
+        self.tokens_in_option += usize::from(self.mode == Mode::Option);
         let (message, limit, unit) = if self.open_brackets > limits::NESTING {
             ("brackets are nested too deeply", limits::NESTING, "levels")
-        } else if self.tokens_in_statement > limits::TOKENS {
-            ("this expression is too long", limits::TOKENS, "names, numbers and symbols")
+        } else if self.tokens_in_option > limits::TOKENS {
+            return Err(too_many_tokens(self.last_token));
         } else if token == Token::Number && self.last_token.range().len() > limits::DIGITS {
             ("this number is too long", limits::DIGITS, "digits")
         } else {
@@ -174,4 +206,10 @@ impl Iterator for Lexer<'_> {
 /// Unicode lets a name have the dot of `x·y` and the stroke of a `≠` that comes in two pieces.
 fn continues_name(character: char) -> bool {
     is_xid_continue(character) && !matches!(character, '·' | '\u{338}')
+}
+
+/// The refusal of a statement or an option whose token at `span` is one too many.
+pub fn too_many_tokens(span: Span) -> Diagnostic {
+    let limit = format!("the limit is {} names, numbers and symbols", limits::TOKENS);
+    error("this expression is too long", span, limit)
 }

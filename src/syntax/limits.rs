@@ -10,7 +10,7 @@ pub const PROGRAM_BYTES: usize = 2 << 20;
 /// The transitions of an explicit system.
 pub const TRANSITIONS: usize = 1_000_000;
 
-/// Brackets of any kind that are open at the same time.
+/// Brackets of any kind that are open at the same time, and bodies inside one another.
 pub const NESTING: usize = 10_000;
 
 /// Operators above one another in an expression. A chain such as `a + b + c` counts each of them.
@@ -30,6 +30,15 @@ pub const FORMULA_SIZE: usize = 100_000;
 
 /// The same for all formulas together.
 pub const ALL_FORMULAS_SIZE: usize = 1_000_000;
+
+/// Steps of the search for the heads that closing words belong to, beyond one pass over the file.
+pub const SEARCH_FOR_READINGS: usize = 5_000_000;
+
+/// Characters that are copied: a constant to its uses, and the step of a `for` to each `continue`.
+pub const COPIED: usize = 4 << 20;
+
+/// Operators and operands of one `abs`, `min` or `max`, once it is spelled out by cases.
+pub const CASES_SIZE: usize = 100_000;
 
 /// Characters of a program that are repeated to say when, and after what, a division fails.
 pub const REPEATED_FOR_DIVISIONS: usize = 30_000_000;

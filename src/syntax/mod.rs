@@ -1,16 +1,22 @@
 //! From text to syntax trees. Nothing here knows what a name stands for.
 //!
-//! Bytes are decoded once (`decode`) and cut into tokens (`lexer`). The tokens of an option get a
-//! second pass (`brackets`), and `grammar/language.lalrpop` then builds the `tree`. If that
+//! Bytes are decoded once (`decode`) and cut into tokens (`lexer`). A second pass says what each
+//! token is in its place: `keywords` in a program, and `brackets` in an option. Then
+//! `grammar/language.lalrpop` builds the `tree`, with `nesting` to give each head its body. If that
 //! fails, `recover` gathers the errors, with the fixes that `habits` knows.
 
 mod brackets;
 mod build;
 mod decode;
 mod errors;
+mod foreign;
 mod habits;
+mod keywords;
 mod lexer;
 pub mod limits;
+pub mod misreadings;
+mod nesting;
+mod phrase;
 mod print;
 mod recover;
 mod spot;
@@ -25,7 +31,7 @@ lalrpop_util::lalrpop_mod!(
 use crate::source::{Diagnostic, Sources, Span};
 use build::{Builder, Failure};
 pub use decode::{decode, normalize};
-pub use errors::{error, excerpt};
+pub use errors::{error, excerpt, warning};
 pub use lexer::Directive;
 use lexer::{Lexer, Mode};
 use token::{Located, Token};
@@ -41,23 +47,58 @@ pub struct File<T> {
     pub last_token: Span,
 }
 
-/// Parses the file as a program.
-pub fn parse_program(sources: &Sources) -> Parsed<Statement> {
-    if sources.text(Sources::FILE).len() > limits::PROGRAM_BYTES {
+/// Parses the file as a program, and warns of what may be misread in it.
+pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parsed<Statement> {
+    let text = sources.text(Sources::FILE);
+    if text.len() > limits::PROGRAM_BYTES {
         let error =
             decode::too_large(sources.name(Sources::FILE), "a program", limits::PROGRAM_BYTES);
         return (Err(vec![error]), Vec::new());
     }
-    parse_file(sources, Mode::Program, |build, tokens| {
-        language::ProgramParser::new().parse(build, tokens)
-    })
+    let mark =
+        |text: &str, lexer: Lexer| keywords::mark(text, &lexer.collect::<Result<Vec<_>, _>>()?);
+    let (file, directives) = parse_file(sources, Mode::Program, |build, text, lexer| {
+        language::ProgramParser::new().parse(build, mark(text, lexer)?.into_iter().map(Ok))
+    });
+    let file = file.and_then(|File { content, last_token }| {
+        let content = nesting::statements(text, content, warnings).map_err(|error| vec![error])?;
+        Ok(File { content, last_token })
+    });
+    if let Some(refusal) = file.is_err().then(|| foreign::refusal(sources)).flatten() {
+        return (Err(vec![refusal]), Vec::new());
+    }
+    let tokens = mark(text, Lexer::new(text, Sources::FILE, Mode::Program)).unwrap_or_default();
+    warnings.extend(misreadings::in_program(text, &tokens, file.is_ok()));
+    (file, directives)
 }
 
 /// Parses the file as an explicit system.
 pub fn parse_explicit(sources: &Sources) -> Parsed<Item> {
-    parse_file(sources, Mode::Explicit, |build, tokens| {
-        language::ItemsParser::new().parse(build, tokens)
-    })
+    let parsed = parse_file(sources, Mode::Explicit, |build, _, lexer| {
+        language::ItemsParser::new().parse(build, lexer)
+    });
+    match parsed.0.is_err().then(|| foreign::refusal(sources)).flatten() {
+        Some(refusal) => (Err(vec![refusal]), Vec::new()),
+        None => parsed,
+    }
+}
+
+/// The names in a program, or in the value of an option.
+pub fn names(text: &str) -> impl Iterator<Item = String> {
+    let tokens = Lexer::new(text, Sources::FILE, Mode::Program).map_while(Result::ok);
+    let names = tokens.filter(|(_, token, _)| *token == Token::Name);
+    names.map(|(start, _, end)| decode::canonical(&text[start..end]).into_owned())
+}
+
+/// The value of an option on one line, and without its comments.
+pub fn on_one_line(sources: &Sources, value: Span) -> String {
+    let text = &sources.text(value.source)[value.range()];
+    let (mut line, mut previous) = (String::new(), None);
+    for (start, _, end) in Lexer::new(text, value.source, Mode::Option).map_while(Result::ok) {
+        line.extend(previous.replace(end).filter(|previous| *previous < start).map(|_| ' '));
+        line += &text[start..end];
+    }
+    line
 }
 
 /// A file or its syntax errors, and its directives either way.
@@ -90,7 +131,7 @@ type Tokens<'a> = &'a mut dyn Iterator<Item = Result<Located, Diagnostic>>;
 fn parse_file<T>(
     sources: &Sources,
     mode: Mode,
-    parse: impl Fn(&Builder, Tokens) -> Result<Vec<T>, Failure>,
+    parse: impl Fn(&Builder, &str, Lexer) -> Result<Vec<T>, Failure>,
 ) -> Parsed<T> {
     let text = sources.text(Sources::FILE);
     let whole = Span { source: Sources::FILE, start: 0, end: text.len() };
@@ -100,7 +141,7 @@ fn parse_file<T>(
         return (Err(vec![error]), Vec::new());
     }
     let read =
-        |text: &str| parse(&Builder::new(text, whole), &mut Lexer::new(text, whole.source, mode));
+        |text: &str| parse(&Builder::new(text, whole), text, Lexer::new(text, whole.source, mode));
     let file = match read(text) {
         Ok(content) => Ok(File { content, last_token: lexer.last_token }),
         Err(failure) => Err(recover::errors(text, whole, mode, failure, &|text| read(text).err())),

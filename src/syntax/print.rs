@@ -28,7 +28,7 @@ enum Level {
 
 fn level(term: &Term) -> Level {
     match &*term.kind {
-        Kind::If(..) | Kind::Binder(..) | Kind::Until(..) => Level::Open,
+        Kind::If(..) | Kind::Conditional(..) | Kind::Binder(..) | Kind::Until(..) => Level::Open,
         Kind::Connect(sign, ..) => match sign.connective {
             Connective::Iff => Level::Open,
             Connective::Implies => Level::Implies,
@@ -79,6 +79,13 @@ impl Display for Term {
             }
             Kind::If(condition, then, otherwise) => {
                 write!(out, "if {condition} then {then:#} else {otherwise}")
+            }
+            Kind::Conditional(condition, then, otherwise) => {
+                let [condition, then] = [condition, then].map(|part| Within(part, Level::Or));
+                write!(out, "{condition} ? {then} : {otherwise}")
+            }
+            Kind::Call(function, operands) => {
+                write!(out, "{}({})", function.name(), operands.iter().format(", "))
             }
             Kind::Compare(rel, left, right) => write!(out, "{left:#} {} {right:#}", rel.symbol()),
             Kind::Not(inner) if matches!(*inner.kind, Kind::Modal(..)) => write!(out, "!{inner}"),

@@ -43,8 +43,8 @@ pub fn errors(
                 .for_each(|(last, _)| last.notes.push("further errors are not shown".into()));
             break;
         }
-        if let ParseError::User { error } = failure {
-            reported.push((copy.placed(error, stretch), Vec::new()));
+        if let ParseError::User { error } = &failure {
+            reported.push((copy.placed(error.clone(), stretch), Vec::new()));
             break;
         }
         let text = copy.text.clone();
@@ -59,7 +59,7 @@ pub fn errors(
             let lines = fix.edits.iter().flat_map(|edit| lines_of(&text, &edit.range));
             let lines: Vec<_> = lines.take(4 * LINES_SHOWN).sorted().dedup().collect();
             let after: Vec<_> = trial.text.split('\n').collect();
-            for line in lines.iter().filter(|line| !blanked.contains(*line)) {
+            for line in &lines {
                 mended.insert(*line, after[*line].trim().to_owned());
             }
             match reported.last_mut() {
@@ -75,13 +75,19 @@ pub fn errors(
                 let error = plain().with_notes(advice.into_iter().collect());
                 reported.push((copy.placed(error, stretch), Vec::new()));
             }
-            habits::blank(&spot).and_then(|edit| copy.trial(&[edit], position))
+            let blank = habits::blank(&spot);
+            blanked.extend(blank.iter().flat_map(|edit| lines_of(&text, &edit.range)));
+            blank.and_then(|edit| copy.trial(&[edit], position))
         };
         parses = trial.as_ref().is_some_and(|trial| trial.failure.is_none());
         let Some(Trial { text, edits, failure: Some(next) }) = trial else { break };
         (copy.text, failure) = (text, next);
         copy.history.push(edits);
     }
+    // A line that still has an error is no fix.
+    let unmended = failed_at(&failure).filter(|_| !parses).map(|at| at.min(copy.text.len()));
+    blanked.extend(unmended.map(|at| lines_of(&copy.text, &(at..at)).start));
+    mended.retain(|line, _| !blanked.contains(line));
     // An option is pasted whole, so a fix for part of it, or for one of its lines, is none.
     if matches!(mode, Mode::Option) && (!parses || text.trim().contains('\n')) {
         mended.clear();
@@ -93,6 +99,17 @@ pub fn errors(
         error
     };
     reported.into_iter().map(with_fix).collect()
+}
+
+fn failed_at(failure: &Failure) -> Option<usize> {
+    match failure {
+        ParseError::UnrecognizedToken { token, .. } | ParseError::ExtraToken { token } => {
+            Some(token.0)
+        }
+        ParseError::UnrecognizedEof { location, .. } => Some(*location),
+        ParseError::User { error } => error.labels.first().map(|label| label.range.start),
+        ParseError::InvalidToken { .. } => None,
+    }
 }
 
 /// What to write on each of `lines`, for an error on the line `own`.

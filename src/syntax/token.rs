@@ -1,7 +1,8 @@
 //! The tokens, and every way to spell them.
 
-use super::tree::{Quantifier, Tense};
-use crate::condition::Rel;
+use super::phrase::Closes;
+use super::tree::{Function, Quantifier, Sort, Tense};
+use crate::condition::{Op, Rel};
 
 /// A token between its first byte and the byte after it.
 pub type Located = (usize, Token, usize);
@@ -56,6 +57,44 @@ pub enum Token {
     Box,
     /// A character that has no meaning, or a directive that is not first on its line.
     Stray,
+    /// A string, which only an output statement takes.
+    Text,
+    Function(Function),
+    /// In an explicit system every line end, and in a program one that separates statements.
+    LineEnd,
+
+    // Only in programs, where `keywords` finds them.
+    /// The `do` of `do .. while B`. `Do` is the one after `while B`.
+    DoFirst,
+    /// The `do` of `do B -> S od`.
+    DoGuarded,
+    GuardArrow,
+    /// The `[]` between guarded commands.
+    Bar,
+    ElseIf,
+    Begin,
+    End(Closes),
+    /// A `(` around statements.
+    OpenBlock,
+    Main,
+    For,
+    /// `to` adds and `downto` subtracts.
+    To(Op),
+    /// The `,` between statements in the head of a `for`.
+    AndThen,
+    Repeat,
+    RepeatUntil,
+    ReturnValue,
+    Fail,
+    Havoc,
+    Print,
+    Var,
+    Const,
+    Type(Sort),
+    /// `+=` and its like.
+    Update(Op),
+    /// `++` or `--`.
+    Step(Op),
 
     // Only in options, where `brackets` finds them.
     /// The `A` of `A[f U g]`.
@@ -78,7 +117,6 @@ pub enum Token {
     // Only in explicit systems.
     Initial,
     Label,
-    LineEnd,
 }
 
 impl Token {
@@ -218,4 +256,42 @@ pub fn statement_keyword(word: &str) -> Option<Token> {
         "do" => Token::Do,
         _ => return None,
     })
+}
+
+/// The token of a word that is not reserved, where it begins a statement and is no variable.
+pub fn contextual_keyword(word: &str) -> Option<Token> {
+    Some(match word {
+        "fi" | "endif" => Token::End(Closes::If),
+        "od" | "done" | "endwhile" | "endfor" => Token::End(Closes::Loop),
+        "end" => Token::End(Closes::Any),
+        "begin" => Token::Begin,
+        "elif" | "elsif" | "elseif" => Token::ElseIf,
+        "for" => Token::For,
+        "repeat" => Token::Repeat,
+        "until" => Token::RepeatUntil,
+        "fail" | "abort" => Token::Fail,
+        "halt" => Token::Return,
+        "havoc" | "input" | "read" | "readln" => Token::Havoc,
+        "print" | "println" | "printf" | "output" | "write" | "writeln" => Token::Print,
+        "var" => Token::Var,
+        "const" => Token::Const,
+        "int" | "integer" => Token::Type(Sort::Int),
+        "bool" | "boolean" => Token::Type(Sort::Bool),
+        _ => return None,
+    })
+}
+
+/// The token of a word that follows an operand.
+pub fn operator(word: &str) -> Option<Token> {
+    match word {
+        "div" => Some(Token::Slash),
+        "mod" => Some(Token::Percent),
+        _ => None,
+    }
+}
+
+/// The token of a word that stands before `(` in place of an operand.
+pub fn function(word: &str) -> Option<Token> {
+    let all = [Function::Abs, Function::Min, Function::Max, Function::Rand];
+    all.into_iter().find(|function| function.name() == word).map(Token::Function)
 }

@@ -4,7 +4,7 @@ use crate::condition::{Int, Op, Rel};
 use crate::source::Span;
 
 /// The name of a variable, label, node or state. That of a node or state may be a number.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,
     pub span: Span,
@@ -18,20 +18,79 @@ pub struct Statement {
 
 #[derive(Debug)]
 pub enum StatementKind {
-    Assign(Name, Term),
+    /// `x := E`, or `x, y := E, E`.
+    Assign(Vec<Name>, Vec<Term>),
+    /// `x += E`, or without an operand `x++`.
+    Update(Name, Op, Option<Term>),
+    Havoc(Vec<Name>),
+    /// The operands that are no strings.
+    Output(Vec<Term>),
+    Declare {
+        constant: bool,
+        declarators: Vec<Declarator>,
+    },
     Skip,
     Assume(Term),
     Assert(Test),
+    Fail,
     /// The arms of `if` and each `else if`, then the `else` block.
-    If(Vec<(Test, Vec<Statement>)>, Vec<Statement>),
+    If(Vec<Arm>, Vec<Statement>),
     While(Test, Vec<Statement>),
     DoWhile(Vec<Statement>, Test),
+    RepeatUntil(Vec<Statement>, Test),
+    For(Box<For>, Vec<Statement>),
+    Guarded(Guarded, Vec<Arm>),
     Block(Vec<Statement>),
+    /// `main`, with its parameters.
+    Main(Vec<Name>, Vec<Statement>),
     Break,
     Continue,
-    Return,
+    Return(Option<Term>),
     /// `name:`, which names whatever node comes next.
     Label(Name),
+}
+
+pub type Arm = (Test, Vec<Statement>);
+
+/// One name of a declaration.
+#[derive(Debug)]
+pub struct Declarator {
+    pub name: Name,
+    pub sort: Option<Sort>,
+    pub value: Option<Term>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sort {
+    Int,
+    Bool,
+}
+
+/// The head of a `for` loop.
+#[derive(Debug)]
+pub enum For {
+    /// `for (start; test; step)`.
+    Clauses(Vec<Statement>, Test, Vec<Statement>),
+    Range(Range),
+}
+
+/// `for counter := first to last`.
+#[derive(Debug)]
+pub struct Range {
+    pub counter: Name,
+    pub first: Term,
+    /// `Add` for `to`, and `Sub` for `downto`.
+    pub direction: Op,
+    pub last: Term,
+    pub span: Span,
+}
+
+/// Dijkstra's two constructs of guarded commands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Guarded {
+    If,
+    Do,
 }
 
 /// A condition with the keyword before it.
@@ -50,7 +109,7 @@ pub enum Item {
 }
 
 /// A number, a condition or a formula.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Term {
     pub kind: Box<Kind>,
     /// With the parentheses around it, if any.
@@ -59,7 +118,7 @@ pub struct Term {
 }
 
 /// The `Span` in a variant is that of its operator.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Kind {
     Number(Int),
     Truth(bool),
@@ -71,12 +130,34 @@ pub enum Kind {
     Minus(Term),
     Arithmetic(Op, Term, Term),
     If(Term, Term, Term),
+    /// `B ? E : E`.
+    Conditional(Term, Term, Term),
+    Call(Function, Vec<Term>),
     Compare(Rel, Term, Term),
     Not(Term),
     Connect(Sign, Term, Term),
     Modal(Modality, Span, Term),
     Until(Span, Term, Term),
     Binder(Fixpoint, Span, String, Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Function {
+    Abs,
+    Min,
+    Max,
+    Rand,
+}
+
+impl Function {
+    pub fn name(self) -> &'static str {
+        match self {
+            Function::Abs => "abs",
+            Function::Min => "min",
+            Function::Max => "max",
+            Function::Rand => "rand",
+        }
+    }
 }
 
 /// A connective as it was written.
@@ -97,7 +178,7 @@ pub enum Connective {
 }
 
 /// A prefix operator of formulas.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Modality {
     Temporal(Quantifier, Tense),
     /// `[]^n`.
@@ -127,14 +208,14 @@ pub enum Fixpoint {
 }
 
 /// A path of PDL as it was written.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct PathTerm {
     pub kind: Box<PathKind>,
     pub span: Span,
     pub(super) depth: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum PathKind {
     Next,
     Test(Term),
@@ -144,7 +225,58 @@ pub enum PathKind {
     Choice(Vec<PathTerm>),
 }
 
+impl Statement {
+    /// The lists of statements right inside this one.
+    pub fn bodies(&self) -> Vec<&[Statement]> {
+        use StatementKind::{Block, DoWhile, For, Guarded, If, Main, RepeatUntil, While};
+        match &self.kind {
+            If(arms, otherwise) => {
+                arms.iter().map(|(_, body)| &body[..]).chain([&otherwise[..]]).collect()
+            }
+            Guarded(_, arms) => arms.iter().map(|(_, body)| &body[..]).collect(),
+            For(head, body) => match &**head {
+                self::For::Clauses(start, _, step) => vec![start, step, body],
+                self::For::Range(_) => vec![body],
+            },
+            While(_, body) | DoWhile(body, _) | RepeatUntil(body, _) => vec![body],
+            Block(body) | Main(_, body) => vec![body],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variables to which it gives a value, those of its bodies left out.
+    pub fn assigned(&self) -> &[Name] {
+        match &self.kind {
+            StatementKind::Assign(variables, _) | StatementKind::Havoc(variables) => variables,
+            StatementKind::Update(variable, ..) => std::slice::from_ref(variable),
+            StatementKind::For(head, _) => match &**head {
+                For::Range(range) => std::slice::from_ref(&range.counter),
+                For::Clauses(..) => &[],
+            },
+            _ => &[],
+        }
+    }
+}
+
+/// The statements and all within them, in source order.
+pub fn all_statements(statements: &[Statement]) -> impl Iterator<Item = &Statement> {
+    let mut unread: Vec<_> = statements.iter().rev().collect();
+    std::iter::from_fn(move || {
+        unread.pop().inspect(|next| unread.extend(next.bodies().into_iter().flatten().rev()))
+    })
+}
+
 impl Term {
+    /// A term that stands for what is written at `span`.
+    pub fn new(kind: Kind, span: Span) -> Term {
+        let path = match &kind {
+            Kind::Modal(Modality::Along(_, path), ..) => path.depth,
+            _ => 0,
+        };
+        let below = kind.operands().map(|operand| operand.depth).fold(path, usize::max);
+        Term { kind: Box::new(kind), span, depth: below + 1 }
+    }
+
     /// The term and all within it, from left to right, without the tests inside a path.
     pub fn parts(&self) -> impl Iterator<Item = &Term> {
         let mut unread = vec![self];
@@ -152,35 +284,72 @@ impl Term {
             unread.pop().inspect(|term| unread.extend(term.kind.operands().rev()))
         })
     }
+
+    /// Whether it has a `*` or a `rand`, and so no one value.
+    pub fn is_arbitrary(&self) -> bool {
+        self.parts().any(|part| matches!(*part.kind, Kind::Any | Kind::Call(Function::Rand, _)))
+    }
+
+    /// The variables that it reads.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.parts().filter_map(|part| match &*part.kind {
+            Kind::Name(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
 }
 
-impl Kind {
-    /// The operands from left to right, without the tests inside a path.
-    pub fn operands(&self) -> impl DoubleEndedIterator<Item = &Term> {
-        let operands = match self {
+/// The operands of a `Kind`, by shared or by mutable reference.
+macro_rules! operands {
+    ($kind:expr, $iter:ident) => {{
+        let (operands, list) = match $kind {
             Kind::Number(_)
             | Kind::Truth(_)
             | Kind::Name(_)
             | Kind::Any
             | Kind::At(_)
-            | Kind::States(_) => [None; 3],
+            | Kind::States(_) => ([None, None, None], None),
             Kind::Minus(only)
             | Kind::Not(only)
             | Kind::Modal(.., only)
-            | Kind::Binder(.., only) => [Some(only), None, None],
+            | Kind::Binder(.., only) => ([Some(only), None, None], None),
             Kind::Arithmetic(_, left, right)
             | Kind::Compare(_, left, right)
             | Kind::Connect(_, left, right)
-            | Kind::Until(_, left, right) => [Some(left), Some(right), None],
-            Kind::If(condition, then, otherwise) => [Some(condition), Some(then), Some(otherwise)],
+            | Kind::Until(_, left, right) => ([Some(left), Some(right), None], None),
+            Kind::If(test, then, otherwise) | Kind::Conditional(test, then, otherwise) => {
+                ([Some(test), Some(then), Some(otherwise)], None)
+            }
+            Kind::Call(_, arguments) => ([None, None, None], Some(arguments.$iter())),
         };
-        operands.into_iter().flatten()
+        operands.into_iter().flatten().chain(list.into_iter().flatten())
+    }};
+}
+
+impl Kind {
+    /// The operands from left to right, without the tests inside a path.
+    pub fn operands(&self) -> impl DoubleEndedIterator<Item = &Term> {
+        operands!(self, iter)
+    }
+
+    pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        operands!(self, iter_mut)
     }
 
     /// Whether this has the form of a number, rather than of a condition or formula.
     pub fn is_numeric(&self) -> bool {
-        use Kind::{Any, Arithmetic, If, Minus, Name, Number};
-        matches!(self, Number(_) | Name(_) | Any | Minus(_) | Arithmetic(..) | If(..))
+        use Kind::{Any, Arithmetic, Call, Conditional, If, Minus, Name, Number};
+        matches!(
+            self,
+            Number(_)
+                | Name(_)
+                | Any
+                | Minus(_)
+                | Arithmetic(..)
+                | If(..)
+                | Conditional(..)
+                | Call(..)
+        )
     }
 }
 

@@ -91,15 +91,23 @@ impl System {
             match action {
                 Action::Assume(cond) if cond.holds(state.node, &env) => {}
                 Action::Assume(_) => return Err(Stuck::Disabled),
-                Action::Assign(var, expr) => {
-                    env[var.0] = expr.eval(state.node, &env);
-                    if env[var.0].bit_len() > MOST_BITS {
-                        return Err(Stuck::TooLarge);
-                    }
-                }
+                Action::Assign(all) => assign(all, state.node, &mut env)?,
             }
         }
         env.truncate(state.env.len());
         Ok(State { node: self.target(step.edge), env: env.into() })
     }
+}
+
+fn assign(all: &[(Var, Expr)], node: Node, env: &mut [Int]) -> Result<(), Stuck> {
+    let value = |expr: &Expr, env: &[Int]| {
+        Some(expr.eval(node, env)).filter(|it| it.bit_len() <= MOST_BITS).ok_or(Stuck::TooLarge)
+    };
+    if let [(var, expr)] = all {
+        env[var.0] = value(expr, env)?;
+    } else {
+        let values: Vec<_> = all.iter().map(|(_, it)| value(it, env)).collect::<Result<_, _>>()?;
+        all.iter().zip(values).for_each(|((var, _), value)| env[var.0] = value);
+    }
+    Ok(())
 }

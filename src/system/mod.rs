@@ -28,6 +28,8 @@ pub struct System {
     pub graph: DiGraph<Point, Edge>,
     /// In order of first occurrence.
     pub variables: Vec<String>,
+    /// The names of the constants, which stand for their values in the edges.
+    pub constants: Vec<String>,
     pub start: Node,
     /// An explicit system has no `e` and no `error`.
     pub end: Option<Node>,
@@ -58,7 +60,7 @@ pub struct Point {
 pub enum PointKind {
     Run,
     If,
-    /// The test of a `while` or of a `do`.
+    /// The test of a loop.
     Loop,
     Assert,
     End,
@@ -83,8 +85,23 @@ pub struct Edge {
 /// A part of a step. Its expressions are total and have no node tests.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
-    Assign(Var, Expr),
+    /// All values are computed before any is assigned.
+    Assign(Vec<(Var, Expr)>),
     Assume(Cond),
+}
+
+impl Action {
+    pub fn assignments(&self) -> &[(Var, Expr)] {
+        if let Action::Assign(assignments) = self { assignments } else { &[] }
+    }
+
+    /// The variables and inputs that it reads.
+    pub fn reads(&self) -> BTreeSet<Var> {
+        match self {
+            Action::Assign(all) => all.iter().flat_map(|(_, value)| value.vars()).collect(),
+            Action::Assume(cond) => cond.vars(),
+        }
+    }
 }
 
 /// A state of an explicit system. Each of its edges is `assume(state = i); state := j`.
@@ -126,24 +143,24 @@ impl System {
 
     /// The state to which an edge of an explicit system leads.
     pub fn explicit_target(&self, edge: EdgeId) -> Option<usize> {
-        match self.graph[edge].actions.last()? {
-            Action::Assign(_, Expr::Num(state)) if self.is_explicit() => state.try_into().ok(),
+        match self.graph[edge].actions.last()?.assignments() {
+            [(_, Expr::Num(state))] if self.is_explicit() => state.try_into().ok(),
             _ => None,
         }
     }
 
     pub fn assigned_by(&self, edge: EdgeId) -> BTreeSet<Var> {
-        let assigned =
-            |action: &Action| if let Action::Assign(var, _) = action { Some(*var) } else { None };
-        self.graph[edge].actions.iter().filter_map(assigned).collect()
+        self.graph[edge].actions.iter().flat_map(Action::assignments).map(|(var, _)| *var).collect()
     }
 
     /// Turns the variables that matter after the edge into those that matter before it.
     pub fn make_live_before(&self, edge: EdgeId, live: &mut BTreeSet<Var>) {
         for action in self.graph[edge].actions.iter().rev() {
             match action {
-                Action::Assign(var, value) if live.remove(var) => live.extend(value.vars()),
-                Action::Assign(..) => {}
+                Action::Assign(all) => {
+                    let needed: Vec<_> = all.iter().filter(|(var, _)| live.remove(var)).collect();
+                    live.extend(needed.into_iter().flat_map(|(_, value)| value.vars()));
+                }
                 Action::Assume(cond) => live.extend(cond.vars()),
             }
         }
@@ -155,7 +172,7 @@ impl System {
         self.init.each_expr(visit);
         for action in self.graph.edge_weights().flat_map(|edge| &edge.actions) {
             match action {
-                Action::Assign(_, value) => value.each_expr(visit),
+                Action::Assign(all) => all.iter().for_each(|(_, value)| value.each_expr(visit)),
                 Action::Assume(cond) => cond.each_expr(visit),
             }
         }
@@ -173,7 +190,8 @@ impl Names for System {
 
     fn node_test(&self, node: Node, equal: bool) -> String {
         let name = self.name(node);
-        let has = |wanted: &str| self.variables.iter().any(|variable| variable == wanted);
+        let has =
+            |wanted: &str| self.variables.iter().chain(&self.constants).any(|it| it == wanted);
         let compares_values = has("n") && (name.parse::<usize>().is_ok() || has(name));
         match (compares_values, equal) {
             (true, true) => format!("@{name}"),

@@ -137,14 +137,19 @@ impl Symbolic {
                     let guard = cond.substitute(&current).tidy();
                     effect.guards.extend(guard.conjuncts().iter().cloned());
                 }
-                Action::Assign(var, expr) => {
-                    let mut value = expr.substitute(&current).tidy();
-                    if value.size() > LARGEST_VALUE {
-                        let name = Expr::Var(fresh.var());
-                        effect.definitions.push(name.clone().compare(Rel::Eq, value));
-                        value = name;
+                Action::Assign(all) => {
+                    let values: Vec<_> = all
+                        .iter()
+                        .map(|(var, it)| (*var, it.substitute(&current).tidy()))
+                        .collect();
+                    for (var, mut value) in values {
+                        if value.size() > LARGEST_VALUE {
+                            let name = Expr::Var(fresh.var());
+                            effect.definitions.push(name.clone().compare(Rel::Eq, value));
+                            value = name;
+                        }
+                        self.values.insert(var, value);
                     }
-                    self.values.insert(*var, value);
                 }
             }
         }

@@ -30,6 +30,7 @@ mod mutate;
 mod solvers;
 
 // The tests.
+mod dialects;
 mod exactness;
 mod fuzz;
 mod liveness;

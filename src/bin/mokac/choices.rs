@@ -23,6 +23,7 @@ pub const ENGINES: &[Choice<Engine>] = &[
 pub const EMITS: &[Choice<Emit>] = &[
     ("cfg", Emit::Cfg, "The control flow graph, an edge a line"),
     ("dot", Emit::Dot, "The control flow graph, for Graphviz"),
+    ("while", Emit::While, "The program as it was understood, in the core language"),
     ("moka", Emit::Moka, "The MOKA program of each property"),
     ("horn", Emit::Horn, "The properties as Horn clauses in SMT-LIB"),
     (

@@ -22,8 +22,9 @@ fn shape(text: &str) -> String {
 
 fn listing(system: &System) -> String {
     let action = |action: &Action| match action {
-        Action::Assign(var, value) => {
-            format!("{} := {}", system.variable(*var), system.show_expr(value))
+        Action::Assign(all) => {
+            let variables = all.iter().map(|(var, _)| system.variable(*var)).join(", ");
+            format!("{variables} := {}", all.iter().map(|(_, it)| system.show_expr(it)).join(", "))
         }
         Action::Assume(cond) => format!("[{}]", system.show(cond)),
     };

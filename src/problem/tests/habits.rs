@@ -37,38 +37,19 @@ fn edges(text: &str) -> Vec<String> {
 
 #[rustfmt::skip]
 const FILES: &[(&str, &str)] = &[
-    ("x++; --y; z *= x + 1; z -= y; z += 2 * x", "x := x + 1; y := y - 1; z := z * (x + 1); z := z - y; z := z + 2 * x"),
-    ("int x = 0, y, z = 2;\nvar w: integer;\nunsigned long v = 10UL;", "x := 0; z := 2; v := 10"),
-    ("for (int i = 0; i < n; i++) { s += i; }", "i := 0; while i < n { s := s + i; i := i + 1 }"),
-    ("for (i = 9; i; i -= 2)\n  s = i;\ny = 1;", "i := 9; while i { s := i; i := i - 2 } y := 1"),
-    ("for i in range(9, 0, -1):\n    s = i\nassert s > 0", "i := 9; while i > 0 { s := i; i := i - 1 } assert s > 0"),
-    ("for i := 1 to n do s := i od", "i := 1; while i <= n { s := i; i := i + 1 }"),
-    ("for i := n downto 1 do\nbegin\n  s := i\nend;", "i := n; while i >= 1 { s := i; i := i - 1 }"),
-    ("for i in 0..n { s := i }", "i := 0; while i < n { s := i; i := i + 1 }"),
-    ("if x { y := 1 } elif z { y := 2 }", "if x { y := 1 } else if z { y := 2 }"),
-    ("if x then y := 1; z := 1 else y := 2 fi; z := 3", "if x { y := 1; z := 1 } else { y := 2 } z := 3"),
-    ("if x then y := 1 else if z then y := 2 fi; y := 3 fi", "if x { y := 1 } else { if z { y := 2 } y := 3 }"),
-    ("if x then y := 1 else if z then y := 2; y := 3 fi", "if x { y := 1 } else if z { y := 2; y := 3 }"),
-    ("while x do\nif y then\ny := 0\nelif z then\nz := 0\nelse\nx := 0\nfi\nod;\nz := 1", "while x { if y { y := 0 } else if z { z := 0 } else { x := 0 } } z := 1"),
-    ("while x do if y then x := 1 end if; y := 2 end while", "while x { if y { x := 1 } y := 2 }"),
-    ("while x do if y then x := 1 else x := 2; y := 2 od", "while x { if y { x := 1 } else { x := 2 } y := 2 }"),
-    ("while x do (x := 0; y := 1); z := 1", "while x { x := 0; y := 1 } z := 1"),
-    ("if (x) if (y) z = 1; else z = 2; z = 3;", "if x { if y { z := 1 } else { z := 2 } } z := 3"),
-    ("while x:\n    if y:\n        y -= 1\n    elif z:\n        pass\n    else:\n        x = 0\n    z = 1\nprint(x)", "while x { if y { y := y - 1 } else if z { skip } else { x := 0 } z := 1 }"),
-    ("if x { y := 1 } else (z) { y := 2 } fi", "if x { y := 1 } else if z { y := 2 }"),
-    ("public class Main {\npublic static void main(String[] args) {\nint x = 0;\n}\n}", "x := 0"),
+    ("long x = 0;\nlet mut y = 10UL;", "int x = 0; var y = 10"),
+    ("for i in range(9, 0, -1):\n    s = i\nassert s > 0", "for i := 9 downto 0 + 1 { s := i } assert s > 0"),
+    ("while x:\n    if y:\n        y -= 1\n    elif z:\n        pass\n    else:\n        x = 0\n    z = 1\nprint(x)", "while x { if y { y -= 1 } else if z { skip } else { x := 0 } z := 1 } print(x)"),
     ("--prop AG x > 0\ninit x = 1\nx := 1", "x := 1"),
-    ("repeat x := x - 1 until x = 0", "do { x := x - 1 } while !(x = 0)"),
-    ("int main(void) {\n  int x = rand();\n  while (x < 9) x++;\n  printf(\"%d\", x);\n  return 0;\n}", "x := *; while x < 9 { x := x + 1 }"),
-    ("program p;\nbegin\n  read(x); (* any *)\n  IF x MOD 2 <> 0 THEN x := x div 2\nend.", "x := *; if x % 2 != 0 { x := x / 2 }"),
+    ("#define N 5\nint main(void) {\n  int x = random();\n  scanf(\"%d\", &x);\n  x = [0,N];\n  exit(0);\n}", "const N = 5; int x = *; read x; x := rand(0, N)"),
+    ("program p;\nBEGIN\n  read(x); (* any *)\n  IF x MOD 2 <> 0 THEN x := x div 2\nEND.", "read(x); if x % 2 != 0 { x := x / 2 }"),
     ("while x {\n  if y {\n    y := 1;\n  x := 0;\n}\nz := 1", "while x { if y { y := 1 } x := 0 } z := 1"),
     ("if x {\n  y := 1;\nelse {\n  y := 2;\n", "if x { y := 1 } else { y := 2 }"),
-    ("while x\n  x := 0;\n  y := 0;\n}", "while x { x := 0; y := 0 }"),
     ("x := 1\ny := (2 + x\nz := 3, w := 4 }", "x := 1; y := 2 + x; z := 3; w := 4"),
-    ("if x {}; else { skip } while (x); { x <- 0 }", "if x {} else { skip } while x { x := 0 }"),
+    ("while (x) { x <- 0 y := 1 }", "while x { x := 0; y := 1 }"),
     ("assume(0 <= x + 1 < y <= 9); assume(!0 < x < 9)", "assume(0 <= x + 1 && x + 1 < y && y <= 9); assume(!(0 < x && x < 9))"),
-    ("if x =< 1 /\\ y ~= 2 { x == 1 }", "if x <= 1 && y != 2 { x := 1 }"),
-    ("x := 2y + z / y^2 + 2**10 + 1e3 + 0x1F + 1,000", "x := 2 * y + z / (y * y) + 1024 + 1000 + 31 + 1000"),
+    ("if x =< 1 /\\ y ~= 2 { skip; x == 1 }", "if x <= 1 && y != 2 { skip; x := 1 }"),
+    ("x := 2y + z / y^2 + 2**10 + 1e3 + 0x1F + 1_000", "x := 2 * y + z / (y * y) + 1024 + 1000 + 31 + 1000"),
     ("1 x := y // 2;\n2 y ：= ?； -- it's any", "x := y / 2; y := *"),
     ("initial a;\na -> b c\nb -> {a, b}\nc --> a\nlabel p = a", "initial a\na -> b, c\nb -> a, b\nc -> a"),
 ];
@@ -119,6 +100,16 @@ fn an_option_is_offered_no_fix_that_fails_in_turn() {
 }
 
 #[test]
+fn no_fix_turns_a_command_into_a_condition_or_a_condition_into_a_comment() {
+    for text in
+        ["x >= y -> z := x", "if a then b -> z := x fi", "if a #b { skip }", "x := 2y + a[1]"]
+    {
+        let messages = rendered(&loaded(text));
+        assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");
+    }
+}
+
+#[test]
 fn the_words_of_other_languages_are_names() {
     let text = "#prop AG G > F\nfi := od; int := for; elif := end; G := F; begin: until := print";
     assert_eq!(problem(text).system.variables.len(), 10);
@@ -127,7 +118,7 @@ fn the_words_of_other_languages_are_names() {
 #[test]
 fn the_errors_of_a_file_come_in_one_run() {
     let texts = [
-        "#prop G x > 0\nint x = 0;\nwhile x < 9 do\n  x++;\n  y := a[x];\n  z := 1\n  x, y := y, x\nod",
+        "#prop G x > 0\nint x = 0;\nwhile x < 9 do\n  x := 2x;\n  y := a[x];\n  z := 1\n  y := 2x + f(y)\nod",
         "#prop AG y > 0\nif x => 0 { break }\nx := x & 1;\nx := x | 1",
     ];
     assert_snapshot!(texts.map(|text| rendered(&loaded(text))).concat());
@@ -135,7 +126,7 @@ fn the_errors_of_a_file_come_in_one_run() {
 
 #[test]
 fn a_flood_of_errors_is_cut_off() {
-    let diagnostics = loaded(&"x++;\n".repeat(100)).diagnostics;
+    let diagnostics = loaded(&"x := 2y;\n".repeat(100)).diagnostics;
     assert_eq!(diagnostics.len(), crate::syntax::limits::MESSAGES);
     assert_eq!(diagnostics.last().unwrap().notes.last().unwrap(), "further errors are not shown");
 }

@@ -24,6 +24,9 @@ fn long_and_deep_inputs_are_read() {
         format!("x := {}", nested("1 + (", "x", ")", 10_000)),
         format!("assume({})", nested("x && (", "x", ")", 9_000)),
         format!("assume(x{})", " && 1 / x".repeat(9_000)),
+        "if x > 0 then x := x - 1; y := 0 fi\n".repeat(15_000),
+        format!("if x then skip{} fi", " else if x then skip".repeat(15_000)),
+        nested("while x do ", "break", " od", 10_000),
         format!("#prop {}true", "AX ".repeat(2_000)),
         format!("initial q0\n{ring}"),
     ] {
@@ -35,6 +38,23 @@ fn long_and_deep_inputs_are_read() {
 fn inputs_past_a_limit_are_refused() {
     for (text, expected) in [
         (nested("{", "", "}", 100_000), "brackets are nested too deeply"),
+        (nested("if (x) ", "skip", "", 100_000), "bodies are nested too deeply"),
+        (
+            "while x do ".repeat(40) + &nested("while x do ", "skip", " od", 40),
+            "cannot tell where the bodies end",
+        ),
+        (
+            format!("x := {}", nested("abs(", "x", ")", 40)),
+            "this expression is too large once its cases are spelled out",
+        ),
+        (
+            format!("const A = {}; x := A{}", "9".repeat(90_000), " + A".repeat(99)),
+            "the program is too large once it is spelled out",
+        ),
+        (
+            format!("for (;; {}x++) {{ {} }}", "x++, ".repeat(9_000), "continue; ".repeat(99)),
+            "the program is too large once it is spelled out",
+        ),
         (format!("x := 1{}", " + 1".repeat(100_000)), "this expression is too long"),
         (format!("x := {}1", "-".repeat(100_000)), "this expression is too long"),
         (format!("x := {}", "9".repeat(100_001)), "this number is too long"),

@@ -28,14 +28,13 @@ fn property_refusals(file: &str, formulas: &[&str]) -> String {
 #[test]
 fn syntax_errors() {
     assert_snapshot!(refusals(&[
-        "x := 1\ny := 2",
+        "x := 1 y := 2",
         "x := (1 + ;",
         "x := (1 + 2;",
         "while x > 0 {\n  x := x - 1;\n",
-        "if x > 0 then x := 0",
-        "if x {}; else {}",
-        "int x = 0",
-        "x++",
+        "if x > 0 AND y = 0 then x := 0",
+        "unsigned x = 0",
+        "y := x++",
         "x := 2y",
         "if x := 1 {}",
         "AG := 1",

@@ -1,5 +1,6 @@
 //! Tests of `load`, from text to graphs, formulas and messages.
 
+mod dialects;
 mod formulas;
 mod graphs;
 mod habits;

@@ -22,6 +22,19 @@ fn what_may_mislead_gets_a_warning() {
 }
 
 #[test]
+fn the_notations_of_other_tools_get_a_warning_with_its_fix() {
+    let texts = [
+        "#prop [](x < 3)\n#prop AG x # y\nx := y # 0;\nx := 010",
+        "while (random) { x := x - 1 }\n{ x = 0 }\npost: x = 0",
+        "if a # b\nthen x := 1",
+        "while (x > 0)\n  x--;\n  y++;\nif (x)\n  if (y) z = 1;\nelse z = 2;",
+        "while x // 10 > 0:\n  x = x - 1; y = y + 1\nint z = y = 0;\nif (x) y = fi",
+        "if (!x == 1) x =- 1;\n//@ assert x > 0;\nx = 1 -> y = 2; x = x ** -1 + INT_MAX",
+    ];
+    assert_snapshot!(texts.map(warnings).concat());
+}
+
+#[test]
 fn slips_are_told_from_families_of_names() {
     let warns = |(once, often): (&str, &str)| {
         !warnings(&format!("{often} := {often} + x + y; {once} := 1")).is_empty()
@@ -58,6 +71,10 @@ fn ordinary_programs_get_none() {
         "#prop AG(@e -> x = 0)\nx := 1; x := 0",
         "#prop AG totel = 0\ntotal := total + 1; totel := 0",
         "x = y == 0; x := y = 0; x = (y = 0); x := - -y; x := 0 // 1",
+        "#prop []^1 x > 0\n#prop nu X. [] X && [] x > 0 # safety\nx := 1 # the first value\ny := 0 # x is set",
+        "#init input > 0\nx := input; while x > 0 do # count\n  x := x - 1;\ny := 0; if !x = 0 { x = 1 }",
+        "var unknown; if (!x == 0)\n  x = unknown;\nelse\n  x = input;\n{ x = 0 }",
+        "var x, # the counter\n y;\nif (x > 0) # positive\n{ y := x // y >= 0\n}",
         "#init True = 1\nff := 0; while True { x := ff }",
     ] {
         assert_eq!(warnings(text), "", "{text}");

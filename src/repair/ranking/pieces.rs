@@ -18,8 +18,10 @@ pub fn conditions(cycles: &Cycles) -> Vec<Cond> {
     for action in edges.flat_map(|edge| &system.graph[edge].actions) {
         let cond = match action {
             Action::Assume(cond) => cond,
-            Action::Assign(_, value) => {
-                value.each_expr(&mut |part| found.extend(few_values(part)));
+            Action::Assign(all) => {
+                for (_, value) in all {
+                    value.each_expr(&mut |part| found.extend(few_values(part)));
+                }
                 continue;
             }
         };

@@ -119,10 +119,7 @@ impl<'a> Story<'a> {
     fn hint_at_cycle(&self, alarm: &Alarm) -> String {
         let system = self.system;
         let actions = alarm.cycle.iter().flat_map(|edge| &system.graph[*edge].actions);
-        let assigned = actions.filter_map(|action| match action {
-            Action::Assign(var, _) => Some(*var),
-            Action::Assume(_) => None,
-        });
+        let assigned = actions.flat_map(Action::assignments).map(|(var, _)| *var);
         let assigned: Vec<Var> = assigned.sorted().dedup().collect();
         let cycle = words::path(system, &alarm.cycle);
         if let Some(misstep) = &alarm.misstep {

@@ -84,6 +84,6 @@ pub fn list(spot: &Spot) -> Option<Fix> {
     let sign = spot.at..spot.at + 1;
     let message = format!("`{}` does not join conditions", spot.word(spot.at));
     let edits = vec![spot.replace(sign.clone(), " &&")];
-    let is_list = matches!(spot.word(spot.at), "," | ";") && spot.expects("&&");
+    let is_list = matches!(spot.word(spot.at), "," | ";") && spot.ends_operand(back(spot.at));
     is_list.then(|| spot.fix(sign, message, "use `&&`, or give the option once for each", edits))?
 }

@@ -8,7 +8,6 @@ mod advice;
 mod bodies;
 mod explicit;
 mod formulas;
-mod loops;
 mod punctuation;
 mod statements;
 mod terms;
@@ -17,7 +16,7 @@ use std::ops::Range;
 
 use super::lexer::Mode;
 use super::spot::{Edit, Spot, back};
-use super::token::Token;
+use super::token::{self, Token};
 use super::{error, excerpt};
 use crate::source::Diagnostic;
 pub use advice::advice;
@@ -34,29 +33,24 @@ type Habit = fn(&Spot) -> Option<Fix>;
 /// The more telling a habit's signs are, the earlier it stands.
 const IN_PROGRAMS: &[Habit] = &[
     punctuation::line_numbers,
-    statements::update,
     statements::directive,
     punctuation::comment,
     statements::declaration,
     statements::command,
-    statements::return_value,
-    loops::counting,
-    loops::repeat,
-    bodies::begin_end,
-    bodies::closed_twice,
+    bodies::range,
+    bodies::indented,
     terms::capitals,
     terms::symbol,
     terms::word,
     terms::call,
+    terms::interval,
     terms::literal,
     terms::power,
     terms::chain,
     terms::plus_sign,
     punctuation::floor_division,
-    punctuation::extra_semicolon,
     punctuation::open_parenthesis,
     punctuation::open_brace,
-    bodies::no_braces,
     punctuation::missing_semicolon,
     terms::product,
     punctuation::extra_bracket,
@@ -94,7 +88,7 @@ pub fn fixes<'a>(spot: &'a Spot) -> impl Iterator<Item = Fix> + 'a {
 
 /// Takes out the statement or the line with the error, and keeps the braces around it.
 pub fn blank(spot: &Spot) -> Option<Edit> {
-    use Token::{CloseBrace, Else, If, OpenBrace, Semicolon, While};
+    use Token::{CloseBrace, OpenBrace, Semicolon};
     spot.token(spot.at)?;
     match spot.mode {
         Mode::Option => return None,
@@ -102,24 +96,14 @@ pub fn blank(spot: &Spot) -> Option<Edit> {
         Mode::Program => {}
     }
     let divides = |index| matches!(spot.token(index), Some(Semicolon | OpenBrace | CloseBrace));
-    let first = (0..spot.at).rfind(|index| divides(*index)).map_or(0, |index| index + 1);
-    let end = spot.find(spot.at, |index| {
-        divides(index)
-            || index > first
-                && spot.begins_line(index)
-                && spot.begins_statement(index)
-                && spot.ends_operand(index - 1)
-    });
-    let first = (first..end).find(|index| spot.is(*index, While)).unwrap_or(first);
-    let stand_in = match (spot.token(first), spot.is(end, OpenBrace)) {
-        (Some(Else), true) if spot.expects("/") || spot.expects("true") => "else if true",
-        (Some(If), true) => "if true",
-        (Some(While), true) => "while true",
-        (Some(While), false) if spot.is(back(first), CloseBrace) => "while true;",
-        (_, true) => "if true",
-        _ => ";",
+    let begins = |index| {
+        spot.begins_line(index) && spot.begins_statement(index) && spot.ends_operand(back(index))
     };
-    (first < end).then(|| spot.replace(first..end, stand_in))
+    // A name alone on its line is found at fault only on the next.
+    let last = spot.at - usize::from(spot.lone_name().is_some());
+    let first = (1..=last).rfind(|index| divides(index - 1) || begins(*index)).unwrap_or(0);
+    let end = spot.find(spot.at, |index| divides(index) || index > first && begins(index));
+    (first < end).then(|| spot.replace(first..end, ";"))
 }
 
 impl Spot<'_> {
@@ -143,7 +127,7 @@ impl Spot<'_> {
 
     /// The name that the parser took for the variable of an assignment.
     fn lone_name(&self) -> Option<usize> {
-        self.expects(":=").then(|| back(self.at))
+        (self.expects("step") && self.expects(":=")).then(|| back(self.at))
     }
 
     /// The token after the simple statement that begins at `first`.
@@ -152,7 +136,8 @@ impl Spot<'_> {
             let follows = index > first && self.ends_operand(index - 1);
             matches!(self.token(index), Some(Token::Semicolon | Token::OpenBrace | Token::Else))
                 || follows && self.begins_line(index) && self.begins_statement(index)
-                || follows && (self.is(index, Token::While) || bodies::ends_body(self, index))
+                || follows
+                    && matches!(token::contextual_keyword(self.word(index)), Some(Token::End(_)))
         })
     }
 

@@ -13,16 +13,18 @@ pub fn missing_semicolon(spot: &Spot) -> Option<Fix> {
     if !spot.expects(";") || spot.expects("skip") {
         return None;
     }
-    if spot.is(at, Token::Comma) && assigns(at + 1) {
-        let edits = vec![spot.replace(at..at + 1, ";")];
+    // In `x := 1, y := 2` the parser takes `y` for a second value.
+    let comma = back(back(at));
+    if spot.is(comma, Token::Comma) && spot.is(back(at), Token::Name) && assigns(back(at)) {
+        let edits = vec![spot.replace(comma..comma + 1, ";")];
         return spot.fix(
-            at..at + 1,
+            comma..comma + 1,
             "expected `;`, found `,`",
             "statements are separated by `;`",
             edits,
         );
     }
-    let certain = spot.begins_line(at) || !spot.is(at, Token::Name) || assigns(at);
+    let certain = !spot.is(at, Token::Name) || assigns(at);
     // Python's `a if c else b`.
     let chooses = spot.is(at, Token::If)
         && spot.is(spot.statement_end(at), Token::Else)
@@ -32,16 +34,6 @@ pub fn missing_semicolon(spot: &Spot) -> Option<Fix> {
         let error = error(message, spot.span(at - 1..at), "add `;` after this");
         Fix { error: Some(error), edits: vec![spot.after(at - 1, ";")] }
     })
-}
-
-/// `}; else` and `while B; {`.
-pub fn extra_semicolon(spot: &Spot) -> Option<Fix> {
-    let before = |index| matches!(spot.word(index), "else" | "while" | "{");
-    let semicolon = [spot.at, back(spot.at)].into_iter().find(|i| spot.is(*i, Token::Semicolon))?;
-    let message = format!("no `;` comes before this `{}`", spot.word(semicolon + 1));
-    let edits = vec![spot.replace(semicolon..semicolon + 1, "")];
-    spot.fix(semicolon..semicolon + 1, message, "it ends the statement", edits)
-        .filter(|_| before(semicolon + 1))
 }
 
 /// Parentheses that are open where their expression ends.
@@ -110,7 +102,16 @@ pub fn extra_bracket(spot: &Spot) -> Option<Fix> {
 /// `(* .. *)`, `-- ..`, `% ..`, and `#..` after a statement.
 pub fn comment(spot: &Spot) -> Option<Fix> {
     let between = spot.expects("skip") || spot.mode == Mode::Explicit;
-    let start = spot.start(spot.at);
+    // A `(` or `--` begins a statement, and so the parser stops only a little later.
+    let is_mark =
+        |at: &usize| ["(*", "--"].iter().any(|it| spot.text[spot.start(*at)..].starts_with(it));
+    let earlier =
+        (spot.at.saturating_sub(3)..spot.at).filter(|_| spot.mode == Mode::Program).find(is_mark);
+    let at = earlier
+        .filter(|at| !spot.ends_operand(back(*at)) || spot.begins_line(*at))
+        .unwrap_or(spot.at);
+    let between = between || at < spot.at && !spot.is_glued(at + 2);
+    let start = spot.start(at);
     let rest = &spot.text[start..];
     let edit = |offset: usize, length: usize, text: &str| Edit {
         range: start + offset..start + offset + length,
@@ -120,6 +121,10 @@ pub fn comment(spot: &Spot) -> Option<Fix> {
         let end = inside.find("*)")? + 2;
         ("a comment stands between `/*` and `*/`", vec![edit(0, 2, "/*"), edit(end, 2, "*/")])
     } else if rest.starts_with('#') && !DIRECTIVES.contains(&&spot.word(spot.at)[1..]) {
+        // After an operand this may be `a != b`, and no edit is safe.
+        if !between || spot.expects("/") {
+            return None;
+        }
         ("a comment has a space after `#`", vec![edit(0, 1, "# ")])
     } else {
         let mark = ["--", "%"].into_iter().find(|mark| between && rest.starts_with(mark))?;
@@ -128,7 +133,7 @@ pub fn comment(spot: &Spot) -> Option<Fix> {
         }
         ("a comment begins with `//`", vec![edit(0, mark.len(), "//")])
     };
-    spot.fix(spot.at..spot.at + 1, message, "", edits)
+    spot.fix(at..at + 1, message, "", edits)
 }
 
 /// Python's `x // 2`, where the comment has swallowed the end of the statement.

@@ -19,20 +19,21 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("\\land", "&&"), ("\\wedge", "&&"), ("\\lor", "||"), ("\\vee", "||"), ("\\neg", "!"),
     ("\\lnot", "!"), ("\\to", "->"), ("\\rightarrow", "->"), ("\\implies", "->"), ("\\leq", "<="),
     ("\\le", "<="), ("\\geq", ">="), ("\\ge", ">="), ("\\neq", "!="), ("\\ne", "!="),
-    ("A[]", "AG"), ("A<>", "AF"), ("E<>", "EF"), ("A G", "AG"), ("A F", "AF"), ("A X", "AX"),
+    ("A[]", "AG"), ("A<>", "AF"), ("A G", "AG"), ("A F", "AF"), ("A X", "AX"),
     ("∀□", "AG"), ("∀◇", "AF"), ("∀◊", "AF"), ("∀○", "AX"),
 ];
 
 /// A symbol of another language, at the spot or just before it.
 pub fn symbol(spot: &Spot) -> Option<Fix> {
     let (at, found) = (spot.at, spot.word(spot.at));
-    if spot.expects(":=") && matches!(found, "==" | "←") {
+    // `{ x == 0 }` may be an annotation, and `x == 0 -> ..` a guard.
+    let is_claim =
+        || spot.word(back(back(at))) == "{" || spot.line(at).any(|it| spot.is(it, Token::Arrow));
+    if spot.expects(":=") && (found == "←" || found == "==" && !is_claim()) {
         return spot.respell(at..at + 1, ":=");
     } else if spot.expects(":=") && found == "<" && spot.word(at + 1) == "-" {
         return spot.respell(at..at + 2, ":=");
-    } else if found == "?" && spot.expects("true") {
-        return spot.respell(at..at + 1, "*");
-    } else if found == ":=" && spot.expects(")") | spot.expects("{") | (spot.mode == Mode::Option) {
+    } else if found == ":=" && (spot.mode == Mode::Option || is_in_condition(spot)) {
         let edits = vec![spot.replace(at..at + 1, "=")];
         return spot.fix(
             at..at + 1,
@@ -64,11 +65,25 @@ pub fn symbol(spot: &Spot) -> Option<Fix> {
     })
 }
 
+/// Whether the spot is in a test, and nothing before it may have begun a statement.
+fn is_in_condition(spot: &Spot) -> bool {
+    let line = spot.line(spot.at).start..spot.at;
+    let keyword = line.rev().find(|index| {
+        spot.among(
+            *index,
+            &["if", "while", "assert", "assume", "until", "->", ";", "then", "do", "{"],
+        )
+    });
+    keyword.is_some_and(|keyword| {
+        spot.among(keyword, &["if", "while", "assert", "assume", "until"])
+            && spot.word(back(keyword)) != "end"
+    }) && spot.expects("/")
+}
+
 /// An operator that is a word elsewhere.
 pub fn word(spot: &Spot) -> Option<Fix> {
     let right = match &*spot.word(spot.at).to_lowercase() {
-        "mod" | "rem" => "%",
-        "div" => "/",
+        "rem" => "%",
         "implies" => "->",
         "iff" => "<->",
         "is" | "equals" => "=",
@@ -90,7 +105,11 @@ pub fn capitals(spot: &Spot) -> Option<Fix> {
         match spot.mode {
             _ if !spot.is(index, Token::Name) || compared => None,
             _ if token::reserved(&lower).is_some() => Some(lower),
-            Mode::Program => token::statement_keyword(&lower).map(|_| lower),
+            _ if lower != spot.word(index) && token::operator(&lower).is_some() => Some(lower),
+            Mode::Program if lower == spot.word(index) => None,
+            Mode::Program => token::statement_keyword(&lower)
+                .or(token::contextual_keyword(&lower))
+                .map(|_| lower),
             _ => token::reserved(&upper).map(|_| upper),
         }
     };
@@ -101,17 +120,32 @@ pub fn capitals(spot: &Spot) -> Option<Fix> {
     Some(Fix { edits: edits.collect(), ..spot.respell(index..index + 1, &right)? })
 }
 
-/// `rand()` and its like, and `nondet` without parentheses.
+/// `random()` and its like, and `nondet` without parentheses.
 pub fn call(spot: &Spot) -> Option<Fix> {
     let name = back(spot.at);
     let word = spot.word(name).to_lowercase();
-    let known = ["rand", "random", "input", "read", "unknown", "any", "havoc", "choose"];
+    let known = ["random", "input", "read", "unknown", "any", "havoc", "choose"];
     if word == "nondet" && !spot.is(spot.at, Token::OpenParen) {
         return spot.respell(name..spot.at, "nondet()");
     }
     let arbitrary = known.contains(&&*word) || word.contains("nondet");
     let is_call = spot.word(spot.at) == "(" && spot.word(spot.at + 1) == ")";
     (arbitrary && is_call).then(|| spot.respell(name..spot.at + 2, "*"))?
+}
+
+/// `[0, 10]`.
+pub fn interval(spot: &Spot) -> Option<Fix> {
+    let open =
+        Some(spot.at).filter(|at| spot.is(*at, Token::OpenBracket) && spot.expects("true"))?;
+    let close =
+        spot.partner(open).filter(|close| spot.split(open + 1..*close, Token::Comma).len() == 2)?;
+    let edits = vec![spot.replace(open..open + 1, "rand("), spot.replace(close..close + 1, ")")];
+    spot.fix(
+        open..close + 1,
+        "there are no intervals or arrays",
+        "`rand` is any value between two bounds",
+        edits,
+    )
 }
 
 /// `0x1F`, `1e6`, `1_000`, `1,000` and `10L`.
