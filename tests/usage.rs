@@ -36,6 +36,40 @@ fn the_cause_is_in_the_json_too() {
     assert_eq!((call.status, report["diagnostics"][0]["notes"][0].as_str()), (2, Some(help)));
 }
 
+#[test]
+fn an_option_is_not_taken_for_the_value_of_another() {
+    let options = "prop init modulus step pred element split rank repair engine timeout html emit \
+                   certificate color";
+    for option in options.split(' ').map(|name| format!("--{name}")) {
+        for next in ["--explain", "--explain=2", "--no-spacer", "--help", "--engine=concrete"] {
+            let call = mokac(&["programs/running.while", &option, next], "");
+            let complaint = format!("error: `{option}` lacks its value: `{next}`, which follows");
+            assert!(call.status == 2 && call.stderr.starts_with(&complaint), "{call}");
+        }
+        let call = mokac(&["programs/running.while", &option, "--format", "json"], "");
+        let report: Value = serde_json::from_str(&call.stdout).unwrap();
+        let message = report["diagnostics"][0]["message"].as_str().unwrap();
+        assert!(call.status == 2 && message.starts_with(&format!("`{option}` lacks")), "{call}");
+    }
+}
+
+#[test]
+fn a_condition_may_begin_with_a_minus() {
+    let inits: [&[&str]; 6] = [
+        &["--init", "-x < 0"],
+        &["--init", "--x > 0"],
+        &["--init", "-h"],
+        &["--init=--explain"],
+        &["--init", "--step=1"],
+        &["--init", "--rank > 0"],
+    ];
+    let program = "assert(x > 0 || h != 0 || explain != 0 || step = 1 || rank > 0)";
+    for init in inits {
+        let call = mokac(&[&["-"], init].concat(), program);
+        assert_eq!(call.status, 0, "{init:?}: {call}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn an_endless_file_is_refused() {

@@ -27,29 +27,40 @@ const BAD_USAGE: u8 = 2;
 fn main() -> ExitCode {
     let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), mokac::z3_version());
     let command = Arguments::command().version(version);
+    let words: Vec<String> =
+        env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    if let Some(complaint) = usage::missing_value(&command, &words) {
+        return ExitCode::from(complain(&complaint, &words));
+    }
     let status = command.clone().try_get_matches().and_then(|matches| {
         Ok(match matches.get_one("generate") {
             Some(document) => print(&manual::generate(*document, command), 0),
             None => run(&Arguments::from_arg_matches(&matches)?),
         })
     });
-    ExitCode::from(status.unwrap_or_else(|error| refuse(&error)))
+    ExitCode::from(status.unwrap_or_else(|error| refuse(&error, &words)))
 }
 
 /// Answers a command line that did not parse, or that asks for `--help` or `--version`.
-fn refuse(error: &clap::Error) -> u8 {
-    let words: Vec<String> =
-        env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-    let cause = usage::cause(error, &Arguments::command(), &words);
-    if error.use_stderr() && usage::asks_for_json(&words) {
-        let message = cause.unwrap_or_else(|| usage::summary(error));
-        return print(&Report::refusal(&message, None).json(), BAD_USAGE);
+fn refuse(error: &clap::Error, words: &[String]) -> u8 {
+    if let Some(cause) = usage::cause(error, &Arguments::command(), words) {
+        return complain(&cause, words);
     }
-    _ = match cause {
-        Some(cause) => write!(io::stderr(), "{}", Report::refusal(&cause, None).messages(false)),
-        None => error.print(),
-    };
+    if error.use_stderr() && usage::asks_for_json(words) {
+        return complain(&usage::summary(error), words);
+    }
+    _ = error.print();
     if error.use_stderr() { BAD_USAGE } else { 0 }
+}
+
+/// Says what is wrong with the command line, in the format that it asks for.
+fn complain(message: &str, words: &[String]) -> u8 {
+    let report = Report::refusal(message, None);
+    if usage::asks_for_json(words) {
+        return print(&report.json(), BAD_USAGE);
+    }
+    _ = write!(io::stderr(), "{}", report.messages(false));
+    BAD_USAGE
 }
 
 fn run(arguments: &Arguments) -> u8 {

@@ -1,8 +1,10 @@
-//! What to say about a command line that does not parse, where clap's message would miss the cause.
+//! What to say about a faulty command line, where clap would miss the cause or the fault.
 
 use std::path::Path;
 
+use clap::builder::PossibleValue;
 use clap::error::{ContextKind, ErrorKind};
+use itertools::Itertools;
 
 /// The options whose values have spaces and symbols in them.
 const TEXTS: [&str; 6] = ["--prop", "--init", "--pred", "--element", "--split", "--rank"];
@@ -22,6 +24,45 @@ pub fn asks_for_json(words: &[String]) -> bool {
 pub fn summary(error: &clap::Error) -> String {
     let text = error.render().to_string();
     text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned()
+}
+
+/// The complaint about an option that lacks its value and is followed by another. Since a condition
+/// may begin with `-`, clap would take that other option for the value.
+pub fn missing_value(command: &clap::Command, words: &[String]) -> Option<String> {
+    let mut command = command.clone();
+    command.build();
+    let named = |name: &str| {
+        let name = name.strip_prefix("--")?;
+        command.get_arguments().find(|argument| argument.get_long() == Some(name))
+    };
+    let is_own = |word: &str| match word.split_once('=') {
+        // `--step=1` can only be a condition on a variable `step`.
+        Some((name, value)) => named(name).is_some_and(|option| {
+            option.get_possible_values().is_empty() || value.starts_with(char::is_alphabetic)
+        }),
+        None => named(word).is_some(),
+    };
+    let ends = |word: &&String| ["--", "-h", "--help", "-V", "--version"].contains(&word.as_str());
+    let mut words = words.iter();
+    while let Some(word) = words.next().filter(|word| !ends(word)) {
+        let Some(option) = named(word) else { continue };
+        if !option.get_action().takes_values() || option.is_require_equals_set() {
+            continue;
+        }
+        let next = words.next()?;
+        if is_own(next) {
+            let choices = option.get_possible_values();
+            let value = match choices.iter().map(PossibleValue::get_name).join("|") {
+                none if none.is_empty() => option.get_value_names()?.iter().join(" "),
+                choices => choices,
+            };
+            return Some(format!(
+                "`{word}` lacks its value: `{next}`, which follows it, is an option\n\
+                 help: write `{word} <{value}> {next}`, or leave `{word}` out"
+            ));
+        }
+    }
+    None
 }
 
 /// The likely cause of the error on the first line, and the fix on those after it.
