@@ -106,7 +106,7 @@ fn the_concrete_engine_counts_the_violating_initial_states() {
 }
 
 #[test]
-fn the_concrete_engine_ignores_initial_values_that_nothing_reads() {
+fn the_concrete_engine_ignores_initial_values_that_make_no_difference() {
     let program = "x := *; assume(0 <= x && x < 3); while (x < 5) { x := x + 2; } assert(x <= 6);";
     assert_snapshot!(mokac(&["-", "--engine", "concrete"], program));
 }

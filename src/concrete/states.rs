@@ -1,76 +1,108 @@
 //! Single states as a domain. The equivalence is the identity, so nothing is ever joined.
 
+use dashu_int::ops::BitTest;
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
-use super::initial::{SCATTERED, distinct_values, each_point};
-use crate::condition::{Cond, Expr, Int};
+use super::inputs::Inputs;
+use super::taint::Taint;
+use crate::condition::Cond;
 use crate::counterexample::{Explored, Vertex};
 use crate::deadline::Timeout;
 use crate::moka::{Class, Domain, Value};
 use crate::outcome::Size;
 use crate::smt::Solver;
-use crate::system::{EdgeId, Fresh, State, Step, Stuck, Symbolic, System};
+use crate::system::{EdgeId, State, Step, Stuck, System};
 
-/// The steps that are tried, for each state of the limit.
+/// The steps that are taken for each state of the limit, and those that any limit allows.
 const STEPS_PER_STATE: usize = 4;
+const STEPS_ALLOWED: usize = 2_000_000;
+
+/// The room for values past a machine word, for each state of the limit.
+const BYTES_PER_STATE: usize = 512;
 
 pub struct States<'a> {
-    system: &'a System,
-    solver: &'a mut Solver,
+    pub system: &'a System,
+    pub solver: Solver,
     pub explored: Explored,
+    /// A state that is listed here stands for all that differ from it in its tainted variables.
+    pub taints: FxHashMap<Vertex, Taint>,
+    inputs: Inputs,
     expanded: FixedBitSet,
     limit: usize,
     steps: usize,
-    /// Why the enumeration was given up, if not for lack of time.
+    bytes: usize,
+    /// Why the interpreter was stopped, if not for lack of time.
     pub excess: Option<Size>,
 }
 
 impl<'a> States<'a> {
-    pub fn new(system: &'a System, solver: &'a mut Solver, limit: usize) -> States<'a> {
-        let (explored, expanded) = Default::default();
-        States { system, solver, explored, expanded, limit, steps: 0, excess: None }
+    pub fn new(system: &'a System, solver: Solver, limit: usize) -> States<'a> {
+        let (explored, taints, inputs, expanded, steps, bytes, excess) = Default::default();
+        States { system, solver, explored, taints, inputs, expanded, limit, steps, bytes, excess }
     }
 
-    fn expand(&mut self, from: Vertex) -> Result<(), Size> {
-        let state = self.explored.state(from).clone();
-        for &edge in self.system.edges_of(&state).iter() {
-            for inputs in self.choices(&state, edge)? {
-                match self.explored.take(self.system, from, &Step { edge, inputs }) {
-                    Ok(_) => self.steps += 1,
-                    Err(Stuck::Disabled) => {}
-                    Err(Stuck::TooLarge) => return Err(Size::HugeValues),
-                }
+    /// Forgets all states but these.
+    pub fn start_from(&mut self, initial: Vec<State>) {
+        (self.explored, self.expanded, self.steps, self.bytes) = Default::default();
+        initial.into_iter().for_each(|state| _ = self.explored.vertex(state));
+    }
+
+    pub fn expand_all(&mut self) -> Result<(), Size> {
+        let mut next = 0;
+        while next < self.explored.size() {
+            self.expand(next as Vertex)?;
+            next += 1;
+        }
+        Ok(())
+    }
+
+    /// Finds the successors of the state, unless they are known. A system is also too large for
+    /// the time that there is.
+    pub fn expand(&mut self, from: Vertex) -> Result<(), Size> {
+        if self.expanded.contains(from as usize) {
+            return Ok(());
+        }
+        self.expanded.grow(self.explored.size().next_power_of_two());
+        self.expanded.insert(from as usize);
+        if from.is_multiple_of(64) && self.solver.deadline.check().is_err() {
+            return Err(Size::Reachable);
+        }
+        let system = self.system;
+        for &edge in system.edges_of(self.explored.state(from)).iter() {
+            if system.graph[edge].inputs == 0 {
+                self.take(from, Step { edge, inputs: Box::default() })?;
+                continue;
+            }
+            let state = self.explored.state(from);
+            let choices = self.inputs.choices(system, &mut self.solver, (state, edge), self.limit);
+            for inputs in choices.map_err(|_| Size::Successors(state.node))?.iter().cloned() {
+                self.take(from, Step { edge, inputs })?;
             }
         }
+        Ok(())
+    }
+
+    fn take(&mut self, from: Vertex, step: Step) -> Result<(), Size> {
+        let known = self.explored.size();
+        match self.explored.take(self.system, from, &step) {
+            Ok(to) if to as usize == known => {
+                let values = self.explored.state(to).env.iter();
+                self.bytes += values.map(|value| value.bit_len() / 64 * 8).sum::<usize>();
+            }
+            Ok(_) => {}
+            Err(Stuck::Disabled) => return Ok(()),
+            Err(Stuck::TooLarge) => return Err(Size::HugeValues),
+        }
+        self.steps += 1;
+        let most_steps = STEPS_ALLOWED.max(self.limit * STEPS_PER_STATE);
+        let most_bytes = self.limit * BYTES_PER_STATE;
         match () {
             () if self.explored.size() > self.limit => Err(Size::Reachable),
-            () if self.steps > self.limit * STEPS_PER_STATE => {
-                Err(Size::Steps(self.limit * STEPS_PER_STATE))
-            }
+            () if self.steps > most_steps => Err(Size::Steps(most_steps)),
+            () if self.bytes > most_bytes => Err(Size::Bytes(most_bytes)),
             () => Ok(()),
         }
-    }
-
-    /// Values for the edge's `*` operands that together give all of its successors.
-    fn choices(&mut self, state: &State, edge: EdgeId) -> Result<Vec<Box<[Int]>>, Size> {
-        let inputs = self.system.graph[edge].inputs;
-        if inputs == 0 {
-            return Ok(vec![Box::default()]);
-        }
-        if let Some(k) = self.system.range().filter(|k| k.pow(inputs.min(64)) <= self.limit.into())
-        {
-            let mut all = Vec::new();
-            each_point(&vec![(Int::ZERO, k - 1); inputs], |point| all.push(point.into()));
-            return Ok(all);
-        }
-        let mut after = Symbolic::constant(&state.env);
-        let effect = after.step(self.system, edge, &mut Fresh::new(self.system));
-        let outputs: Vec<Expr> = after.values.into_values().collect();
-        let models = distinct_values(self.solver, &Cond::all(effect.constraints()), &outputs);
-        let inputs = |model: &Vec<Int>| {
-            effect.inputs.iter().map(|input| input.eval(state.node, model)).collect()
-        };
-        Ok(models.ok_or(Size::Successors(state.node, SCATTERED))?.iter().map(inputs).collect())
     }
 }
 
@@ -82,14 +114,9 @@ impl Domain for States<'_> {
     }
 
     fn next(&mut self, Value(from): Value) -> Result<Vec<(EdgeId, Value)>, Timeout> {
-        if !self.expanded.contains(from as usize) {
-            self.expanded.grow(self.explored.size().next_power_of_two());
-            self.expanded.insert(from as usize);
-            if let Err(size) = self.expand(from) {
-                self.solver.deadline.check()?;
-                self.excess = Some(size);
-                return Err(Timeout);
-            }
+        if let Err(size) = self.expand(from) {
+            self.excess = Some(size);
+            return Err(Timeout);
         }
         Ok(self
             .explored
@@ -100,7 +127,9 @@ impl Domain for States<'_> {
     }
 
     fn filter(&mut self, value: Value, cond: &Cond) -> Option<Value> {
-        self.explored.state(value.0).satisfies(cond).then_some(value)
+        let (state, taint) = (self.explored.state(value.0), self.taints.get(&value.0));
+        let passes = taint.map_or_else(|| state.satisfies(cond), |it| it.allows(state, cond));
+        passes.then_some(value)
     }
 
     fn join(&mut self, left: Value, _same: Value) -> Value {

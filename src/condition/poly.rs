@@ -6,6 +6,7 @@ use std::sync::Arc;
 use dashu_int::ops::{Abs, BitTest, DivEuclid, Gcd, RemEuclid};
 
 use super::{Cond, Expr, Int, Op, Rel, Var};
+use crate::deadline::work::{self, Work};
 
 /// A product is multiplied out only while it stays within these bounds.
 const MOST_TERMS: usize = 128;
@@ -102,6 +103,7 @@ impl Poly {
     }
 
     pub fn add_term(&mut self, monomial: Monomial, coefficient: Int) {
+        work::spend(Work::Term, 1);
         let sum = self.0.remove(&monomial).unwrap_or_default() + coefficient;
         if !sum.is_zero() {
             self.0.insert(monomial, sum);

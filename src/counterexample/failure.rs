@@ -9,6 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Explored, Vertex};
+use crate::deadline::work::{self, Work};
 use crate::logic::{Equation, EquationId, Equations};
 
 pub type Claim = u32;
@@ -44,6 +45,7 @@ impl<'a> Failures<'a> {
         while failures.needs_all.len() < failures.claims.len() {
             failures.unfold(failures.needs_all.len() as Claim, explored);
         }
+        work::spend(Work::Claim, failures.claims.len());
         failures.solve();
         failures
     }

@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use super::{Knot, TermId, Value};
+use crate::deadline::work::{self, Work};
 use crate::system::EdgeId;
 
 pub type TraceId = u32;
@@ -81,6 +82,7 @@ impl Why {
 
 impl Trace {
     pub fn record(&mut self, entry: Entry) -> TraceId {
+        work::spend(Work::Entry, 1);
         self.entries.push(entry);
         (self.entries.len() - 1) as TraceId
     }

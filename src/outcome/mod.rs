@@ -49,7 +49,12 @@ pub enum Doubt {
 #[derive(Clone, Debug)]
 pub enum Enumeration {
     Done(Census),
-    TooLarge { size: Size, limit: usize },
+    /// It found a violation with one of the many initial values of the variable.
+    Sampled(Var),
+    TooLarge {
+        size: Size,
+        limit: usize,
+    },
     Unfinished,
 }
 
@@ -60,7 +65,7 @@ pub struct Census {
     pub violating: usize,
     /// The first of the violating initial states.
     pub listed: Vec<State>,
-    /// Variables whose initial values nothing reads. The counts are up to those values.
+    /// Variables whose initial values make no difference. The counts are up to those values.
     pub ignored: Vec<Var>,
 }
 
@@ -69,14 +74,26 @@ pub struct Census {
 pub enum Size {
     /// It has `K^n` initial states.
     Initial(Int, usize),
-    /// The range of its initial states, from this variable on.
-    InitialValues(Var),
+    InitialValues(Excess),
     Reachable,
     /// It has more steps than this.
     Steps(usize),
-    /// A state at the node has more successors than this.
-    Successors(Node, usize),
+    /// The successors of a state at the node cannot be listed.
+    Successors(Node),
     HugeValues,
+    /// Its values together take more bytes than this.
+    Bytes(usize),
+}
+
+/// Why the solutions of a condition were not listed.
+#[derive(Clone, Copy, Debug)]
+pub enum Excess {
+    /// This variable alone has more values than the limit.
+    Values(Var),
+    /// There are more solutions than the limit.
+    Combinations,
+    /// They have no narrow bounds, and the solver did not come to their end.
+    Unlisted,
 }
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,10 @@
-//! The last resorts on a small system: the concrete engine, or a class for each state.
+//! The last resorts on a finite system: the concrete engine, or a class for each state.
 
 use std::collections::BTreeSet;
 
 use super::Search;
 use super::plan::Progress;
-use crate::concrete;
+use crate::concrete::{self, Finding};
 use crate::condition::{Cond, Expr, Rel, Var};
 use crate::outcome::{Conclusion, Enumeration, Origin};
 use crate::refinement::Refinement;
@@ -14,27 +14,31 @@ const STATES: usize = 2_000;
 const VALUES: usize = 40;
 
 impl Search<'_> {
-    /// Turns to the concrete engine, once repair has had two waves.
+    /// Turns to the concrete engine, once repair has had two waves on a system that is not small.
+    /// The formula may need only a part of its states.
     pub(super) fn enumerate(&mut self) -> Progress {
         // A finite system is worth the full limit; of another, only a small part is looked at.
         let limit = match (self.plan.wave, self.system.range()) {
+            _ if self.budget.is_some() => return Progress::Nothing,
             (1, _) => 20_000,
             (2, Some(_)) => concrete::MOST_STATES / 2,
             (2, None) => 200_000,
             _ => return Progress::Nothing,
         };
-        match concrete::check(
-            self.system,
-            &self.property.formula,
-            limit,
-            self.oracle.solver.deadline,
-        ) {
-            (conclusion, done @ Enumeration::Done(_)) => {
-                (self.outcome.enumeration, self.outcome.repairs) = (Some(done), Vec::new());
-                Progress::Concluded(conclusion)
-            }
-            _ => Progress::Nothing,
+        let deadline = self.oracle.solver.deadline;
+        let finding = concrete::check(self.system, &self.property.formula, limit, deadline);
+        if finding.is_verdict() {
+            Progress::Concluded(self.adopt(finding))
+        } else {
+            Progress::Nothing
         }
+    }
+
+    /// Makes the concrete engine's conclusion that of the search.
+    pub(super) fn adopt(&mut self, finding: Finding) -> Conclusion {
+        (self.outcome.enumeration, self.outcome.repairs) = (Some(finding.enumeration), Vec::new());
+        self.explored = finding.explored;
+        finding.conclusion
     }
 
     /// Enumerates the states. A violation among them is one like any other. Without one, the domain
@@ -43,14 +47,13 @@ impl Search<'_> {
         let system = self.system;
         let (limit, deadline) =
             (self.plan.budget(STATES).min(200_000), self.oracle.solver.deadline);
-        let (explored, ignored) =
-            match concrete::explore(system, &self.property.formula, limit, deadline) {
-                (violated @ Conclusion::Violated(_), ..) => return Progress::Concluded(violated),
-                (Conclusion::Holds(_), Enumeration::Done(census), explored) => {
-                    (explored, census.ignored)
-                }
-                _ => return Progress::Nothing,
-            };
+        let Finding { conclusion, enumeration, explored } =
+            concrete::check(system, &self.property.formula, limit, deadline);
+        let ignored = match (conclusion, enumeration) {
+            (violated @ Conclusion::Violated(_), _) => return Progress::Concluded(violated),
+            (Conclusion::Holds(_), Enumeration::Done(census)) => census.ignored,
+            _ => return Progress::Nothing,
+        };
         let (mut values, mut nodes) = (BTreeSet::new(), BTreeSet::new());
         for state in explored.states() {
             nodes.insert(state.node);

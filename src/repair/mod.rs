@@ -19,6 +19,7 @@ mod ranking;
 mod record;
 mod recur;
 mod sample;
+mod small;
 mod spacer;
 mod spare;
 mod split;
@@ -35,7 +36,7 @@ use crate::abstraction::{Analysis, Oracle};
 use crate::concrete;
 use crate::condition::{Cond, Node};
 use crate::counterexample::{Counterexample, Explored};
-use crate::deadline::{Deadline, Timeout};
+use crate::deadline::{Deadline, Timeout, work};
 use crate::flow::{FAIL, Flow};
 use crate::logic::Equations;
 use crate::moka::{Program, Stars, encode};
@@ -62,15 +63,15 @@ pub fn check(
     let mut search = Search::new(&problem.system, property, options, deadline, publish);
     if options.engine == Engine::Concrete {
         publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
-        let (conclusion, enumeration) =
+        let finding =
             concrete::check(&problem.system, &property.formula, concrete::MOST_STATES, deadline);
-        (search.outcome.conclusion, search.outcome.enumeration) = (conclusion, Some(enumeration));
+        search.outcome.conclusion = search.adopt(finding);
     } else {
         // Whoever tries refinements of their own is told how they fared.
         let own_domain = options.repair == Route::None && !problem.given.is_empty();
         search.detail = if own_domain { Detail::Rounds } else { options.detail };
         search.outcome.start = problem.starting_domain(property);
-        let conclusion = search.run().unwrap_or_default();
+        let conclusion = search.run_or_enumerate(problem.properties.len()).unwrap_or_default();
         if own_domain && matches!(conclusion, Conclusion::Holds(_)) {
             search.outcome.spare = search.spare(problem.given.len(), &conclusion);
         }
@@ -79,7 +80,8 @@ pub fn check(
     let mut outcome = std::mem::take(&mut search.outcome);
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         publish(&outcome);
-        outcome.doubts = search.doubts(proof.invariants.as_deref());
+        let budget = search.budget.map(|budget| budget / 2);
+        outcome.doubts = work::within(budget, || search.doubts(proof.invariants.as_deref()));
     }
     outcome
 }
@@ -103,6 +105,8 @@ struct Search<'a> {
     guessed: Invariant,
     ranking: Ranking,
     plan: Plan,
+    /// On a small system: the work that repair may take.
+    budget: Option<u64>,
 
     // The record.
     outcome: Outcome,
@@ -131,6 +135,7 @@ impl<'a> Search<'a> {
             leads: Leads::default(),
             ranking: Ranking::default(),
             plan: Plan::new(options),
+            budget: None,
             outcome: Outcome::default(),
             detail: Detail::Verdicts,
             publish,
@@ -139,13 +144,15 @@ impl<'a> Search<'a> {
 
     fn run(&mut self) -> Result<Conclusion, Timeout> {
         loop {
-            (self.publish)(&self.outcome);
+            self.publish_progress();
             let analysis = Analysis::run(&mut self.oracle, &self.program, &self.outcome.domain())?;
             if analysis.is_bottom() {
                 self.outcome.rounds.push(Arc::default());
                 self.record(&analysis, &record::Trail::default());
-                let proof =
-                    if self.plan.brief { Proof::default() } else { self.conclude(analysis) };
+                let proof = match self.plan.brief {
+                    true => Proof::default(),
+                    false => work::within(None, || self.conclude(analysis)),
+                };
                 return Ok(Conclusion::Holds(proof));
             }
             let mut diagnosis = self.diagnose(&analysis, 1);
@@ -155,7 +162,7 @@ impl<'a> Search<'a> {
                 .rounds
                 .push(Round { alarm: Some(diagnosis.alarm.clone()), ..Round::default() }.into());
             self.record(&analysis, &diagnosis.trail);
-            (self.publish)(&self.outcome);
+            self.publish_progress();
             if !diagnosis.ends.is_empty()
                 && let Progress::Concluded(violated) = self.refute()
             {

@@ -7,6 +7,7 @@ use super::Search;
 use crate::abstraction::{Analysis, readable};
 use crate::certificate::certify;
 use crate::condition::Cond;
+use crate::deadline::work;
 use crate::logic::Formula;
 use crate::minimal::minimal;
 use crate::outcome::{Conclusion, Origin, Proof, Repair};
@@ -32,12 +33,13 @@ impl Search<'_> {
         let (fixed, open): (Vec<_>, Vec<_>) =
             self.outcome.repairs.iter().cloned().partition(|repair| many && is_rank(repair));
         let mut smallest = None;
-        self.outcome.repairs = minimal(&open, |kept| {
+        let suffices = |kept: &[Repair]| {
             let repairs = kept.iter().chain(&fixed).map(Repair::scoped);
             let domain: Vec<_> = self.outcome.start.iter().cloned().chain(repairs).collect();
             let again = Analysis::run(&mut self.oracle, &self.program, &domain).ok();
             again.filter(Analysis::is_bottom).map(|smaller| smallest = Some(smaller)).is_some()
-        });
+        };
+        self.outcome.repairs = work::within(self.budget, || minimal(&open, suffices));
         self.outcome.repairs.extend(fixed);
         self.outcome
             .repairs
@@ -54,6 +56,9 @@ impl Search<'_> {
             _ => false,
         };
         let wanted = self.options.certificate;
+        if wanted && self.budget.is_some() {
+            self.oracle.solver.renew();
+        }
         let certificate =
             wanted.then(|| certify(&mut self.oracle, analysis, &self.equations, invariance));
         Proof {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::story::Story;
 use super::words;
 use crate::condition::{Names, Var};
-use crate::outcome::{Census, Enumeration, Size};
+use crate::outcome::{Census, Enumeration, Excess, Size};
 use crate::system::System;
 
 const STATES_NAMED: usize = 4;
@@ -14,76 +14,96 @@ pub fn describe(story: &Story, enumeration: &Enumeration) -> String {
     let system = story.system;
     match enumeration {
         Enumeration::Done(census) => counts(system, census),
+        Enumeration::Sampled(var) => format!(
+            "`{}` starts with too many values to count the violating initial states.",
+            system.variable(*var)
+        ),
         Enumeration::Unfinished => {
-            format!(
-                "The {} came before the concrete engine had seen all states.",
-                story.report.limit()
-            )
+            format!("The {} came before the concrete engine had finished.", story.report.limit())
         }
-        Enumeration::TooLarge { size, limit } => {
-            let size = match size {
-                Size::Initial(k, vars) if *vars <= 8 => {
-                    format!("it has {k}^{vars} = {} initial states", words::number(&k.pow(*vars)))
-                }
-                Size::Initial(k, vars) => format!("it has {k}^{vars} initial states"),
-                Size::InitialValues(var) if system.modulus.is_none() => {
-                    format!(
-                        "`{}` starts with too many values, perhaps infinitely many",
-                        system.variable(*var)
-                    )
-                }
-                Size::InitialValues(_) => {
-                    format!("its initial states range over more than {limit} values")
-                }
-                Size::Reachable => format!("it has more than {limit} reachable states"),
-                Size::Steps(steps) => format!("it has more than {steps} steps"),
-                Size::Successors(node, most) => {
-                    format!(
-                        "a `*` at node {} gives a state more than {most} successors",
-                        system.name(*node)
-                    )
-                }
-                Size::HugeValues => "its values grow past a million bits".into(),
-            };
-            format!(
-                "The system is too large for the concrete engine: {size}. The limit is {limit} states."
-            )
-        }
+        Enumeration::TooLarge { size, limit } => too_large(system, size, *limit),
     }
+}
+
+/// What to try if the concrete engine has no verdict.
+pub fn advice(story: &Story, enumeration: &Enumeration) -> String {
+    let system = story.system;
+    let modulus = if system.modulus.is_some() { "a smaller `--modulus`" } else { "a `--modulus`" };
+    let narrower = "a narrower `--init`";
+    let mut ways = match enumeration {
+        Enumeration::Unfinished if !story.report.out_of_memory => vec!["a longer `--timeout`"],
+        _ if system.is_explicit() => Vec::new(),
+        Enumeration::TooLarge { size: Size::Successors(_), .. } => {
+            vec!["an `assume` that bounds the `*` in the same step", modulus]
+        }
+        Enumeration::TooLarge { size: Size::HugeValues | Size::Bytes(_), .. } => vec![modulus],
+        _ => vec![modulus, narrower],
+    };
+    ways.push("`--engine abstract`");
+    match &ways[..] {
+        [others @ .., last] if !others.is_empty() => format!("{}, or {last}", others.join(", ")),
+        _ => ways.concat(),
+    }
+}
+
+fn too_large(system: &System, size: &Size, limit: usize) -> String {
+    let states = format!("The limit is {limit} states");
+    let why = match size {
+        Size::Initial(k, vars) if *vars <= 8 => {
+            format!("it has {k}^{vars} = {} initial states. {states}", words::number(&k.pow(*vars)))
+        }
+        Size::Initial(k, vars) => format!("it has {k}^{vars} initial states. {states}"),
+        Size::InitialValues(Excess::Values(var)) => {
+            format!("`{}` starts with too many values. {states}", system.variable(*var))
+        }
+        Size::InitialValues(Excess::Combinations) => {
+            format!("it has more than {limit} initial states")
+        }
+        Size::InitialValues(Excess::Unlisted) => {
+            return "The concrete engine cannot list the initial states: it finds no narrow bounds \
+                    for their values."
+                .into();
+        }
+        Size::Reachable => format!("it has more than {limit} reachable states"),
+        Size::Steps(steps) => format!("it has more than {steps} steps"),
+        Size::Successors(node) => {
+            return format!(
+                "The concrete engine cannot list the successors of a state at node {}: it finds no \
+                 narrow bounds for a `*` there.",
+                system.name(*node)
+            );
+        }
+        Size::HugeValues => "its values grow past a million bits".into(),
+        Size::Bytes(bytes) => format!("its values together take more than {} MiB", bytes >> 20),
+    };
+    format!("The system is too large for the concrete engine: {why}.")
 }
 
 fn counts(system: &System, census: &Census) -> String {
     let Census { visited, initial, violating, listed, ignored } = census;
-    let (visited, initial) =
-        (words::count(*visited, "state"), words::count(*initial, "initial state"));
+    let visited = words::count(*visited, "state");
     let mut text = format!("The MOKA interpreter ran on the concrete semantics, over {visited}: ");
-    let shown = || (0..system.variables.len()).map(Var).filter(|var| !ignored.contains(var));
-    let named = listed
-        .iter()
-        .take(STATES_NAMED)
-        .map(|state| format!("`{}`", words::values(system, state, shown())));
-    text += &match violating {
-        0 => format!(
-            "the property holds in all initial states, of which there are {}.",
-            census.initial
-        ),
-        _ => format!(
-            "{violating} of {initial} violate{} the property",
-            if *violating == 1 { "s" } else { "" }
-        ),
+    text += &match (violating, initial) {
+        (_, 0) => "there is no initial state".into(),
+        (0, 1) => "the property holds in the one initial state".into(),
+        (0, _) => format!("the property holds in all {initial} initial states"),
+        (_, 1) => "the one initial state violates the property".into(),
+        (1, _) => format!("1 of {initial} initial states violates the property"),
+        _ => format!("{violating} of {initial} initial states violate the property"),
     };
-    if *violating > 0 {
-        let more = if *violating > STATES_NAMED { ", among them" } else { ", namely" };
-        text += &if shown().next().is_some() {
-            format!("{more} {}.", named.format("; "))
-        } else {
-            ".".into()
-        };
+    let shown = || (0..system.variables.len()).map(Var).filter(|var| !ignored.contains(var));
+    if *violating > 0 && shown().next().is_some() {
+        let name = |state| format!("`{}`", words::values(system, state, shown()));
+        let more = if *violating > STATES_NAMED { "among them" } else { "namely" };
+        text += &format!(", {more} {}", listed.iter().take(STATES_NAMED).map(name).format("; "));
     }
-    if !ignored.is_empty() {
+    text.push('.');
+    if !ignored.is_empty() && *initial > 0 {
         let names = ignored.iter().map(|var| format!("`{}`", system.variable(*var))).join(", ");
+        let values = if ignored.len() == 1 { "value makes" } else { "values make" };
         text += &format!(
-            " Initial states that differ only in {names}, which nothing reads, count as one."
+            " Initial states that differ only in {names}, whose initial {values} no difference, \
+             count as one."
         );
     }
     text
@@ -100,7 +120,9 @@ mod tests {
         let enumeration = Some(Enumeration::Unfinished);
         report.outcomes = [Outcome { enumeration, ..Outcome::default() }].into();
         assert!(report.text(false).contains("The time limit came before"));
+        assert!(report.text(false).contains("try: a longer `--timeout`"));
         report.out_of_memory = true;
         assert!(report.text(false).contains("The memory limit came before"));
+        assert!(!report.text(false).contains("--timeout"));
     }
 }

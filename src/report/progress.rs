@@ -14,7 +14,8 @@ pub fn progress(outcomes: &[Outcome], index: usize) -> String {
     let repairs = words::count(outcome.repairs.len(), "repair");
     which
         + &match outcome.conclusion {
-            _ if outcome.enumeration.is_some() => "enumerating states".into(),
+            Conclusion::Unknown(_) if outcome.enumeration.is_some() => "enumerating states".into(),
+            _ if outcome.enumeration.is_some() => "decided by enumeration".into(),
             Conclusion::Holds(_) => format!("proved; dropping what it can of {repairs}"),
             _ => format!("round {}, {repairs} so far", outcome.rounds.len().max(1)),
         }

@@ -84,11 +84,6 @@ impl<'a, 'p> Text<'a, 'p> {
             Conclusion::Unknown(_) if self.outcome.enumeration.is_some() => {
                 self.page.heading("unknown", Color::Yellow, property);
                 self.enumeration();
-                self.page.heading(
-                    "try",
-                    Color::Cyan,
-                    "`--engine abstract`, a smaller `--modulus`, or a narrower `--init`",
-                );
             }
             Conclusion::Holds(_) => {
                 if !repairs.is_empty() && !self.repairs_told {
@@ -142,6 +137,9 @@ impl<'a, 'p> Text<'a, 'p> {
         }
         self.story.takeover().inspect(|why| self.page.paragraph(why));
         self.page.paragraph(&census::describe(self.story, enumeration));
+        if matches!(self.outcome.conclusion, Conclusion::Unknown(_)) {
+            self.page.heading("try", Color::Cyan, &census::advice(self.story, enumeration));
+        }
     }
 
     fn repairs(&mut self) {

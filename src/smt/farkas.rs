@@ -8,8 +8,10 @@ use std::collections::BTreeMap;
 use z3::ast::{Bool, Real};
 use z3::{Params, SatResult};
 
+use super::meter;
 use super::terms::Terms;
 use crate::condition::{Cond, Expr, Int, Monomial, Poly, Rel, Var};
+use crate::deadline::work::Work;
 
 /// The work of one query.
 const WORK: u32 = 400_000;
@@ -35,7 +37,7 @@ impl Farkas {
     pub fn new() -> Farkas {
         let solver = z3::Solver::new_for_logic("QF_LIRA").unwrap_or_default();
         let mut params = Params::new();
-        params.set_u32("rlimit", WORK);
+        params.set_u32("rlimit", meter::rlimit(Work::Farkas, WORK));
         params.set_bool("ctrl_c", false);
         solver.set_params(&params);
         solver.push();
@@ -109,7 +111,7 @@ impl Farkas {
         }
         self.solver.push();
         self.assert(cond);
-        let answer = self.solver.check();
+        let answer = meter::check(&self.solver, Work::Farkas);
         let model = (answer == SatResult::Sat).then(|| self.solver.get_model()).flatten();
         self.exhausted = answer == SatResult::Unknown;
         if !self.exhausted {

@@ -3,9 +3,11 @@
 use z3::ast::{Ast, Bool, Dynamic, forall_const};
 use z3::{FuncDecl, Params, SatResult, Sort};
 
+use super::meter;
 use super::read::read_cond;
 use super::terms::Terms;
-use crate::condition::{Cond, Expr, Var};
+use crate::condition::{Cond, Expr, Op, Var};
+use crate::deadline::work::Work;
 
 /// An unknown relation, by its number, with its arguments.
 pub type Application = (usize, Vec<Expr>);
@@ -15,6 +17,23 @@ pub struct Clause {
     pub premises: Vec<Application>,
     pub constraint: Cond,
     pub conclusion: Option<Application>,
+}
+
+impl Clause {
+    /// Whether each product has a constant factor, and each quotient a constant divisor.
+    fn is_linear(&self) -> bool {
+        let mut linear = true;
+        let mut visit = |expr: &Expr| match expr {
+            Expr::Binary(_, _, right) if matches!(**right, Expr::Num(_)) => {}
+            Expr::Binary(Op::Mul, left, _) => linear &= matches!(**left, Expr::Num(_)),
+            Expr::Binary(Op::Div | Op::Rem, ..) => linear = false,
+            _ => {}
+        };
+        self.constraint.each_expr(&mut visit);
+        let arguments = self.conclusion.iter().flat_map(|(_, arguments)| arguments);
+        arguments.for_each(|argument| argument.each_expr(&mut visit));
+        linear
+    }
 }
 
 pub enum Solution {
@@ -35,8 +54,10 @@ pub fn solve_clauses(
     global: bool,
 ) -> Solution {
     let Some(solver) = z3::Solver::new_for_logic("HORN") else { return Solution::Unknown };
+    let kind =
+        if clauses.iter().all(Clause::is_linear) { Work::Spacer } else { Work::NonlinearSpacer };
     let mut params = Params::new();
-    params.set_u32("rlimit", u32::try_from(work).unwrap_or(u32::MAX));
+    params.set_u32("rlimit", meter::rlimit(kind, work.try_into().unwrap_or(u32::MAX)));
     params.set_bool("ctrl_c", false);
     params.set_symbol("engine", "spacer");
     // A relation that is inlined or sliced comes back with quantifiers.
@@ -71,7 +92,7 @@ pub fn solve_clauses(
         let rule = Bool::and(&body).implies(head);
         solver.assert(if bound.is_empty() { rule } else { forall_const(&bound, &[], &rule) });
     }
-    let model = match solver.check() {
+    let model = match meter::check(&solver, kind) {
         SatResult::Sat => solver.get_model(),
         SatResult::Unsat => return Solution::Impossible,
         SatResult::Unknown => None,

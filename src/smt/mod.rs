@@ -5,6 +5,7 @@
 
 mod farkas;
 mod horn;
+mod meter;
 mod read;
 mod terms;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use z3::{Params, SatResult, Tactic};
 
 use crate::condition::{Cond, Expr, Int, Var};
 use crate::deadline::Deadline;
+use crate::deadline::work::Work;
 use crate::system::System;
 pub use farkas::{Farkas, Template};
 pub use horn::{Application, Clause, Solution, solve_clauses};
@@ -89,6 +91,11 @@ impl Solver {
         self.live = None;
     }
 
+    /// Makes later queries independent of the budget of work under which earlier ones ran.
+    pub fn renew(&mut self) {
+        self.live = None;
+    }
+
     /// Runs `body`; what it asserts is forgotten afterwards.
     pub fn scope<R>(&mut self, body: impl FnOnce(&mut Solver) -> R) -> R {
         self.scopes.push(self.asserted.len());
@@ -133,7 +140,7 @@ impl Solver {
             return Answer::Unknown;
         }
         let live = self.live();
-        let mut answer = self.ask(live);
+        let mut answer = self.ask(live, Work::Linear);
         if answer == Answer::Unknown {
             // After Z3 ran out of work, a `pop` may never return.
             self.live = None;
@@ -144,18 +151,18 @@ impl Solver {
             if !model.is_some_and(|model| {
                 self.asserted.iter().all(|a| a.linear || a.cond.holds_for(&model))
             }) {
-                answer = self.ask(self.nonlinear("purify-arith"));
+                answer = self.ask(self.nonlinear("purify-arith"), Work::Nonlinear);
             }
             if answer == Answer::Unknown {
-                answer = self.ask(self.nonlinear("skip"));
+                answer = self.ask(self.nonlinear("skip"), Work::Nonlinear);
             }
         }
         self.unknowns += usize::from(answer == Answer::Unknown);
         answer
     }
 
-    fn ask(&mut self, solver: Rc<z3::Solver>) -> Answer {
-        match self.last.insert(solver).check() {
+    fn ask(&mut self, solver: Rc<z3::Solver>, kind: Work) -> Answer {
+        match meter::check(self.last.insert(solver), kind) {
             SatResult::Sat => Answer::Sat,
             SatResult::Unsat => Answer::Unsat,
             SatResult::Unknown => Answer::Unknown,
@@ -199,7 +206,7 @@ impl Solver {
 
     fn limit(&self, solver: &z3::Solver, work: u32) {
         let mut params = Params::new();
-        params.set_u32("rlimit", work.saturating_mul(self.effort));
+        params.set_u32("rlimit", work);
         // By default Z3 takes over Ctrl-C while it works.
         params.set_bool("ctrl_c", false);
         solver.set_params(&params);
@@ -208,7 +215,8 @@ impl Solver {
     fn live(&mut self) -> Rc<z3::Solver> {
         let live = self.live.take().unwrap_or_else(|| {
             let live = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
-            self.limit(&live, LINEAR_WORK);
+            let work = LINEAR_WORK.saturating_mul(self.effort);
+            self.limit(&live, meter::rlimit(Work::Linear, work));
             // After a `push` Z3 uses its incremental core, which starts much sooner.
             live.push();
             let mut scopes = self.scopes.iter().peekable();
@@ -245,7 +253,8 @@ impl Solver {
             .chain(&decide)
             .fold(Tactic::new("simplify"), |all, next| all.and_then(next))
             .solver();
-        self.limit(&solver, NONLINEAR_WORK);
+        let work = NONLINEAR_WORK.saturating_mul(self.effort);
+        self.limit(&solver, meter::rlimit(Work::Nonlinear, work));
         self.asserted.iter().for_each(|assertion| solver.assert(&assertion.term));
         Rc::new(solver)
     }

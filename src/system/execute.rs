@@ -6,6 +6,7 @@ use dashu_int::ops::BitTest;
 
 use super::{Action, EdgeId, System};
 use crate::condition::{Cond, Expr, Int, Node, Rel, StateSet, Var};
+use crate::deadline::work::{self, Work};
 
 /// No run is followed past a value of this many bits: squaring would exhaust memory in 40 steps.
 const MOST_BITS: usize = 1 << 20;
@@ -86,6 +87,7 @@ impl System {
         if self.source(step.edge) != state.node || !fits {
             return Err(Stuck::Disabled);
         }
+        work::spend(Work::Step, 1);
         let mut env = [&state.env[..], &step.inputs[..]].concat();
         for action in &edge.actions {
             match action {

@@ -3,6 +3,7 @@
 use dashu_int::ops::{Abs, BitTest, ExtendedGcd, Gcd, RemEuclid};
 
 use crate::condition::{Cond, Expr, Int, Op, Poly, Sign};
+use crate::deadline::work::{self, Work};
 
 /// A polynomial equation with a coefficient of more bits is an accident of the samples.
 const PLAUSIBLE_BITS: usize = 10;
@@ -24,12 +25,13 @@ impl Relations {
     }
 
     pub fn add(&mut self, env: &[Int]) {
-        if self.rows.is_empty() {
+        if self.rows.is_empty() || work::is_exhausted() {
             return;
         }
         let value =
             |monomial: &Vec<Expr>| monomial.iter().map(|factor| factor.value_for(env)).product();
         let point: Vec<Int> = self.monomials.iter().map(value).collect();
+        work::spend(Work::Coefficient, self.rows.len() * point.len());
         let mut pivot: Option<(usize, Int)> = None;
         for index in 0..self.rows.len() {
             let error =
@@ -73,6 +75,7 @@ impl Relations {
     fn combined(&self, (a, left): (&Int, usize), (b, right): (&Int, usize)) -> Vec<Int> {
         let pairs = self.rows[left].iter().zip(&self.rows[right]);
         let row: Vec<Int> = pairs.map(|(l, r)| self.reduced(a * l + b * r)).collect();
+        work::spend(Work::Coefficient, row.iter().map(|c| 1 + c.bit_len() / 16).sum());
         if self.modulus.is_some() {
             return row;
         }

@@ -109,6 +109,9 @@ fn verdict(story: &Story) -> Chapter {
         (_, Some(enumeration)) => {
             story.takeover().inspect(|why| slide.say(why));
             slide.say(&census::describe(story, enumeration));
+            if matches!(outcome.conclusion, Conclusion::Unknown(_)) {
+                slide.say(&format!("Try {}.", census::advice(story, enumeration)));
+            }
         }
         (Conclusion::Unknown(reason), _) => {
             slide.say(&story.impasse(*reason));

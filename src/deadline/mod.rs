@@ -1,5 +1,7 @@
 //! The time limit of a call.
 
+pub mod work;
+
 use std::time::{Duration, Instant};
 
 use crate::memory;
@@ -36,7 +38,8 @@ impl Deadline {
         }
     }
 
+    /// Fails too once the budget of [`work`] is used up.
     pub fn check(self) -> Result<(), Timeout> {
-        if self.remaining().is_zero() { Err(Timeout) } else { Ok(()) }
+        if work::is_exhausted() || self.remaining().is_zero() { Err(Timeout) } else { Ok(()) }
     }
 }
