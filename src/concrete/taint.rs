@@ -143,12 +143,18 @@ impl Taint {
                 (Action::Assume(cond), None) => {
                     taint.origin(|visit| cond.each_expr(visit)).map_or(Ok(()), Err)?;
                 }
-                (Action::Assign(var, value), env) => {
-                    match taint.origin(|visit| value.each_expr(visit)) {
-                        Some(origin) => taint.0.insert(*var, origin),
-                        None => taint.0.remove(var),
+                (Action::Assign(all), env) => {
+                    let outcome = |(var, value): &(Var, Expr)| {
+                        let origin = taint.origin(|visit| value.each_expr(visit));
+                        (*var, origin, env.as_ref().map(|env| value.eval(state.node, env)))
                     };
-                    env.iter_mut().for_each(|env| env[var.0] = value.eval(state.node, env));
+                    for (var, origin, value) in all.iter().map(outcome).collect::<Vec<_>>() {
+                        match origin {
+                            Some(origin) => taint.0.insert(var, origin),
+                            None => taint.0.remove(&var),
+                        };
+                        env.iter_mut().zip(value).for_each(|(env, value)| env[var.0] = value);
+                    }
                 }
             }
         }
