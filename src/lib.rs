@@ -29,45 +29,27 @@
 //! Items that are hidden from these pages serve the `mokac` command. They are no part of this
 //! promise, and may change or go in any release.
 
-mod abstraction;
-mod certificate;
-mod concrete;
-mod condition;
-mod counterexample;
-mod deadline;
-mod emit;
-mod flow;
-mod illustrate;
-mod lcl;
-mod logic;
-mod memory;
-mod minimal;
-mod moka;
-mod options;
-mod outcome;
-mod problem;
-mod rank;
-mod refinement;
-mod repair;
+mod frontend;
+mod kernel;
+mod model;
+mod proof;
 mod report;
-mod schedule;
-mod smt;
-mod source;
-mod syntax;
-mod system;
+mod search;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use options::{Detail, Directives, Emit, Engine, Options, Route};
-pub use outcome::Reason;
-pub use report::{Report, Verdict};
 #[doc(hidden)]
-pub use smt::version as z3_version;
+pub use kernel::smt::version as z3_version;
+pub use kernel::verdict::Reason;
+use model::limits::threads::until;
+use model::limits::{Deadline, memory};
+pub use model::options::{Detail, Directives, Emit, Engine, Options, Route};
+pub use report::{Report, Verdict};
 
 /// A file of more bytes than this is refused, so there is no need to read further.
 #[doc(hidden)]
-pub const LARGEST_FILE: usize = syntax::limits::FILE_BYTES;
+pub const LARGEST_FILE: usize = frontend::syntax::limits::FILE_BYTES;
 
 /// Checks the properties of a `.while` or `.kripke` file, given its name and content.
 ///
@@ -90,19 +72,19 @@ pub fn check_with_progress(
 ) -> Report {
     memory::reset();
     let deadline = options.deadline();
-    let mut report = Report::load(name, content, options, deadline, None);
+    let mut report = read(name, content, options, deadline, None);
     if let Some(problem) = report.problem.clone() {
         let options = Arc::new(options.clone());
         let shared = problem.clone();
-        let mut outcomes = schedule::run_all(
+        let mut outcomes = search::schedule::run_all(
             problem.properties.len(),
             deadline,
             move |index, deadline, publish| {
-                repair::check(&shared, &shared.properties[index], &options, deadline, publish)
+                search::check(&shared, &shared.properties[index], &options, deadline, publish)
             },
             |outcomes, latest| progress(&report::progress(outcomes, latest)),
         );
-        illustrate::illustrate(&problem, &mut outcomes, deadline);
+        search::record::examples::add_examples(&problem, &mut outcomes, deadline);
         report.conclude(&problem, outcomes);
     }
     report.note_memory();
@@ -115,15 +97,43 @@ pub fn check_with_progress(
 pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Option<String>, Report) {
     memory::reset();
     let deadline = options.deadline();
-    let mut report = Report::load(name, content, options, deadline, Some(what));
+    let mut report = read(name, content, options, deadline, Some(what));
     let route = options.repair;
     // A derivation that the deadline cuts off still has to be written out.
     let last_moment = deadline.later(Duration::from_millis(500));
     let text = report.problem.clone().and_then(|problem| {
-        let text =
-            schedule::until(last_moment, move || emit::text(&problem, what, route, deadline));
+        let shared = problem.clone();
+        let derive = move |index: usize| {
+            let problem = shared.clone();
+            until(deadline, move || {
+                proof::lcl::derivations(&problem, &problem.properties[index], route, deadline)
+            })
+        };
+        let text = until(last_moment, move || report::export::text(&problem, what, derive));
         let text = text.unwrap_or_else(|| Err(report::unfinished().into()));
         text.map_err(|error| report.refuse(*error)).ok()
     });
     (text, report)
+}
+
+/// Reads the input, for a check or else for what is to be emitted.
+fn read(
+    name: &str,
+    content: &[u8],
+    options: &Options,
+    deadline: Deadline,
+    emit: Option<Emit>,
+) -> Report {
+    // Reading may go past the deadline, so that under any limit the properties are listed.
+    let deadline = deadline.later(Duration::from_millis(350));
+    let input = (name.to_owned(), content.to_owned(), options.directives.clone());
+    let load = if emit == Some(Emit::While) { frontend::list } else { frontend::load };
+    let Some(loaded) = until(deadline, move || load(&input.0, &input.1, &input.2)) else {
+        return Report::unread(name, options, deadline);
+    };
+    let mut report = Report::new(loaded.sources, loaded.diagnostics, loaded.problem, options);
+    if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While)) {
+        report.require_property(name);
+    }
+    report
 }

@@ -2,22 +2,23 @@
 
 use codespan_reporting::term::termcolor::Color;
 
-use super::page::Page;
+use super::text::terminal::Terminal;
 use super::{Report, json};
-use crate::outcome::{Conclusion, Outcome};
-use crate::problem::Property;
+use crate::kernel::verdict::Conclusion;
+use crate::model::problem::Property;
+use crate::search::outcome::Outcome;
 
 pub fn text(report: &Report, color: bool) -> String {
-    let mut page = Page::new(&report.sources, color);
+    let mut terminal = Terminal::new(&report.sources, color);
     for (property, outcome) in results(report) {
         let (verdict, color) = match outcome.conclusion {
             Conclusion::Holds(_) => ("holds", Color::Green),
             Conclusion::Violated(_) => ("violated", Color::Red),
             Conclusion::Unknown(_) => ("unknown", Color::Yellow),
         };
-        page.heading(verdict, color, &property.text);
+        terminal.heading(verdict, color, &property.text);
     }
-    page.finish()
+    terminal.finish()
 }
 
 pub fn json(report: &Report) -> String {

@@ -1,10 +1,8 @@
 //! What only the `mokac` command asks of a report. None of it is part of the public API.
 
-use std::sync::Arc;
-
 use super::{Report, abridged};
-use crate::options::Options;
-use crate::source::{Diagnostic, Sources, Span};
+use crate::model::options::Options;
+use crate::model::source::{Diagnostic, Sources, Span};
 
 impl Report {
     /// Adds an error of the caller's, such as a file that could not be written. The verdicts stay.
@@ -33,15 +31,7 @@ impl Report {
             diagnostic =
                 diagnostic.with_label(Span { source, start: 0, end: argument.len() }.primary(""));
         }
-        let options = Options::default();
-        Report {
-            sources,
-            diagnostics: vec![diagnostic],
-            problem: None,
-            outcomes: Arc::default(),
-            options,
-            out_of_memory: false,
-        }
+        Report::new(sources, vec![diagnostic], None, &Options::default())
     }
 
     /// As [`Report::text`], with the verdicts alone. It takes no time, however large the rest is.

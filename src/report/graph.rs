@@ -1,7 +1,7 @@
 //! The control flow graph as text and as Graphviz input.
 
-use crate::condition::Node;
-use crate::system::{EdgeId, System};
+use crate::model::condition::Node;
+use crate::model::system::{EdgeId, System};
 
 /// An edge between nodes, or between states of an explicit system, by their indices.
 pub struct Arrow {

@@ -1,37 +1,27 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
 mod abridged;
-mod census;
-mod certificate;
+mod assemble;
 mod command;
-pub(crate) mod derivation;
-mod doubts;
-mod explain;
-mod fill;
-pub(crate) mod graph;
-pub(crate) mod horn;
+pub(crate) mod export;
+mod graph;
 mod html;
 mod json;
-mod misstep;
-mod page;
-mod progress;
-mod run;
-mod smtlib;
 mod story;
 mod text;
-mod words;
 
 use std::sync::Arc;
 
 use codespan_reporting::diagnostic::Severity;
 
-use crate::options::Options;
-use crate::outcome::{Conclusion, Outcome, Reason};
-use crate::problem::Problem;
-use crate::schedule::with_deep_stack;
-use crate::source::{Diagnostic, Sources};
-pub(crate) use fill::unfinished;
-pub(crate) use progress::progress;
+use crate::kernel::verdict::{Conclusion, Reason};
+use crate::model::limits::threads::with_deep_stack;
+use crate::model::options::Options;
+use crate::model::problem::Problem;
+use crate::model::source::{Diagnostic, Sources};
+use crate::search::outcome::Outcome;
+pub(crate) use assemble::unfinished;
+pub(crate) use text::progress::progress;
 
 /// The answer for one property. There will always be just these three; a [`Reason`] may be added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,9 +74,9 @@ impl Report {
 
     /// The errors, warnings and notes about the input, with ANSI colours if `color`.
     pub fn messages(&self, color: bool) -> String {
-        let mut page = page::Page::new(&self.sources, color);
-        self.diagnostics.iter().for_each(|diagnostic| page.diagnostic(diagnostic));
-        page.finish()
+        let mut terminal = text::terminal::Terminal::new(&self.sources, color);
+        self.diagnostics.iter().for_each(|diagnostic| terminal.diagnostic(diagnostic));
+        terminal.finish()
     }
 
     /// The verdicts with their repairs and counterexamples, with ANSI colours if `color`.
@@ -97,13 +87,13 @@ impl Report {
     /// The proofs as SMT-LIB in which every `check-sat` answers `unsat`, if
     /// [`Options::certificate`] was set and the abstract engine proved a property.
     pub fn certificate(&self) -> Option<String> {
-        with_deep_stack(|| certificate::render(self))
+        with_deep_stack(|| export::certificate::render(self))
     }
 
     /// As [`Report::text`], with each verdict after the rounds that led to it. They are told as
     /// fully as [`Options::detail`] had them recorded.
     pub fn explanation(&self, color: bool) -> String {
-        with_deep_stack(|| explain::render(self, color))
+        with_deep_stack(|| text::explain::render(self, color))
     }
 
     /// A self-contained web page on which to step through those rounds; `None` after bad input.

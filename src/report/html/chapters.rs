@@ -6,13 +6,13 @@ use itertools::Itertools;
 
 use super::hasse::{Hasse, LETTERS, cells_of, hasse};
 use super::slide::{Block, Cell, Prose, Slide};
-use crate::condition::{Cond, Var};
-use crate::moka::TermId;
-use crate::outcome::snapshot::{Act, Moment, Snapshot, Table};
-use crate::outcome::{Conclusion, Repair};
-use crate::refinement::Refinement;
-use crate::report::story::{Story, sentence};
-use crate::report::{census, words};
+use crate::kernel::moka::TermId;
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::{Cond, Var};
+use crate::model::refinement::Refinement;
+use crate::report::story::{Story, enumeration, phrases, sentence};
+use crate::search::outcome::Repair;
+use crate::search::outcome::snapshot::{Act, Moment, Snapshot, Table};
 
 /// The rounds that were not recorded are listed up to this many.
 const ROUNDS_LISTED: usize = 200;
@@ -108,9 +108,9 @@ fn verdict(story: &Story) -> Chapter {
     match (&outcome.conclusion, &outcome.enumeration) {
         (_, Some(enumeration)) => {
             story.takeover().inspect(|why| slide.say(why));
-            slide.say(&census::describe(story, enumeration));
+            slide.say(&enumeration::describe(story, enumeration));
             if matches!(outcome.conclusion, Conclusion::Unknown(_)) {
-                slide.say(&format!("Try {}.", census::advice(story, enumeration)));
+                slide.say(&format!("Try {}.", enumeration::advice(story, enumeration)));
             }
         }
         (Conclusion::Unknown(reason), _) => {
@@ -121,17 +121,17 @@ fn verdict(story: &Story) -> Chapter {
         _ => {
             slide.say(&story.proof());
             story.pruning().inspect(|pruning| slide.say(pruning));
-            for (given, _) in story.spare() {
+            for (given, _) in story.unneeded() {
                 slide.blocks.push(Block::Display(
                     "not needed".into(),
-                    words::option(system, given).join(" "),
+                    phrases::option(system, given).join(" "),
                 ));
             }
             outcome.repairs.iter().for_each(|repair| remedy(story, &mut slide, repair));
         }
     }
-    if let Conclusion::Holds(proof) = &outcome.conclusion
-        && let Some(invariants) = &proof.invariants
+    if let Conclusion::Holds(_) = &outcome.conclusion
+        && let Some(invariants) = &story.outcome.invariants
     {
         let reached =
             |cond: &Cond| Vec::from_iter(Some(cond.clone()).filter(|it| *it != Cond::False));
@@ -142,7 +142,7 @@ fn verdict(story: &Story) -> Chapter {
 }
 
 fn remedy(story: &Story, slide: &mut Slide, repair: &Repair) {
-    let (kind, text) = words::kind_and_text(story.system, &repair.refinement);
+    let (kind, text) = phrases::kind_and_text(story.system, &repair.refinement);
     let kind = match kind {
         "predicate" if story.system.is_explicit() => "new element",
         "predicate" => "new predicate",
@@ -157,7 +157,7 @@ fn remedy(story: &Story, slide: &mut Slide, repair: &Repair) {
     if !story.system.is_explicit() {
         slide.stops.push(repair.node.index());
     }
-    slide.mark_span(story, words::span_of_repair(story.system, repair));
+    slide.mark_span(story, phrases::span_of_repair(story.system, repair));
 }
 
 fn values(
@@ -187,7 +187,7 @@ fn domain(story: &Story, snapshot: &Snapshot, added: &[Repair]) -> Domain {
         let place = conditions.iter().position(|(known, _)| Some(*known) == cond);
         Entry {
             letter: place.filter(|_| hasse.is_some()).map(|place| LETTERS[place]),
-            text: words::kind_and_text(story.system, refinement).1,
+            text: phrases::kind_and_text(story.system, refinement).1,
             note: format!("{note}{}", story.reach(refinement, repair)),
             fresh: repair.is_some_and(|it| added.iter().any(|new| new.scoped() == it.scoped())),
         }
@@ -259,7 +259,7 @@ impl Round<'_> {
             slide.say("The alarm is very long, and only its end is shown.");
         }
         slide.say(&story.narrate(moment, &self.focus));
-        let caption = format!("value{}", words::at_node(story.system, moment.node));
+        let caption = format!("value{}", phrases::at_node(story.system, moment.node));
         slide.blocks.push(Block::Display(caption, story.value(&moment.value, &self.focus)));
         if moment.lossy {
             slide.say("This is where precision is lost.");
@@ -270,7 +270,7 @@ impl Round<'_> {
             operation = story.step(edge);
         }
         slide.summary = Some(
-            [operation, story.value(&moment.value, &self.focus)].map(|it| words::shortened(&it)),
+            [operation, story.value(&moment.value, &self.focus)].map(|it| phrases::shortened(&it)),
         );
         self.mark(slide, moment)
     }

@@ -10,9 +10,9 @@ use itertools::Itertools;
 
 use super::layout::{Link, Spacing, layout};
 use super::picture::View;
-use crate::condition::{Cond, Names};
-use crate::outcome::snapshot::MOST_CONDITIONS;
-use crate::system::{State, System};
+use crate::model::condition::{Cond, Names};
+use crate::model::system::{State, System};
+use crate::search::outcome::snapshot::MOST_CONDITIONS;
 
 const MOST_ELEMENTS: usize = 32;
 
@@ -113,10 +113,10 @@ pub fn hasse(system: &System, conditions: &[(&Cond, bool)], cells: &[State]) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::condition::Int;
-    use crate::options::Directives;
-    use crate::problem::load;
-    use crate::refinement::Refinement;
+    use crate::frontend::load;
+    use crate::model::condition::Int;
+    use crate::model::options::Directives;
+    use crate::model::refinement::Refinement;
 
     /// The paper's domain of p and q has 10 elements, and its repair with q → p adds just one.
     #[test]

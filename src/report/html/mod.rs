@@ -15,9 +15,9 @@ use std::cmp::Reverse;
 use askama::Template;
 use itertools::Itertools;
 
-use super::story::{Story, stops, stories};
-use super::{Report, words};
-use crate::source::Sources;
+use super::Report;
+use super::story::{Story, phrases, stops, stories};
+use crate::model::source::Sources;
 use chapters::Chapter;
 use picture::Picture;
 
@@ -61,7 +61,7 @@ pub fn render(report: &Report) -> Option<String> {
     let mut by_line = stops.map(|(index, stop)| (stop.line, (index, stop.name))).into_group_map();
     let line = |(code, number): (&str, usize)| Line {
         number: Some(number),
-        code: words::legible(code),
+        code: phrases::legible(code),
         comment: code.trim_start().starts_with("//"),
         stops: by_line.remove(&Some(number)).unwrap_or_default(),
     };

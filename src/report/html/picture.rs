@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::layout::{Link, Point, Spacing, layout};
+use crate::model::system::System;
 use crate::report::graph::{drawing, is_idle};
-use crate::report::words;
-use crate::system::System;
+use crate::report::story::phrases;
 
 const RADIUS: f64 = 17.0;
 const MARGIN: f64 = 26.0;
@@ -60,7 +60,7 @@ pub fn picture(system: &System) -> Option<Picture> {
     // Each way to fail gets an `error` of its own, which saves edges across the whole picture.
     let mut stops = (0..names.len()).filter(|stop| Some(*stop) != error).collect_vec();
     let vertex = |stop: usize| stop - usize::from(error.is_some_and(|error| error < stop));
-    let label = |text: &str| words::cut(text, LONGEST_LABEL);
+    let label = |text: &str| phrases::cut(text, LONGEST_LABEL);
     let breadth = |text: &str| match label(text).chars().count() {
         0 => 0.0,
         letters => (letters as f64 * LETTER + 10.0).round(),

@@ -6,14 +6,13 @@ use itertools::Itertools;
 
 use super::chapters::Chapter;
 use super::slide::{Block, Slide};
-use crate::condition::{Int, Var};
-use crate::counterexample::{Counterexample, Ending, Run};
-use crate::logic::Equations;
-use crate::moka::{Basic, Term, TermId};
-use crate::report::run::recurrent_set;
-use crate::report::story::Story;
-use crate::report::{census, words};
-use crate::system::State;
+use crate::kernel::counterexample::{Counterexample, Ending, Run};
+use crate::kernel::moka::{Basic, Term, TermId};
+use crate::model::condition::{Int, Var};
+use crate::model::logic::Equations;
+use crate::model::system::State;
+use crate::report::story::{Story, enumeration, phrases};
+use crate::report::text::counterexample::recurrent_set;
 
 /// Of a longer run, this many states are shown, half from each end.
 const STATES_SHOWN: usize = 300;
@@ -37,7 +36,7 @@ pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> 
         ));
     }
     story.takeover().inspect(|why| slide.say(why));
-    story.outcome.enumeration.as_ref().inspect(|it| slide.say(&census::describe(story, it)));
+    story.outcome.enumeration.as_ref().inspect(|it| slide.say(&enumeration::describe(story, it)));
     story.futility().inspect(|why| slide.say(why));
     chapters.push(Chapter { name: "Verdict".into(), slides: vec![slide], ..Chapter::default() });
     chapters
@@ -63,13 +62,13 @@ impl View<'_> {
             if after_gap {
                 count += &listing.omitted;
             }
-            let kicker = format!("{} · step {}", name(number), words::number(&count));
+            let kicker = format!("{} · step {}", name(number), phrases::number(&count));
             let step =
                 at.checked_sub(1).filter(|_| !after_gap).and_then(|it| listing.steps[it].as_ref());
             let title = match step {
                 Some(step) => format!("`{}`", story.step(step.edge)),
                 None if after_gap => {
-                    format!("{} steps later", words::number(&(&listing.omitted + 1)))
+                    format!("{} steps later", phrases::number(&(&listing.omitted + 1)))
                 }
                 None if number == 0 => "A real run starts".into(),
                 None => "A branch starts".into(),
@@ -78,7 +77,7 @@ impl View<'_> {
             if let Some((parent, index)) = run.origin.filter(|_| at == 0) {
                 slide.say(&format!(
                     "It leaves from step {} of {}, where another part of the formula must fail too.",
-                    words::number(&self.runs[parent].steps_before(index)),
+                    phrases::number(&self.runs[parent].steps_before(index)),
                     if parent == 0 { "the counterexample".into() } else { name(parent).to_lowercase() }
                 ));
             }
@@ -90,10 +89,10 @@ impl View<'_> {
             self.state(&mut slide, before, state);
             let changed = |var: &Var| before.is_none_or(|it| it.env[var.0] != state.env[var.0]);
             let values =
-                words::values(story.system, state, (0..state.env.len()).map(Var).filter(changed));
+                phrases::values(story.system, state, (0..state.env.len()).map(Var).filter(changed));
             let what = step
                 .map_or(if after_gap { "…" } else { "start" }.into(), |it| story.step(it.edge));
-            slide.summary = Some([what, values].map(|text| words::shortened(&text)));
+            slide.summary = Some([what, values].map(|text| phrases::shortened(&text)));
             slides.push(slide);
             count += 1;
         }
@@ -108,7 +107,7 @@ impl View<'_> {
                 || self.observed.contains(var)
                 || before.is_none_or(|before| before.env[var.0] != state.env[var.0])
         };
-        let now = match words::at_node(self.story.system, state.node) {
+        let now = match phrases::at_node(self.story.system, state.node) {
             nowhere if nowhere.is_empty() => "now".to_owned(),
             there => format!("now,{there}"),
         };
@@ -139,14 +138,14 @@ impl View<'_> {
                     let edges = way.iter().map(|stride| stride.edge).collect_vec();
                     edges.iter().for_each(|edge| slide.mark_edge(story, *edge));
                     let steps = edges.iter().map(|edge| story.step(*edge)).join("; ");
-                    slide.blocks.push(Block::Display(words::path(story.system, &edges), steps));
+                    slide.blocks.push(Block::Display(phrases::path(story.system, &edges), steps));
                 }
                 slide.terms = self.basics(|basic| *basic == Basic::Loop);
                 slide
             }
             Ending::Loop(back) => {
                 let mut slide = Slide::new("violation", kicker, "And so on for ever");
-                let step = words::number(&run.steps_before(*back));
+                let step = phrases::number(&run.steps_before(*back));
                 slide.say(&format!(
                     "The run is back in the state of step {step}, and repeats from there."
                 ));

@@ -1,11 +1,10 @@
 //! One step of the page: what it says, and what it marks in the source, the graph and the term.
 
-use crate::condition::{Cond, Names, Node, Var};
-use crate::moka::TermId;
-use crate::report::story::Story;
-use crate::report::words;
-use crate::source::Span;
-use crate::system::{EdgeId, State};
+use crate::kernel::moka::TermId;
+use crate::model::condition::{Cond, Names, Node, Var};
+use crate::model::source::Span;
+use crate::model::system::{EdgeId, State};
+use crate::report::story::{Story, phrases};
 
 #[derive(Default)]
 pub struct Slide {
@@ -89,7 +88,7 @@ impl Slide {
     pub fn mark_state(&mut self, story: &Story, state: &State) {
         self.mark_value(story, state.node, &story.system.exactly(state));
         if self.lines.is_empty() && story.system.is_explicit() {
-            self.mark_span(story, words::span_of(story.system, state));
+            self.mark_span(story, phrases::span_of(story.system, state));
         }
     }
 
@@ -108,9 +107,9 @@ impl Slide {
         let mut rows = vec![[""].into_iter().chain(titles).map(Cell::plain).collect()];
         for &var in variables {
             let cell = |(state, _): &(&State, &str)| match system.is_explicit() {
-                true => Cell::plain(words::place(system, state)),
+                true => Cell::plain(phrases::place(system, state)),
                 false => Cell {
-                    text: words::number(&state.env[var.0]),
+                    text: phrases::number(&state.env[var.0]),
                     marked: state.env[var.0] != states[0].0.env[var.0],
                 },
             };

@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::{Story, and, sentence};
-use crate::condition::{Cond, Var};
-use crate::options::Route;
-use crate::outcome::snapshot::{Act, Gap, Moment, Pair};
-use crate::outcome::{Conclusion, Loss, Operation};
-use crate::report::{misstep, words};
-use crate::source::Span;
-use crate::system::{EdgeId, State};
+use super::{Story, and, phrases, rank_failure, sentence};
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::{Cond, Var};
+use crate::model::options::Route;
+use crate::model::source::Span;
+use crate::model::system::{EdgeId, State};
+use crate::search::outcome::snapshot::{Act, Gap, Moment, Pair};
+use crate::search::outcome::{Loss, Operation};
 
 /// What the test of an alarm found.
 pub struct Finding<'a> {
@@ -47,7 +47,7 @@ impl<'a> Story<'a> {
     /// The step along an edge, in the source's words.
     pub fn step(&self, edge: EdgeId) -> String {
         match self.system.is_explicit() {
-            true => words::path(self.system, &[edge]),
+            true => phrases::path(self.system, &[edge]),
             false if self.is_idle(edge) => {
                 format!("stay at {}", self.system.name(self.system.source(edge)))
             }
@@ -63,7 +63,7 @@ impl<'a> Story<'a> {
     /// The name of the operation, as the MOKA program has it.
     pub fn operation(&self, moment: &Moment) -> String {
         let name = || match &self.program[moment.term] {
-            crate::moka::Term::Mu(name, _) => name.clone(),
+            crate::kernel::moka::Term::Mu(name, _) => name.clone(),
             _ => "X".into(),
         };
         match &moment.act {
@@ -78,7 +78,7 @@ impl<'a> Story<'a> {
     /// What the operation does.
     pub fn narrate(&self, moment: &Moment, focus: &[Var]) -> String {
         let system = self.system;
-        let there = words::at_node(system, moment.node);
+        let there = phrases::at_node(system, moment.node);
         let step = |edge: EdgeId| match system.is_explicit() || self.is_idle(edge) {
             true => format!("takes the step `{}`", self.step(edge)),
             false => {
@@ -117,10 +117,10 @@ impl<'a> Story<'a> {
         let Some(alarm) = &self.round(index).alarm else { return "no alarm".into() };
         let Some(loss) = &alarm.loss else {
             return match alarm.cycle.first() {
-                _ if alarm.misstep.is_some() => "the rank fails".into(),
+                _ if alarm.rank_failure.is_some() => "the rank fails".into(),
                 Some(edge) => format!(
                     "the cycle{} may be endless",
-                    words::at_node(self.system, self.system.source(*edge))
+                    phrases::at_node(self.system, self.system.source(*edge))
                 ),
                 None => "it may be real".into(),
             };
@@ -130,14 +130,14 @@ impl<'a> Story<'a> {
             Operation::Pop => "`pop`",
             other => other.name(),
         };
-        format!("precision is lost in a {operation}{}", words::at_node(self.system, loss.node))
+        format!("precision is lost in a {operation}{}", phrases::at_node(self.system, loss.node))
     }
 
     /// The text of the source at which the operation stands.
     pub fn span_of_loss(&self, loss: &Loss) -> Span {
         match (&loss.operation, &loss.intruder) {
             (Operation::Post(_, edge), _) => self.system.graph[*edge].span,
-            (_, Some(state)) => words::span_of(self.system, state),
+            (_, Some(state)) => phrases::span_of(self.system, state),
             _ => self.system.graph[loss.node].span,
         }
     }
@@ -181,9 +181,9 @@ impl<'a> Story<'a> {
     fn unrefuted(&self, index: usize, violated: bool) -> Finding<'a> {
         let alarm = self.round(index).alarm.as_ref();
         let cycle = alarm.map_or(&[][..], |alarm| &alarm.cycle);
-        if let Some(failure) = alarm.and_then(|alarm| alarm.misstep.as_ref()) {
-            let (span, [way, advice]) = misstep::account(self.system, failure);
-            let fault = misstep::fault(self.system, failure);
+        if let Some(failure) = alarm.and_then(|alarm| alarm.rank_failure.as_ref()) {
+            let (span, [way, advice]) = rank_failure::account(self.system, failure);
+            let fault = rank_failure::fault(self.system, failure);
             let sentences = vec![sentence(&format!("{way}, so {fault}")), sentence(&advice)];
             return Finding {
                 word: "alarm",
@@ -197,7 +197,7 @@ impl<'a> Story<'a> {
                 .to_owned(),
             _ => format!(
                 "A turn of {} gives the same abstract value again, so the domain sees no progress.",
-                words::path(self.system, cycle)
+                phrases::path(self.system, cycle)
             ),
         }];
         sentences.push(match (violated, cycle) {

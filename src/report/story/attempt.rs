@@ -5,15 +5,15 @@
 use itertools::Itertools;
 use petgraph::algo::has_path_connecting;
 
-use super::Story;
-use crate::condition::{Node, Var};
-use crate::options::{Engine, Route};
-use crate::outcome::{Alarm, Conclusion, Loss, Operation};
-use crate::rank::Fault;
-use crate::refinement::Refinement;
-use crate::report::words;
-use crate::source::Span;
-use crate::system::Action;
+use super::{Story, phrases};
+use crate::kernel::rank::Fault;
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::{Node, Var};
+use crate::model::options::{Engine, Route};
+use crate::model::refinement::Refinement;
+use crate::model::source::Span;
+use crate::model::system::Action;
+use crate::search::outcome::{Alarm, Loss, Operation};
 
 impl<'a> Story<'a> {
     pub fn is_attempt(&self) -> bool {
@@ -34,20 +34,20 @@ impl<'a> Story<'a> {
     }
 
     /// The user's refinements that the proof can do without, all at once.
-    pub fn spare(&self) -> Vec<&'a (Refinement, Span)> {
-        self.outcome.spare.iter().flatten().map(|index| &self.problem.given[*index]).collect()
+    pub fn unneeded(&self) -> Vec<&'a (Refinement, Span)> {
+        self.outcome.unneeded.iter().flatten().map(|index| &self.problem.given[*index]).collect()
     }
 
     /// What a successful attempt needed.
     pub(super) fn success(&self) -> String {
-        let spare = self.spare();
+        let unneeded = self.unneeded();
         let is_condition = |(given, _): &&(Refinement, Span)| {
             matches!(given, Refinement::Predicate(_) | Refinement::Element(_))
         };
         let conditions = self.problem.given.iter().filter(is_condition).count();
         let emptied =
-            conditions > 0 && conditions == spare.iter().copied().filter(is_condition).count();
-        let needs = match (&self.outcome.spare, spare.len()) {
+            conditions > 0 && conditions == unneeded.iter().copied().filter(is_condition).count();
+        let needs = match (&self.outcome.unneeded, unneeded.len()) {
             (None, _) => {
                 format!(
                     "The {} came before mokac knew whether all of it is needed.",
@@ -121,9 +121,9 @@ impl<'a> Story<'a> {
         let actions = alarm.cycle.iter().flat_map(|edge| &system.graph[*edge].actions);
         let assigned = actions.flat_map(Action::assignments).map(|(var, _)| *var);
         let assigned: Vec<Var> = assigned.sorted().dedup().collect();
-        let cycle = words::path(system, &alarm.cycle);
-        if let Some(misstep) = &alarm.misstep {
-            return match misstep.fault {
+        let cycle = phrases::path(system, &alarm.cycle);
+        if let Some(rank_failure) = &alarm.rank_failure {
+            return match rank_failure.fault {
                 Fault::Negative => {
                     "A rank must not be negative where a turn begins. Look at what the \
                                     test of the loop, or a predicate, guarantees there."

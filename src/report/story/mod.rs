@@ -4,19 +4,24 @@
 
 mod alarm;
 mod attempt;
+pub mod enumeration;
+pub mod phrases;
+pub mod rank_failure;
+pub mod vacuity;
 mod values;
 
 use itertools::Itertools;
 
-use super::{Report, words};
-use crate::condition::{Cond, Var};
-use crate::moka::{Basic, Program, Stars, Term, encode};
-use crate::options::{Engine, Route};
-use crate::outcome::snapshot::Snapshot;
-use crate::outcome::{Conclusion, Loss, Outcome, Reason, Repair, Round};
-use crate::problem::{Problem, Property};
-use crate::refinement::{Rank, Refinement};
-use crate::system::System;
+use super::Report;
+use crate::kernel::moka::{Basic, Program, Stars, Term, encode};
+use crate::kernel::verdict::{Conclusion, Reason};
+use crate::model::condition::{Cond, Var};
+use crate::model::options::{Engine, Route};
+use crate::model::problem::{Problem, Property};
+use crate::model::refinement::{Rank, Refinement};
+use crate::model::system::System;
+use crate::search::outcome::snapshot::Snapshot;
+use crate::search::outcome::{Loss, Outcome, Repair, Round};
 pub use alarm::Finding;
 pub use values::{Stop, stops};
 
@@ -141,7 +146,7 @@ impl<'a> Story<'a> {
         let names = scope.iter().map(|node| self.system.name(*node).to_owned()).collect_vec();
         match refinement {
             Refinement::Split(node, _) | Refinement::Rank(Rank { node, .. }) => {
-                words::at_node(self.system, *node)
+                phrases::at_node(self.system, *node)
             }
             _ if names.is_empty() || self.system.is_explicit() => String::new(),
             _ if names.len() == 1 => format!(" at node {}", names[0]),
@@ -159,7 +164,7 @@ impl<'a> Story<'a> {
     fn item(&self, refinement: &Refinement, repair: Option<&Repair>) -> String {
         let text = match refinement {
             Refinement::Split(_, None) => "all conditions".to_owned(),
-            _ => format!("`{}`", words::kind_and_text(self.system, refinement).1),
+            _ => format!("`{}`", phrases::kind_and_text(self.system, refinement).1),
         };
         match self.reach(refinement, repair).trim_start() {
             "" => text,
@@ -211,7 +216,7 @@ impl<'a> Story<'a> {
             element => self.item(element, Some(repair)),
         };
         let gained = self.named(before.added.iter().map(item).collect());
-        let earlier = words::count(dropped, "earlier repair");
+        let earlier = phrases::count(dropped, "earlier repair");
         let mut text = match (before.added.len(), dropped) {
             (0, 0) => "The domain is the same, but Z3 may now work longer on each query.".into(),
             (0, _) => format!("The domain drops {earlier}."),
@@ -245,7 +250,7 @@ impl<'a> Story<'a> {
             _ => "new predicate",
         };
         let kinds = self.round(index).added.iter().map(kind).sorted().dedup_with_count();
-        and(kinds.map(|(number, kind)| words::count(number, kind)).collect())
+        and(kinds.map(|(number, kind)| phrases::count(number, kind)).collect())
     }
 
     /// Where the repairs of a round came from.
@@ -279,7 +284,8 @@ impl<'a> Story<'a> {
             } else {
                 String::new()
             };
-            let text = words::shortened(&words::kind_and_text(self.system, &first.refinement).1);
+            let text =
+                phrases::shortened(&phrases::kind_and_text(self.system, &first.refinement).1);
             format!("`{text}`{more} ({})", first.origin.name())
         });
         [self.headline(index), added]
@@ -290,7 +296,8 @@ impl<'a> Story<'a> {
         let (held, kept) = (self.outcome.rounds.last()?.held, self.outcome.repairs.len());
         let proved = matches!(self.outcome.conclusion, Conclusion::Holds(_));
         (proved && self.outcome.enumeration.is_none() && kept < held).then(|| {
-            let (held, verb) = (words::count(held, "repair"), if kept == 1 { "is" } else { "are" });
+            let (held, verb) =
+                (phrases::count(held, "repair"), if kept == 1 { "is" } else { "are" });
             format!("The last round had {held}, of which {kept} {verb} enough.")
         })
     }
@@ -301,7 +308,10 @@ impl<'a> Story<'a> {
             _ if self.is_attempt() => self.success(),
             0 => "The MOKA interpreter returned ⊥ on the starting domain.".into(),
             made => {
-                format!("After {}, the MOKA interpreter returned ⊥.", words::count(made, "repair"))
+                format!(
+                    "After {}, the MOKA interpreter returned ⊥.",
+                    phrases::count(made, "repair")
+                )
             }
         }
     }

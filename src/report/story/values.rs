@@ -4,13 +4,12 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::Story;
-use crate::condition::{Cond, Names, Var};
-use crate::moka::Term;
-use crate::outcome::snapshot::Table;
-use crate::report::words;
-use crate::source::Sources;
-use crate::system::{PointKind, System};
+use super::{Story, phrases};
+use crate::kernel::moka::Term;
+use crate::model::condition::{Cond, Names, Var};
+use crate::model::source::Sources;
+use crate::model::system::{PointKind, System};
+use crate::search::outcome::snapshot::Table;
 
 /// Of a value that has no room, at most this many conjuncts are shown.
 const CONJUNCTS_SHOWN: usize = 6;
@@ -36,7 +35,7 @@ pub fn stops(sources: &Sources, system: &System) -> Vec<Stop> {
             .map(|state| Stop { name: state.name.clone(), line: Some(sources.line(state.span)) })
             .collect();
     }
-    let line = |point: &crate::system::Point| match point.kind {
+    let line = |point: &crate::model::system::Point| match point.kind {
         PointKind::End | PointKind::Error => None,
         _ => Some(sources.line(point.span)),
     };
@@ -128,7 +127,7 @@ impl Story<'_> {
         match &self.program[term] {
             Term::Mu(name, _) => format!("the values on which `μ{name}` is unfolded"),
             _ => {
-                let star = words::shortened(&self.program.show(term, self.system));
+                let star = phrases::shortened(&self.program.show(term, self.system));
                 format!("the values at which `{star}` comes to rest")
             }
         }

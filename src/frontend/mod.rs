@@ -1,0 +1,143 @@
+//! From a file and options to what is to be checked: a system, properties and a starting domain.
+
+mod conditions;
+mod explicit;
+mod options;
+mod program;
+mod scope;
+mod settings;
+pub mod syntax;
+#[cfg(test)]
+mod tests;
+mod warnings;
+
+use codespan_reporting::diagnostic::Severity;
+
+use crate::model::options::Directives;
+use crate::model::problem::Problem;
+use crate::model::source::{Diagnostic, Sources};
+use crate::model::system::System;
+use options::OptionReader;
+use settings::Settings;
+
+/// What reading gave: the problem unless there was an error, and the messages either way.
+#[derive(Clone, Debug, Default)]
+pub struct Loaded {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    pub problem: Option<Problem>,
+}
+
+/// Reads the file `name`, whose content is `bytes`.
+pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
+    read(name, bytes, directives, false)
+}
+
+/// As `load`, with the listing.
+pub fn list(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
+    read(name, bytes, directives, true)
+}
+
+fn has_error(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.severity >= Severity::Error)
+}
+
+/// Adds an error, unless there are enough to read.
+fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
+    if errors.len() < syntax::limits::MESSAGES {
+        errors.push(error);
+    }
+}
+
+/// Goes on after an error as far as what follows does not depend on it.
+fn read(name: &str, bytes: &[u8], given: &Directives, lists: bool) -> Loaded {
+    let mut loaded = Loaded::default();
+    let text = syntax::decode(name, bytes).map_err(|error| loaded.diagnostics.push(error));
+    let has_extension = |extension| name.to_lowercase().ends_with(extension);
+    let is_text = text.is_ok();
+    loaded.sources.add(name, text.unwrap_or_default());
+    if !is_text {
+        return loaded;
+    } else if has_extension(".kripke")
+        || !has_extension(".while") && syntax::looks_explicit(&loaded.sources)
+    {
+        loaded.read_explicit(given);
+    } else {
+        loaded.read_program(given, lists);
+    }
+    loaded.diagnostics.sort_by_key(|diagnostic| {
+        diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
+    });
+    loaded
+}
+
+impl Loaded {
+    fn read_explicit(&mut self, given: &Directives) {
+        let (file, directives) = syntax::parse_explicit(&self.sources);
+        let settings =
+            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let settled = !has_error(&self.diagnostics);
+        let model = file.and_then(|file| {
+            explicit::build(&file, &settings, &mut self.diagnostics).map_err(|error| vec![error])
+        });
+        self.apply_options(model, &settings, settled);
+    }
+
+    fn read_program(&mut self, given: &Directives, lists: bool) {
+        let (file, directives) = syntax::parse_program(&self.sources, &mut self.diagnostics);
+        let settings =
+            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let file = match file {
+            Ok(file) => file,
+            Err(errors) => return self.apply_options(Err(errors), &settings, false),
+        };
+        let (text, mut errors) = (self.sources.text(Sources::FILE), Vec::new());
+        let program = program::lower::lower(text, &file.content, &settings, &mut errors);
+        // A statement with an error is left out, and its variables may be missing.
+        let settled = !has_error(&self.diagnostics) && errors.is_empty();
+        let model = program::build(&program, file.last_token, &settings, &mut errors);
+        self.diagnostics.extend(errors);
+        self.apply_options(model.map_err(|error| vec![error]), &settings, settled);
+        if let Some(problem) = &mut self.problem {
+            let text = self.sources.text(Sources::FILE);
+            self.diagnostics.extend(warnings::all(
+                text,
+                &file.content,
+                &program,
+                settings.step,
+                problem,
+            ));
+            problem.listing =
+                lists.then(|| program::listing::text(&program, &settings, &self.sources));
+        }
+    }
+
+    /// Reads the options that speak of the system. Unless its variables are `settled`, as they are
+    /// not after a faulty `--init`, only their syntax is checked.
+    fn apply_options(
+        &mut self,
+        model: Result<Model, Vec<Diagnostic>>,
+        settings: &Settings,
+        settled: bool,
+    ) {
+        let Loaded { sources, diagnostics, .. } = self;
+        match model {
+            Ok(model) if settled => {
+                let problem = OptionReader { sources, settings, diagnostics }.apply(model);
+                self.problem = (!has_error(diagnostics)).then_some(problem);
+            }
+            model => {
+                diagnostics.extend(model.err().unwrap_or_default());
+                settings.check_syntax(sources, diagnostics);
+            }
+        }
+    }
+}
+
+/// A system before `--init` restricts it, with what the options need to know about its file.
+struct Model {
+    system: System,
+    scope: scope::Scope,
+    /// Whether there is an `assert` or a divisor that may be zero.
+    can_fail: bool,
+}

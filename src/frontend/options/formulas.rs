@@ -1,0 +1,324 @@
+//! Reads a term as a universal formula: pushes negations inward, spells out `^n` and `<->`, and
+//! refuses what no MOKA program can check.
+
+use std::sync::Arc;
+
+use crate::frontend::conditions::{Reader, check_operands};
+use crate::frontend::syntax::tree::{
+    Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
+};
+use crate::frontend::syntax::{error, excerpt, limits};
+use crate::model::logic::{Formula, Path};
+use crate::model::source::{Diagnostic, Span};
+
+/// The formula that `term` stands for. Its size is added to `total`, that of those before it.
+pub fn read(reader: &mut Reader, term: &Term, total: &mut usize) -> Result<Formula, Diagnostic> {
+    let mut translation = Translation { reader, whole: term.span, enclosing: Vec::new(), size: 0 };
+    let formula = translation.formula(term, Context { negated: false, cause: None, depth: 0 })?;
+    *total += translation.size;
+    if *total > limits::ALL_FORMULAS_SIZE {
+        let limit = format!("the limit is {} operators and operands", limits::ALL_FORMULAS_SIZE);
+        return Err(error("the formulas are too large together", term.span, limit));
+    }
+    Ok(formula)
+}
+
+struct Translation<'a, 'scope> {
+    reader: &'a mut Reader<'scope>,
+    whole: Span,
+    /// Outermost first.
+    enclosing: Vec<Enclosing<'a>>,
+    size: usize,
+}
+
+/// An operator inside which no variable of an outer fixpoint may occur.
+struct Enclosing<'a> {
+    operator: Span,
+    what: &'static str,
+    /// For a fixpoint: its variable, and whether the fixpoint is negated.
+    binds: Option<(&'a str, bool)>,
+}
+
+/// What lies above a subformula.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    negated: bool,
+    /// The nearest operator that negates it.
+    cause: Option<Negation<'a>>,
+    depth: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Negation<'a> {
+    Not(Span),
+    /// The left of `->`, with both sides.
+    Premise(Span, &'a Term, &'a Term),
+    Iff(Span),
+    Test(Span),
+}
+
+impl<'a> Context<'a> {
+    fn flipped(self, cause: Negation<'a>) -> Self {
+        Context { negated: !self.negated, cause: Some(cause), ..self }
+    }
+
+    fn deeper(self, levels: usize) -> Self {
+        Context { depth: self.depth + levels, ..self }
+    }
+
+    /// The conjunction, or under a negation its dual.
+    fn and(self, left: Formula, right: Formula) -> Formula {
+        let join = if self.negated { Formula::Or } else { Formula::And };
+        join(Arc::new(left), Arc::new(right))
+    }
+
+    fn or(self, left: Formula, right: Formula) -> Formula {
+        Context { negated: !self.negated, ..self }.and(left, right)
+    }
+}
+
+impl<'a> Translation<'a, '_> {
+    fn formula(&mut self, term: &'a Term, above: Context<'a>) -> Result<Formula, Diagnostic> {
+        self.grow(1, above)?;
+        let context = above.deeper(1);
+        match &*term.kind {
+            Kind::Not(inner) => {
+                let sign = Span { end: inner.span.start, ..term.span };
+                self.formula(inner, context.flipped(Negation::Not(sign)))
+            }
+            Kind::Connect(sign, left, right) => self.connective(*sign, left, right, context),
+            Kind::Modal(modality, operator, body) => self.modal(modality, *operator, body, context),
+            Kind::Until(operator, ..) if context.negated => {
+                Err(not_universal("AU", Quantifier::All, *operator, context))
+            }
+            Kind::Until(operator, left, right) => self.inside(*operator, "`AU`", None, |this| {
+                let left = this.formula(left, context)?;
+                Ok(Formula::Until(Arc::new(left), Arc::new(this.formula(right, context)?)))
+            }),
+            Kind::Binder(fixpoint, operator, name, body) => {
+                let binds = Some((name.as_str(), context.negated));
+                let body = self.inside(*operator, "another fixpoint", binds, |this| {
+                    this.formula(body, context)
+                })?;
+                let least = (*fixpoint == Fixpoint::Least) != context.negated;
+                Ok(if least { Formula::Mu } else { Formula::Nu }(name.clone(), Arc::new(body)))
+            }
+            Kind::Name(name) if is_bound(&self.enclosing, name) => {
+                self.variable(name, term.span, context)
+            }
+            _ => {
+                let atom = self.reader.condition(term)?;
+                // A long number or a large set of states is one operand, but takes room all the same.
+                self.grow(atom.size() + term.span.range().len() / 32, above)?;
+                Ok(Formula::Atom(if context.negated { atom.negated() } else { atom }))
+            }
+        }
+    }
+
+    fn connective(
+        &mut self,
+        sign: Sign,
+        left: &'a Term,
+        right: &'a Term,
+        context: Context<'a>,
+    ) -> Result<Formula, Diagnostic> {
+        let explicit = self.reader.scope.is_explicit();
+        check_operands(sign, left, right, &|name| explicit || is_bound(&self.enclosing, name))?;
+        Ok(match sign.connective {
+            Connective::And => {
+                context.and(self.formula(left, context)?, self.formula(right, context)?)
+            }
+            Connective::Or => {
+                context.or(self.formula(left, context)?, self.formula(right, context)?)
+            }
+            Connective::Implies => {
+                let premise = context.flipped(Negation::Premise(sign.span, left, right));
+                context.or(self.formula(left, premise)?, self.formula(right, context)?)
+            }
+            Connective::Iff => self.inside(sign.span, "`<->`", None, |this| {
+                let premise = context.deeper(1).flipped(Negation::Iff(sign.span));
+                let conclusion = Context { negated: context.negated, ..premise };
+                let mut implies = |from, to| -> Result<Formula, Diagnostic> {
+                    Ok(context.or(this.formula(from, premise)?, this.formula(to, conclusion)?))
+                };
+                Ok(context.and(implies(left, right)?, implies(right, left)?))
+            })?,
+        })
+    }
+
+    fn modal(
+        &mut self,
+        modality: &'a Modality,
+        operator: Span,
+        body: &'a Term,
+        context: Context<'a>,
+    ) -> Result<Formula, Diagnostic> {
+        let quantifier = match modality {
+            Modality::Temporal(quantifier, _) | Modality::Along(quantifier, _) => *quantifier,
+            Modality::Boxes(_) => Quantifier::All,
+        };
+        if (quantifier == Quantifier::All) == context.negated {
+            let refusal = not_universal(&modality.to_string(), quantifier, operator, context);
+            return Err(refusal.with_notes(opposite(modality, body, context).into_iter().collect()));
+        }
+        match modality {
+            Modality::Temporal(_, Tense::Next) => {
+                Ok(Formula::Next(Arc::new(self.formula(body, context)?)))
+            }
+            Modality::Temporal(_, tense) => {
+                let finally = (*tense == Tense::Finally) != context.negated;
+                let what = if finally { "`AF`" } else { "`AG`" };
+                let body = self.inside(operator, what, None, |this| this.formula(body, context))?;
+                Ok(if finally { Formula::Finally } else { Formula::Globally }(Arc::new(body)))
+            }
+            Modality::Boxes(count) => {
+                self.grow(*count, context)?;
+                let body = self.formula(body, context.deeper(count.saturating_sub(1)))?;
+                Ok((0..*count).fold(body, |body, _| Formula::Next(Arc::new(body))))
+            }
+            Modality::Along(_, path) => {
+                let after = |this: &mut Self| {
+                    let path = this.path(path, context)?;
+                    Ok(Formula::After(path, Arc::new(this.formula(body, context)?)))
+                };
+                if path.has_star() {
+                    self.inside(operator, "a path with a star", None, after)
+                } else {
+                    after(self)
+                }
+            }
+        }
+    }
+
+    fn path(&mut self, path: &'a PathTerm, context: Context<'a>) -> Result<Path, Diagnostic> {
+        self.grow(1, context)?;
+        let context = context.deeper(1);
+        let mut each = |parts: &'a [PathTerm]| -> Result<Vec<Path>, Diagnostic> {
+            parts.iter().map(|part| self.path(part, context)).collect()
+        };
+        Ok(match &*path.kind {
+            PathKind::Next => Path::Next,
+            PathKind::Sequence(parts) => Path::Seq(each(parts)?),
+            PathKind::Choice(parts) => Path::Choice(each(parts)?),
+            PathKind::Star(inner) => Path::Star(Arc::new(self.path(inner, context)?)),
+            PathKind::Power(inner, count) => {
+                let before = self.size;
+                let once = self.path(inner, context)?;
+                self.grow((self.size - before).saturating_mul(count.saturating_sub(1)), context)?;
+                Path::Seq(vec![once; *count])
+            }
+            PathKind::Test(test) => {
+                let context =
+                    Context { negated: true, cause: Some(Negation::Test(path.span)), ..context };
+                Path::Unless(Arc::new(self.formula(test, context)?))
+            }
+        })
+    }
+
+    fn variable(&self, name: &str, span: Span, context: Context) -> Result<Formula, Diagnostic> {
+        let shown = excerpt(name);
+        match self.enclosing.last() {
+            Some(Enclosing { binds: Some((bound, negated)), .. }) if *bound == name => {
+                if *negated == context.negated {
+                    return Ok(Formula::Var);
+                }
+                let message = format!("the fixpoint variable `{shown}` is negated");
+                let refusal = error(message, span, "under an odd number of negations");
+                Err(with_cause(refusal, context).with_note("such a fixpoint need not exist"))
+            }
+            nearest => {
+                let (operator, what) = nearest.map_or((span, ""), |it| (it.operator, it.what));
+                let why = match what {
+                    "`<->`" => "`<->` also negates its sides, and such a fixpoint need not exist",
+                    _ => {
+                        "fixpoints are computed one at a time, so an inner one cannot depend on an outer one; `AG`, `AF`, `AU` and a star are fixpoints too"
+                    }
+                };
+                let message = format!("the fixpoint variable `{shown}` is free inside {what}");
+                Err(error(message, operator, format!("`{shown}` is bound outside this"))
+                    .with_label(span.secondary("and used inside it"))
+                    .with_note(why))
+            }
+        }
+    }
+
+    fn inside(
+        &mut self,
+        operator: Span,
+        what: &'static str,
+        binds: Option<(&'a str, bool)>,
+        read: impl FnOnce(&mut Self) -> Result<Formula, Diagnostic>,
+    ) -> Result<Formula, Diagnostic> {
+        self.enclosing.push(Enclosing { operator, what, binds });
+        let formula = read(self);
+        self.enclosing.pop();
+        formula
+    }
+
+    fn grow(&mut self, size: usize, context: Context) -> Result<(), Diagnostic> {
+        self.size = self.size.saturating_add(size);
+        let limit = if context.depth > limits::FORMULA_DEPTH {
+            format!("{} operators in a row or inside one another", limits::FORMULA_DEPTH)
+        } else if self.size > limits::FORMULA_SIZE {
+            format!("{} operators and operands", limits::FORMULA_SIZE)
+        } else {
+            return Ok(());
+        };
+        Err(error("this formula is too large", self.whole, format!("the limit is {limit}"))
+            .with_note("`^n` counts as n copies, and `<->` as two copies of each side"))
+    }
+}
+
+fn is_bound(enclosing: &[Enclosing], name: &str) -> bool {
+    enclosing.iter().any(|operator| operator.binds.is_some_and(|(bound, _)| bound == name))
+}
+
+fn not_universal(
+    written: &str,
+    quantifier: Quantifier,
+    operator: Span,
+    context: Context,
+) -> Diagnostic {
+    let written = excerpt(written);
+    let label = match quantifier {
+        Quantifier::All => format!("a negated `{written}` speaks of some path"),
+        Quantifier::Some => format!("`{written}` speaks of some path"),
+    };
+    let refusal = with_cause(error("the formula is not universal", operator, label), context)
+        .with_note("only what is said of all paths can be checked");
+    if let Some(Negation::Premise(_, premise, conclusion)) = context.cause
+        && let Kind::Modal(modality, outermost, body) = &*premise.kind
+        && *outermost == operator
+    {
+        let body = match &*body.kind {
+            Kind::Connect(..) | Kind::Until(..) | Kind::Binder(..) => format!("({body})"),
+            _ => body.to_string(),
+        };
+        let fix = excerpt(&format!("{modality}({body} -> {conclusion})"));
+        return refusal.with_note(format!(
+            "help: `{written}` binds tighter than `->`; did you mean `{fix}`?"
+        ));
+    }
+    refusal
+}
+
+/// For `EF p` and its like, the universal formula whose counterexample is a witness.
+fn opposite(modality: &Modality, body: &Term, context: Context) -> Option<String> {
+    let is_outermost = context.depth == 1;
+    let is_existential = matches!(modality, Modality::Temporal(Quantifier::Some, _));
+    (is_outermost && is_existential).then(|| {
+        let negation = excerpt(&format!("!{modality}({body})"));
+        format!("help: check `{negation}`; a counterexample to that is such a path")
+    })
+}
+
+fn with_cause(refusal: Diagnostic, context: Context) -> Diagnostic {
+    let label = match context.cause {
+        None => return refusal,
+        Some(Negation::Not(span)) => span.secondary("this negates it"),
+        Some(Negation::Premise(span, ..)) => span.secondary("this negates its left side"),
+        Some(Negation::Iff(span)) => span.secondary("this reads each side both plain and negated"),
+        Some(Negation::Test(span)) => span.secondary("a test counts as a negation"),
+    };
+    refusal.with_label(label)
+}

@@ -1,0 +1,176 @@
+//! Reads the options that speak of a system: its initial states, properties and starting domain.
+
+mod formulas;
+mod lookalikes;
+mod premises;
+
+use std::sync::Arc;
+
+use codespan_reporting::diagnostic::Severity;
+
+use super::Model;
+use super::conditions::Reader;
+use super::scope::{Scope, among};
+use super::settings::Settings;
+use super::syntax::{self, error, excerpt, limits, misreadings};
+use crate::model::condition::{Cond, Int, Node};
+use crate::model::logic::Formula;
+use crate::model::problem::{Problem, Property};
+use crate::model::refinement::{Rank, Refinement};
+use crate::model::source::{Diagnostic, Sources, Span};
+use crate::model::system::System;
+
+pub struct OptionReader<'a> {
+    pub sources: &'a Sources,
+    pub settings: &'a Settings,
+    pub diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+/// Reads the value of one option that refines the abstraction.
+type Refine = fn(&Sources, &mut Reader, Span) -> Result<(Refinement, Span), Diagnostic>;
+
+impl OptionReader<'_> {
+    /// The problem, without the options for which an error is reported.
+    pub fn apply(mut self, Model { mut system, scope, can_fail }: Model) -> Problem {
+        let (sources, settings) = (self.sources, self.settings);
+        let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
+        restrict(&mut system, Cond::all(init));
+
+        let (mut size, mut warnings) = (0, Vec::new());
+        let mut properties = self.each(&scope, &settings.prop, |reader, value| {
+            let term = syntax::parse_term(sources, *value)?;
+            let formula = formulas::read(reader, &term, &mut size)?;
+            warnings.extend(lookalikes::next_state(sources, &term));
+            let premises = premises::of(reader, &term, true);
+            Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
+        });
+        let is_variable = |name: &str| scope.has_value(name);
+        let written = settings.written.iter();
+        warnings.extend(
+            written.flat_map(|(_, value)| misreadings::in_option(sources, *value, &is_variable)),
+        );
+        self.diagnostics.extend(warnings.into_iter().take(limits::MESSAGES));
+        // Guards can fail too, but that is checked unasked only if nothing else is.
+        let is_entered =
+            |error| system.graph.neighbors_undirected(error).any(|other| other != error);
+        let can_fail = can_fail || properties.is_empty() && system.error.is_some_and(is_entered);
+        if can_fail && !settings.prop_from_command_line {
+            properties.extend(system.error.map(never_fails));
+        }
+
+        let kinds: [(_, Refine); 4] = [
+            (&settings.pred, predicate),
+            (&settings.element, element),
+            (&settings.split, split),
+            (&settings.rank, rank),
+        ];
+        let mut given = Vec::new();
+        for (values, refine) in kinds {
+            given
+                .extend(self.each(&scope, values, |reader, value| refine(sources, reader, *value)));
+        }
+        let init_spans = settings.init.iter().map(|term| term.span).collect();
+        Problem { system, properties, given, init_spans, listing: None }
+    }
+
+    /// Reads each value of an option, and reports what there is to say about it.
+    fn each<Value, Read>(
+        &mut self,
+        scope: &Scope,
+        values: &[Value],
+        mut read: impl FnMut(&mut Reader, &Value) -> Result<Read, Diagnostic>,
+    ) -> Vec<Read> {
+        let is_error = |diagnostic: &&Diagnostic| diagnostic.severity >= Severity::Error;
+        let mut errors = self.diagnostics.iter().filter(is_error).count();
+        let mut all = Vec::new();
+        for value in values {
+            if errors >= limits::MESSAGES {
+                break;
+            }
+            let mut reader = Reader::for_option(scope);
+            match read(&mut reader, value) {
+                Ok(read) => {
+                    all.push(read);
+                    self.diagnostics.extend(reader.note);
+                }
+                Err(error) => {
+                    errors += 1;
+                    self.diagnostics.push(error);
+                }
+            }
+        }
+        all
+    }
+}
+
+fn restrict(system: &mut System, init: Cond) {
+    let init = init.at(system.start);
+    system.init = match &system.init {
+        Cond::Among(_, initial) => {
+            let satisfies = |state: &usize| init.holds_for(&[Int::from(*state)]);
+            among(None, initial.states.iter().copied().filter(satisfies))
+        }
+        declared => Cond::all([declared.clone(), init]),
+    };
+}
+
+fn never_fails(error: Node) -> Property {
+    let formula = Formula::Globally(Arc::new(Formula::Atom(Cond::At(error).negated())));
+    Property { text: "AG !@error".into(), formula, span: None, premises: Vec::new() }
+}
+
+fn predicate(
+    sources: &Sources,
+    reader: &mut Reader,
+    value: Span,
+) -> Result<(Refinement, Span), Diagnostic> {
+    let term = syntax::parse_term(sources, value)?;
+    Ok((Refinement::Predicate(reader.condition(&term)?), term.span))
+}
+
+fn element(
+    sources: &Sources,
+    reader: &mut Reader,
+    value: Span,
+) -> Result<(Refinement, Span), Diagnostic> {
+    let term = syntax::parse_term(sources, value)?;
+    Ok((Refinement::Element(reader.condition(&term)?), term.span))
+}
+
+fn split(
+    sources: &Sources,
+    reader: &mut Reader,
+    value: Span,
+) -> Result<(Refinement, Span), Diagnostic> {
+    let (name, terms) = syntax::parse_at_node(sources, value)?;
+    let node = reader.scope.node(&name.text, name.span)?;
+    match &terms[..] {
+        [] => Ok((Refinement::Split(node, None), name.span)),
+        [term] => {
+            let span = Span { end: term.span.end, ..name.span };
+            Ok((Refinement::Split(node, Some(reader.condition(term)?)), span))
+        }
+        [_, second, ..] => {
+            let again = excerpt(&format!("{}: {second}", name.text));
+            Err(error("a split takes one condition", second.span, "this is a second one")
+                .with_note(format!("help: give it by itself: `--split \"{again}\"`")))
+        }
+    }
+}
+
+fn rank(
+    sources: &Sources,
+    reader: &mut Reader,
+    value: Span,
+) -> Result<(Refinement, Span), Diagnostic> {
+    let expected = "a rank is a node, `:` and one or more expressions, as in `--rank \"s: x, y\"`";
+    let (name, terms) =
+        syntax::parse_at_node(sources, value).map_err(|error| error.with_note(expected))?;
+    let Some(last) = terms.last() else {
+        return Err(error("the rank is incomplete", name.span, "expected `:` after this")
+            .with_note(expected));
+    };
+    let node = reader.scope.node(&name.text, name.span)?;
+    let components = terms.iter().map(|term| reader.number(term)).collect::<Result<_, _>>()?;
+    Ok((Refinement::Rank(Rank { node, components }), Span { end: last.span.end, ..name.span }))
+}

@@ -1,0 +1,109 @@
+//! The small language to which every way of writing a program is lowered.
+//!
+//! Names are resolved here: each stands for one variable of the system. Steps and tests keep the
+//! place and the words of their source.
+
+use crate::frontend::syntax::tree::{Function, Guarded, Kind, Name, Sort, Term};
+use crate::model::condition::{Int, Op, Rel};
+use crate::model::source::Span;
+
+pub struct Program {
+    pub commands: Vec<Command>,
+    /// In order of first occurrence.
+    pub variables: Vec<Variable>,
+    /// The constants that a formula can name.
+    pub constants: Vec<(String, Int)>,
+}
+
+pub struct Variable {
+    pub name: String,
+    /// `None` unless it is declared.
+    pub sort: Option<Sort>,
+}
+
+#[derive(Clone)]
+pub enum Command {
+    Basic(Basic),
+    Assert(Test),
+    /// The arms of `if` and each `else if`, then the `else` block.
+    If(Vec<Arm>, Vec<Command>),
+    While(Test, Vec<Command>),
+    DoWhile(Vec<Command>, Test),
+    Guarded(Guarded, Vec<Arm>),
+    Block(Vec<Command>),
+    Break(Span),
+    Continue(Span),
+    Return,
+    Label(Name),
+}
+
+pub type Arm = (Test, Vec<Command>);
+
+/// What a run is made of.
+#[derive(Clone)]
+pub struct Basic {
+    pub effect: Effect,
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub enum Effect {
+    /// All values are computed before any is assigned.
+    Assign(Vec<(Name, Term)>),
+    Assume(Term),
+    Skip,
+}
+
+#[derive(Clone)]
+pub struct Test {
+    pub condition: Term,
+    pub text: String,
+    /// The words for the two outcomes, true first.
+    pub outcomes: [String; 2],
+    pub span: Span,
+}
+
+impl Test {
+    /// The test of `condition`, which is what the source's `written` means.
+    pub fn new(condition: Term, written: &Term, span: Span) -> Test {
+        let text = written.to_string();
+        let outcomes = match &*written.kind {
+            _ if is_free_choice(written) => ["*".into(), "!*".into()],
+            Kind::Compare(rel, left, right) => {
+                [text.clone(), format!("{left:#} {} {right:#}", rel.negated().symbol())]
+            }
+            Kind::Truth(value) => [text.clone(), (!value).to_string()],
+            Kind::Not(inner) => [text.clone(), inner.to_string()],
+            kind if kind.is_numeric() => [format!("{written:#} != 0"), format!("{written:#} = 0")],
+            _ => [text.clone(), format!("!({text})")],
+        };
+        Test { condition, text, outcomes, span }
+    }
+
+    pub fn negated(self) -> Test {
+        let [yes, no] = self.outcomes;
+        let span = self.condition.span;
+        Test { condition: Term::new(Kind::Not(self.condition), span), outcomes: [no, yes], ..self }
+    }
+}
+
+/// Whether the condition is `*` or `* != 0`.
+pub fn is_free_choice(term: &Term) -> bool {
+    match &*term.kind {
+        Kind::Compare(Rel::Ne, left, right) => {
+            matches!((&*left.kind, &*right.kind), (Kind::Any, Kind::Number(zero)) if zero.is_zero())
+        }
+        kind => matches!(kind, Kind::Any),
+    }
+}
+
+/// Whether evaluating the term may fail or find no value, going by its form.
+pub fn is_partial(term: &Term) -> bool {
+    term.parts().any(|part| {
+        matches!(
+            *part.kind,
+            Kind::Arithmetic(Op::Div | Op::Rem, ..) | Kind::Call(Function::Rand, _)
+        )
+    })
+}

@@ -1,0 +1,246 @@
+//! The edges that leave a run or a test, with those to `error` for a division by zero.
+
+use indexmap::IndexSet;
+use itertools::{Itertools, izip};
+use rustc_hash::FxHashMap;
+
+use super::commands::{Basic, Effect, Test, is_free_choice};
+use crate::frontend::conditions::Reader;
+use crate::frontend::report;
+use crate::frontend::scope::Scope;
+use crate::frontend::syntax::tree::Term;
+use crate::model::condition::{Cond, Int, Node, Var};
+use crate::model::source::{Diagnostic, Span};
+use crate::model::system::{Action, Edge, PointKind};
+
+/// Edges with their targets.
+type Leaving = Vec<(Node, Edge)>;
+
+/// Builds the edges of one program.
+pub struct Edges<'a> {
+    reader: Reader<'a>,
+    error: Node,
+    /// The comparisons of the conditions so far.
+    pub atoms: IndexSet<Cond>,
+    /// Whether there was an `assert` or a divisor that may be zero.
+    pub can_fail: bool,
+}
+
+impl<'a> Edges<'a> {
+    pub fn new(scope: &'a Scope, modulus: Option<&'a Int>, error: Node) -> Self {
+        Edges {
+            reader: Reader::for_program(scope, modulus),
+            error,
+            atoms: IndexSet::new(),
+            can_fail: false,
+        }
+    }
+
+    /// The edge of the whole run, then one to `error` for each statement that may divide by zero.
+    pub fn of_run(
+        &mut self,
+        run: &[&Basic],
+        span: Span,
+        target: Node,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Result<Leaving, Diagnostic> {
+        self.reader.inputs = 0;
+        let (mut actions, mut texts, mut failing) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut excluded, mut assumptions) = (Excluded::default(), Vec::new());
+        for statement in run {
+            let action = match self.action(&statement.effect) {
+                Ok(read) => read,
+                Err(error) => {
+                    report(errors, error);
+                    continue;
+                }
+            };
+            if let Some(ranges) = self.ranges() {
+                // Only a range between variables can be empty.
+                let may_be_empty = ranges
+                    .reads()
+                    .first()
+                    .is_some_and(|it| it.0 < self.reader.scope.variables.len());
+                assumptions.extend(may_be_empty.then_some((actions.len(), statement.span)));
+                actions.push(ranges);
+            }
+            let mut failures = self.failures();
+            failures.retain(|failure| excluded.insert(failure));
+            if !failures.is_empty() {
+                // An action takes about as much memory as this many characters give rise to.
+                const ACTION: usize = 8;
+                let repeated = statement.span.start.abs_diff(span.start) + ACTION * actions.len();
+                self.reader.repeat(repeated, statement.span)?;
+                failing.push(self.failing_edge(
+                    &actions,
+                    &failures,
+                    &statement.text,
+                    statement.span,
+                ));
+                actions.push(none_of(&failures));
+            }
+            match &action {
+                Some(Action::Assign(all)) => all.iter().for_each(|(var, _)| excluded.forget(*var)),
+                Some(Action::Assume(Cond::True)) | None => {}
+                Some(Action::Assume(_)) => assumptions.push((actions.len(), statement.span)),
+            }
+            actions.extend(action);
+            texts.push(&*statement.text);
+        }
+        let whole =
+            Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span, assumptions };
+        Ok([(target, whole)].into_iter().chain(failing).collect())
+    }
+
+    fn action(&mut self, effect: &Effect) -> Result<Option<Action>, Diagnostic> {
+        Ok(match effect {
+            Effect::Assign(all) => {
+                let read = all.iter().map(|(name, value)| {
+                    let variable = self.reader.scope.variable(&name.text, name.span)?;
+                    self.reader.number(value).map(|value| (variable, value))
+                });
+                Some(Action::Assign(read.try_collect()?))
+            }
+            Effect::Assume(condition) => Some(Action::Assume(self.condition(condition)?)),
+            Effect::Skip => None,
+        })
+    }
+
+    /// The edges for true and for false, then one to `error` if the test may divide by zero.
+    pub fn of_test(
+        &mut self,
+        kind: PointKind,
+        test: &Test,
+        targets: [Node; 2],
+    ) -> Result<Leaving, Diagnostic> {
+        self.can_fail |= kind == PointKind::Assert;
+        self.reader.inputs = 0;
+        // Modulo 1 the only value is 0, so `*` is no choice there.
+        let outcomes = if is_free_choice(&test.condition) && self.reader.modulus != Some(&Int::ONE)
+        {
+            [Cond::True, Cond::True]
+        } else {
+            let condition = self.condition(&test.condition)?;
+            [condition.clone(), condition.negated()]
+        };
+        let ways = izip!(targets, outcomes, &test.outcomes)
+            .map(|(to, when, text)| (to, when, &**text, test.span));
+        let mut ways = ways.collect_vec();
+        ways.pop_if(|(_, when, ..)| kind == PointKind::Loop && *when == Cond::False);
+        Ok(self.outcomes(ways, &test.text, test.span))
+    }
+
+    /// An edge for each guard, one for when none holds, and one for a division by zero in any.
+    pub fn of_guards(
+        &mut self,
+        guards: &[(&Test, Node)],
+        none: Node,
+    ) -> Result<Leaving, Diagnostic> {
+        self.reader.inputs = 0;
+        let mut ways = Vec::new();
+        for (guard, target) in guards {
+            ways.push((
+                *target,
+                self.condition(&guard.condition)?,
+                &*guard.outcomes[0],
+                guard.span,
+            ));
+        }
+        let first = guards[0].0;
+        let (text, otherwise) = match guards {
+            [_] => (&*first.text, &*first.outcomes[1]),
+            _ => ("a guard", "no guard holds"),
+        };
+        ways.push((
+            none,
+            Cond::all(ways.iter().map(|(_, when, ..)| when.negated())),
+            otherwise,
+            first.span,
+        ));
+        ways.pop_if(|(_, when, ..)| *when == Cond::False);
+        let shared =
+            self.reader.failures.iter().chain(&self.reader.ranges).map(Cond::size).sum::<usize>();
+        self.reader.repeat(shared * (guards.len() - 1), first.span)?;
+        Ok(self.outcomes(ways, text, first.span))
+    }
+
+    /// The edges for the outcomes of what was read last, and the one for its failure.
+    fn outcomes(&mut self, ways: Vec<(Node, Cond, &str, Span)>, text: &str, span: Span) -> Leaving {
+        let (ranges, failures) = (self.ranges(), self.failures());
+        let (inputs, succeeds) = (self.reader.inputs, none_of(&failures));
+        let edge = |(target, when, text, span): (Node, Cond, &str, Span)| {
+            let actions = ranges.iter().cloned().chain([succeeds.clone(), Action::Assume(when)]);
+            let actions = actions.filter(|action| *action != Action::Assume(Cond::True)).collect();
+            (target, Edge { actions, inputs, text: text.into(), span, assumptions: Vec::new() })
+        };
+        let failing = (!failures.is_empty())
+            .then(|| self.failing_edge(ranges.as_slice(), &failures, text, span));
+        ways.into_iter().map(edge).chain(failing).collect()
+    }
+
+    /// That the value of each `rand` that was read last lies in its range.
+    fn ranges(&mut self) -> Option<Action> {
+        let ranges = &mut self.reader.ranges;
+        (!ranges.is_empty()).then(|| Action::Assume(Cond::all(ranges.drain(..))))
+    }
+
+    fn condition(&mut self, term: &Term) -> Result<Cond, Diagnostic> {
+        let condition = self.reader.condition(term)?;
+        let own = self.reader.scope.variables.len();
+        for atom in condition.atoms() {
+            if atom.vars().last().is_some_and(|last| last.0 < own) {
+                self.atoms.insert(atom.clone());
+            }
+        }
+        Ok(condition)
+    }
+
+    /// The ways in which what was read last divides by zero.
+    fn failures(&mut self) -> Vec<Cond> {
+        self.can_fail |= self.reader.divides;
+        self.reader.failures.drain(..).unique().collect()
+    }
+
+    fn failing_edge(
+        &self,
+        before: &[Action],
+        failures: &[Cond],
+        text: &str,
+        span: Span,
+    ) -> (Node, Edge) {
+        let fails = Action::Assume(Cond::any(failures.iter().cloned()));
+        let actions = before.iter().cloned().chain([fails]).collect();
+        let text = format!("division by zero in {text}");
+        (
+            self.error,
+            Edge { actions, inputs: self.reader.inputs, text, span, assumptions: Vec::new() },
+        )
+    }
+}
+
+/// The failures that a run has ruled out, and whose variables it has not assigned since.
+#[derive(Default)]
+struct Excluded {
+    assignments: usize,
+    /// For each failure and variable, the value of `assignments` when it was last met.
+    ruled_out: FxHashMap<Cond, usize>,
+    assigned: FxHashMap<Var, usize>,
+}
+
+impl Excluded {
+    /// Rules the failure out, and says whether it was possible until now.
+    fn insert(&mut self, failure: &Cond) -> bool {
+        self.ruled_out.insert(failure.clone(), self.assignments).is_none_or(|since| {
+            failure.vars().iter().any(|var| self.assigned.get(var).is_some_and(|at| *at > since))
+        })
+    }
+
+    fn forget(&mut self, variable: Var) {
+        self.assignments += 1;
+        self.assigned.insert(variable, self.assignments);
+    }
+}
+
+fn none_of(failures: &[Cond]) -> Action {
+    Action::Assume(Cond::all(failures.iter().map(Cond::negated)))
+}

@@ -1,0 +1,176 @@
+//! A program as it was understood, for `--emit while`. The text has the same graph.
+//!
+//! It is in the core language, but for what that cannot say in as many steps or to a formula:
+//! constants, `bool`, a variable that is never used, guarded commands, and `abs` and its like.
+
+use std::fmt::Write;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::commands::{Arm, Command, Effect, Program, Variable, is_partial};
+use super::lower::ARBITRARY;
+use super::nodes::Layout;
+use crate::frontend::settings::{Settings, Step};
+use crate::frontend::syntax;
+use crate::frontend::syntax::tree::{Function, Guarded, Kind, Name, Sort, Term};
+use crate::model::source::Sources;
+
+/// Deeper blocks are indented no further.
+const DEEPEST: usize = 40;
+
+pub fn text(program: &Program, settings: &Settings, sources: &Sources) -> String {
+    let mut text = String::new();
+    for (name, value) in &settings.written {
+        _ = writeln!(text, "#{name} {}", syntax::on_one_line(sources, *value));
+    }
+    let options = settings.init.iter().flat_map(Term::names).map(String::from);
+    text += &declarations(program);
+    let names =
+        program.variables.iter().map(|it| &it.name).chain(program.constants.iter().map(|it| &it.0));
+    let taken = names.cloned().chain(options).collect();
+    let mut listing = Listing { text, depth: 0, joins_steps: settings.step == Step::Block, taken };
+    listing.commands(&program.commands);
+    listing.text
+}
+
+fn declarations(program: &Program) -> String {
+    let layout = Layout::of(&program.commands, Step::Block, &mut Vec::new());
+    let used = layout
+        .terms()
+        .flat_map(|(assigned, term)| term.names().chain(assigned.map(|it| &*it.text)));
+    let used: FxHashSet<&str> = used.collect();
+    let constants =
+        program.constants.iter().map(|(name, value)| format!("const {name} = {value};\n"));
+    let declare = |also: &[&str]| {
+        let line = |variable: &Variable| match (&*variable.name, variable.sort) {
+            (name, Some(Sort::Bool)) => Some(format!("bool {name};\n")),
+            (name, _) => {
+                (!used.contains(name) || also.contains(&name)).then(|| format!("var {name};\n"))
+            }
+        };
+        constants.clone().chain(program.variables.iter().filter_map(line)).collect::<String>()
+    };
+    // Any declaration changes the meaning of an undeclared `input`.
+    if declare(&[]).is_empty() { String::new() } else { declare(&ARBITRARY) }
+}
+
+struct Listing {
+    text: String,
+    depth: usize,
+    /// Whether assignments in a row are one step.
+    joins_steps: bool,
+    taken: FxHashSet<String>,
+}
+
+impl Listing {
+    fn line(&mut self, line: impl std::fmt::Display) {
+        _ = writeln!(self.text, "{:1$}{line}", "", 2 * self.depth.min(DEEPEST));
+    }
+
+    fn commands(&mut self, commands: &[Command]) {
+        commands.iter().for_each(|command| self.command(command));
+    }
+
+    /// A line, and the commands below it.
+    fn headed(&mut self, head: impl std::fmt::Display, body: &[Command]) {
+        self.line(head);
+        self.depth += 1;
+        self.commands(body);
+        self.depth -= 1;
+    }
+
+    fn command(&mut self, command: &Command) {
+        match command {
+            Command::Basic(basic) => match &basic.effect {
+                Effect::Assign(assignments) => self.assign(assignments),
+                Effect::Assume(condition) => self.line(format_args!("assume({condition});")),
+                Effect::Skip => self.line("skip;"),
+            },
+            Command::Assert(test) => self.line(format_args!("assert({});", test.condition)),
+            Command::If(arms, otherwise) => self.conditional("if", arms, otherwise),
+            Command::While(test, body) => {
+                self.headed(format_args!("while ({}) {{", test.condition), body);
+                self.line("}");
+            }
+            Command::DoWhile(body, test) => {
+                self.headed("do {", body);
+                self.line(format_args!("}} while ({});", test.condition));
+            }
+            Command::Guarded(Guarded::If, arms) => self.guarded("if", arms, "fi;"),
+            Command::Guarded(Guarded::Do, arms) => self.guarded("do", arms, "od;"),
+            Command::Block(body) => {
+                self.headed("{", body);
+                self.line("}");
+            }
+            Command::Break(_) => self.line("break;"),
+            Command::Continue(_) => self.line("continue;"),
+            Command::Return => self.line("return;"),
+            Command::Label(name) => self.line(format_args!("{}:", name.text)),
+        }
+    }
+
+    fn conditional(&mut self, first: &str, arms: &[Arm], otherwise: &[Command]) {
+        for (index, (test, body)) in arms.iter().enumerate() {
+            let keyword = if index == 0 { first } else { "} else if" };
+            self.headed(format_args!("{keyword} ({}) {{", test.condition), body);
+        }
+        match otherwise {
+            [] => {}
+            [Command::If(arms, otherwise)] => {
+                return self.conditional("} else if", arms, otherwise);
+            }
+            _ => self.headed("} else {", otherwise),
+        }
+        self.line("}");
+    }
+
+    fn guarded(&mut self, opening: &str, arms: &[Arm], closing: &str) {
+        for (index, (guard, body)) in arms.iter().enumerate() {
+            let keyword = if index == 0 { opening } else { "[]" };
+            self.headed(format_args!("{keyword} ({}) -> {{", guard.condition), body);
+            self.line("}");
+        }
+        self.line(closing);
+    }
+
+    /// One variable at a time, if that is still one step and cannot fail halfway.
+    fn assign(&mut self, assignments: &[(Name, Term)]) {
+        let (variables, values) =
+            (assignments.iter().map(|it| &it.0.text), assignments.iter().map(|it| &it.1));
+        if let [(variable, value)] = assignments
+            && let Kind::Call(Function::Rand, bounds) = &*value.kind
+            && let [least, most] = &bounds[..]
+            && self.joins_steps
+            && !bounds.iter().any(|it| is_partial(it) || it.names().contains(&&*variable.text))
+        {
+            let name = &variable.text;
+            self.line(format_args!(
+                "{name} := *; assume({least:#} <= {name} && {name} <= {most:#});"
+            ));
+        } else if assignments.len() == 1 || !self.joins_steps || values.clone().any(is_partial) {
+            self.line(format_args!("{} := {};", variables.format(", "), values.format(", ")));
+        } else {
+            let (mut read_later, mut now, mut later) =
+                (FxHashSet::default(), Vec::new(), Vec::new());
+            for (variable, value) in assignments.iter().rev() {
+                if read_later.contains(&*variable.text) {
+                    let new = self.fresh(format!("{}_new", variable.text));
+                    now.push(format!("{new} := {value};"));
+                    later.push(format!("{} := {new};", variable.text));
+                } else {
+                    now.push(format!("{} := {value};", variable.text));
+                }
+                read_later.extend(value.names());
+            }
+            self.line(now.iter().rev().chain(later.iter().rev()).format(" "));
+        }
+    }
+
+    fn fresh(&self, mut name: String) -> String {
+        while self.taken.contains(&name) {
+            name.push('_');
+        }
+        name
+    }
+}

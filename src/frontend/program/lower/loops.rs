@@ -1,0 +1,109 @@
+//! The two kinds of `for`, as `while` with a step at the end of the body and before each `continue`.
+
+use rustc_hash::FxHashSet;
+
+use super::{Lowering, basic, number, read};
+use crate::frontend::program::commands::{Command, Effect, Test, is_partial};
+use crate::frontend::syntax::error;
+use crate::frontend::syntax::tree::{For, Kind, Range, Sort, Statement, Term, all_statements};
+use crate::model::condition::{Op, Rel};
+use crate::model::source::Diagnostic;
+
+/// What a `for` does on each turn.
+struct Counting {
+    test: Test,
+    step: Vec<Command>,
+    /// The length of the step's text.
+    length: usize,
+}
+
+impl Lowering<'_> {
+    /// The body of a loop that has no step.
+    pub(super) fn turn(&mut self, body: &[Statement]) -> Vec<Command> {
+        self.turn_with(body, Vec::new(), 0)
+    }
+
+    fn turn_with(&mut self, body: &[Statement], step: Vec<Command>, length: usize) -> Vec<Command> {
+        self.steps.push((step, length));
+        let mut commands = self.block(body);
+        commands.extend(self.steps.pop().into_iter().flat_map(|(step, _)| step));
+        commands
+    }
+
+    pub(super) fn counting_loop(
+        &mut self,
+        head: &For,
+        body: &[Statement],
+        into: &mut Vec<Command>,
+    ) -> Result<(), Diagnostic> {
+        self.names.enter();
+        let counting = match head {
+            For::Clauses(start, test, step) => {
+                start.iter().for_each(|statement| self.statement(statement, into));
+                let length = step.iter().map(|statement| 8 + statement.span.range().len()).sum();
+                Ok(Counting { test: self.test(test), step: self.turn(step), length })
+            }
+            For::Range(range) => self.range(range, body, into),
+        };
+        let command = counting.map(|Counting { test, step, length }| {
+            Command::While(test, self.turn_with(body, step, length))
+        });
+        self.names.leave();
+        command.map(|command| into.push(command))
+    }
+
+    fn range(
+        &mut self,
+        range: &Range,
+        body: &[Statement],
+        into: &mut Vec<Command>,
+    ) -> Result<Counting, Diagnostic> {
+        let Range { counter: written, first, direction, last, span } = range;
+        let (counter, sort) = self.names.target(written)?;
+        if sort == Sort::Bool {
+            return Err(error("a `bool` cannot count", written.span, "it would never get past 1"));
+        }
+        let (start, mut bound) = (self.term(first.clone())?, self.term(last.clone())?);
+        let mut shown = last.clone();
+        if is_partial(&bound) || bound.is_arbitrary() || self.may_change(range, body) {
+            let kept = self.names.auxiliary(&format!("{}_last", written.text), last.span);
+            let text = format!("{} := {last}", kept.text);
+            shown = read(&kept);
+            into.push(basic(Effect::Assign(vec![(kept, bound)]), text, *span));
+            bound = shown.clone();
+        }
+        let text = format!("{} := {first}", written.text);
+        into.push(basic(Effect::Assign(vec![(counter.clone(), start)]), text, *span));
+
+        let test = |rel| {
+            let [meant, written] =
+                [(&counter, &bound), (written, &shown)].map(|(counter, bound)| {
+                    Term::new(Kind::Compare(rel, read(counter), bound.clone()), *span)
+                });
+            Test::new(meant, &written, *span)
+        };
+        let next = Term::new(Kind::Arithmetic(*direction, read(&counter), number(1, *span)), *span);
+        let text = format!("{0} := {0} {1} 1", written.text, direction.symbol());
+        let mut step = vec![basic(Effect::Assign(vec![(counter.clone(), next)]), text, *span)];
+        if self.modulus.is_some() {
+            // The counter may wrap around, and then would never be past the bound.
+            let leave = [step[0].clone(), Command::Break(*span)].into();
+            step.insert(0, Command::If(vec![(test(Rel::Eq), leave)], Vec::new()));
+        }
+        let test = test(if *direction == Op::Add { Rel::Le } else { Rel::Ge });
+        Ok(Counting { test, step, length: 4 * span.range().len() })
+    }
+
+    /// Whether the loop may assign a variable of its bound. In a long body, it is taken to.
+    fn may_change(&self, range: &Range, body: &[Statement]) -> bool {
+        const LOOKED_AT: usize = 500;
+        let read: FxHashSet<&str> =
+            range.last.names().filter(|name| !self.names.is_constant(name)).collect();
+        let changes = |(seen, statement): (usize, &Statement)| {
+            seen == LOOKED_AT || statement.assigned().iter().any(|it| read.contains(&*it.text))
+        };
+        !read.is_empty()
+            && (read.contains(&*range.counter.text)
+                || all_statements(body).enumerate().any(changes))
+    }
+}

@@ -1,0 +1,309 @@
+//! From the statements as they were written to `commands`.
+
+mod declarations;
+mod loops;
+mod names;
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::commands::{Arm, Basic, Command, Effect, Program, Test, is_partial};
+use crate::frontend::report;
+use crate::frontend::settings::Settings;
+use crate::frontend::syntax::tree::{
+    self, Connective, Function, Kind, Name, Sign, Sort, Statement, StatementKind, Term,
+};
+use crate::frontend::syntax::{error, excerpt, limits};
+use crate::model::condition::{Int, Rel};
+use crate::model::source::{Diagnostic, Span};
+pub use names::ARBITRARY;
+use names::Names;
+
+/// The program, with something in the place of each statement that has an error.
+pub fn lower(
+    text: &str,
+    statements: &[Statement],
+    settings: &Settings,
+    errors: &mut Vec<Diagnostic>,
+) -> Program {
+    let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
+    let attempt = |undeclared| {
+        let names = Names::new(text, statements, &settings.init, undeclared);
+        let mut lowering =
+            Lowering { text, modulus, names, steps: Vec::new(), copied: 0, errors: Vec::new() };
+        let commands = lowering.file(statements);
+        (commands, lowering)
+    };
+    let (mut commands, mut lowering) = attempt(FxHashSet::default());
+    if let Some(undeclared) = lowering.names.undeclared_namesakes() {
+        (commands, lowering) = attempt(undeclared);
+    }
+    lowering.errors.into_iter().for_each(|error| report(errors, error));
+    let (variables, constants) = lowering.names.finish();
+    Program { commands, variables, constants }
+}
+
+struct Lowering<'a> {
+    text: &'a str,
+    modulus: Option<&'a Int>,
+    names: Names<'a>,
+    /// For each loop around this place, what a `continue` does first, and the length of its text.
+    steps: Vec<(Vec<Command>, usize)>,
+    /// Counts towards `limits::COPIED`.
+    copied: usize,
+    errors: Vec<Diagnostic>,
+}
+
+impl Lowering<'_> {
+    fn file(&mut self, statements: &[Statement]) -> Vec<Command> {
+        let mut commands = Vec::new();
+        let Some((before, parameters, body)) = frame(statements) else {
+            statements.iter().for_each(|statement| self.statement(statement, &mut commands));
+            return commands;
+        };
+        before.iter().for_each(|statement| self.statement(statement, &mut commands));
+        self.names.enter_frame();
+        for parameter in parameters {
+            let declared = self.names.declare(parameter, Sort::Int, false);
+            self.errors.extend(declared.err());
+        }
+        body.iter().for_each(|statement| self.statement(statement, &mut commands));
+        commands
+    }
+
+    fn block(&mut self, statements: &[Statement]) -> Vec<Command> {
+        let mut commands = Vec::new();
+        self.names.enter();
+        statements.iter().for_each(|statement| self.statement(statement, &mut commands));
+        self.names.leave();
+        commands
+    }
+
+    fn statement(&mut self, statement: &Statement, into: &mut Vec<Command>) {
+        if let Err(error) = self.try_statement(statement, into) {
+            report(&mut self.errors, error);
+        }
+    }
+
+    fn try_statement(
+        &mut self,
+        statement: &Statement,
+        into: &mut Vec<Command>,
+    ) -> Result<(), Diagnostic> {
+        let span = statement.span;
+        let command = match &statement.kind {
+            StatementKind::Assign(variables, values) => {
+                let text = format!(
+                    "{} := {}",
+                    variables.iter().map(|it| &it.text).format(", "),
+                    values.iter().format(", ")
+                );
+                basic(self.assign(variables, values.to_vec(), span)?, text, span)
+            }
+            StatementKind::Update(variable, op, operand) => {
+                let operand = operand.clone().unwrap_or_else(|| number(1, span));
+                let value = Term::new(Kind::Arithmetic(*op, read(variable), operand), span);
+                let effect = self.assign(statement.assigned(), vec![value], span)?;
+                basic(effect, self.written(span), span)
+            }
+            StatementKind::Havoc(variables) => {
+                let values = variables.iter().map(|it| Term::new(Kind::Any, it.span)).collect();
+                basic(self.assign(variables, values, span)?, self.written(span), span)
+            }
+            StatementKind::Output(operands) => {
+                basic(self.evaluate(operands)?, self.written(span), span)
+            }
+            StatementKind::Skip => basic(Effect::Skip, self.written(span), span),
+            StatementKind::Assume(condition) => basic(
+                Effect::Assume(self.term(condition.clone())?),
+                format!("assume({condition})"),
+                span,
+            ),
+            StatementKind::Declare { constant, declarators } => {
+                return declarators.iter().try_for_each(|it| self.declare(it, *constant, into));
+            }
+            StatementKind::Assert(test) => Command::Assert(self.test(test)),
+            StatementKind::Fail => {
+                let never = Term::new(Kind::Truth(false), span);
+                let outcomes = ["false".into(), self.written(span)];
+                Command::Assert(Test { outcomes, ..Test::new(never.clone(), &never, span) })
+            }
+            StatementKind::If(arms, otherwise) => {
+                let arms =
+                    arms.iter().map(|(test, body)| (self.test(test), self.block(body))).collect();
+                Command::If(arms, self.block(otherwise))
+            }
+            StatementKind::Guarded(kind, arms) => {
+                Command::Guarded(*kind, self.guarded(*kind, arms))
+            }
+            StatementKind::While(test, body) => Command::While(self.test(test), self.turn(body)),
+            StatementKind::DoWhile(body, test) => {
+                Command::DoWhile(self.turn(body), self.test(test))
+            }
+            StatementKind::RepeatUntil(body, test) => {
+                Command::DoWhile(self.turn(body), self.test(test).negated())
+            }
+            StatementKind::For(head, body) => return self.counting_loop(head, body, into),
+            StatementKind::Block(body) => Command::Block(self.block(body)),
+            StatementKind::Main(..) => {
+                let head = Span {
+                    end: span.start + self.text[span.range()].find('(').unwrap_or(0),
+                    ..span
+                };
+                return Err(error(
+                    "`main` must be the whole program",
+                    head,
+                    "other statements stand beside it",
+                )
+                .with_note("only declarations can come before it, and nothing after it"));
+            }
+            StatementKind::Break => Command::Break(span),
+            StatementKind::Continue => {
+                self.copy(self.steps.last().map_or(0, |(_, length)| *length), span)?;
+                into.extend(self.steps.last().into_iter().flat_map(|(step, _)| step.clone()));
+                Command::Continue(span)
+            }
+            StatementKind::Return(value) => {
+                if let effect @ Effect::Assume(_) = self.evaluate(value.as_slice())? {
+                    into.push(basic(effect, self.written(span), span));
+                }
+                Command::Return
+            }
+            StatementKind::Label(name) => Command::Label(name.clone()),
+        };
+        into.push(command);
+        Ok(())
+    }
+
+    fn guarded(&mut self, kind: tree::Guarded, arms: &[tree::Arm]) -> Vec<Arm> {
+        let arm = |(guard, body): &tree::Arm| match kind {
+            tree::Guarded::If => (self.test(guard), self.block(body)),
+            tree::Guarded::Do => (self.test(guard), self.turn(body)),
+        };
+        arms.iter().map(arm).collect()
+    }
+
+    fn assign(
+        &mut self,
+        variables: &[Name],
+        values: Vec<Term>,
+        span: Span,
+    ) -> Result<Effect, Diagnostic> {
+        if variables.len() != values.len() {
+            let label = format!("variables: {}, values: {}", variables.len(), values.len());
+            return Err(error("each variable needs one value", span, label)
+                .with_note("`,` separates values, and `;` statements"));
+        }
+        if let Some(again) = variables.iter().duplicates_by(|variable| &variable.text).next() {
+            let message = format!("`{}` gets two values at once", excerpt(&again.text));
+            return Err(error(message, again.span, "this is the second"));
+        }
+        let targets: Vec<_> = variables.iter().map(|it| self.names.target(it)).try_collect()?;
+        let mut assignments = Vec::new();
+        for ((variable, sort), value) in targets.into_iter().zip(values) {
+            let value = self.term(value)?;
+            assignments.push((variable, self.converted(value, sort)));
+        }
+        Ok(Effect::Assign(assignments))
+    }
+
+    /// The value as a variable of that sort takes it: for `bool`, any but 0 is 1.
+    fn converted(&self, value: Term, sort: Sort) -> Term {
+        let span = value.span;
+        match &*value.kind {
+            kind if sort == Sort::Int || !kind.is_numeric() => value,
+            Kind::Number(number) if number.is_zero() || number.is_one() => value,
+            Kind::Name(name) if self.names.is_bool(name) => value,
+            Kind::Any => {
+                Term::new(Kind::Call(Function::Rand, vec![number(0, span), number(1, span)]), span)
+            }
+            _ => Term::new(Kind::Compare(Rel::Ne, value, number(0, span)), span),
+        }
+    }
+
+    /// Evaluates the operands and forgets their values: `assume(E || true)`, if `E` may fail.
+    fn evaluate(&mut self, operands: &[Term]) -> Result<Effect, Diagnostic> {
+        let connect = |connective, left: Term, right: Term| {
+            let span = Span { end: right.span.end, ..left.span };
+            Term::new(Kind::Connect(Sign { connective, span, ambiguous: false }, left, right), span)
+        };
+        let mut parts = Vec::new();
+        for operand in operands {
+            let operand = self.term(operand.clone())?;
+            let anyway = Term::new(Kind::Truth(true), operand.span);
+            parts.extend(is_partial(&operand).then(|| connect(Connective::Or, operand, anyway)));
+        }
+        let all =
+            parts.into_iter().tree_reduce(|left, right| connect(Connective::And, left, right));
+        Ok(all.map_or(Effect::Skip, Effect::Assume))
+    }
+
+    fn test(&mut self, test: &tree::Test) -> Test {
+        let condition = self.term(test.condition.clone()).unwrap_or_else(|error| {
+            report(&mut self.errors, error);
+            number(0, test.span)
+        });
+        Test::new(condition, &test.condition, test.span)
+    }
+
+    /// The term with its names resolved.
+    fn term(&mut self, mut term: Term) -> Result<Term, Diagnostic> {
+        self.resolve(&mut term).map(|()| term)
+    }
+
+    fn resolve(&mut self, term: &mut Term) -> Result<(), Diagnostic> {
+        let Kind::Name(name) = &*term.kind else {
+            return term.kind.operands_mut().try_for_each(|operand| self.resolve(operand));
+        };
+        *term = self.names.operand(name, term.span);
+        let constant = term.parts().find_map(|part| match &*part.kind {
+            Kind::Number(value) => Some(declarations::digits(value)),
+            _ => None,
+        });
+        self.copy(constant.unwrap_or(0).saturating_sub(20), term.span)
+    }
+
+    /// Accounts for characters that are copied to `span`.
+    fn copy(&mut self, characters: usize, span: Span) -> Result<(), Diagnostic> {
+        self.copied += characters;
+        if characters == 0 || self.copied <= limits::COPIED {
+            return Ok(());
+        }
+        let limit = format!("the limit is {} MiB of copied text", limits::COPIED >> 20);
+        Err(error("the program is too large once it is spelled out", span, limit).with_note(
+            "a constant is copied to each use, and the step of a `for` to each `continue`",
+        ))
+    }
+
+    /// The user's own words, on one line.
+    fn written(&self, span: Span) -> String {
+        self.text[span.range()].split_whitespace().join(" ")
+    }
+}
+
+/// If the file is declarations and then `main` or one block: those, the parameters, and the body.
+fn frame(statements: &[Statement]) -> Option<(&[Statement], &[Name], &[Statement])> {
+    let (last, before) = statements.split_last()?;
+    before.iter().all(|it| matches!(it.kind, StatementKind::Declare { .. })).then_some(())?;
+    match &last.kind {
+        StatementKind::Main(parameters, body) => Some((before, parameters, body)),
+        StatementKind::Block(body) => Some((before, &[], body)),
+        _ => None,
+    }
+}
+
+fn basic(effect: Effect, text: String, span: Span) -> Command {
+    Command::Basic(Basic { effect, text, span })
+}
+
+fn number(value: impl Into<Int>, span: Span) -> Term {
+    let value = value.into();
+    if value < Int::ZERO {
+        return Term::new(Kind::Minus(number(-value, span)), span);
+    }
+    Term::new(Kind::Number(value), span)
+}
+
+fn read(variable: &Name) -> Term {
+    Term::new(Kind::Name(variable.text.clone()), variable.span)
+}

@@ -1,0 +1,156 @@
+//! From a program's commands to its control flow graph: nodes, their names, variables, edges.
+
+pub mod commands;
+mod edges;
+pub mod listing;
+pub mod lower;
+pub mod nodes;
+
+use itertools::Itertools;
+use petgraph::graph::DiGraph;
+
+use super::conditions::node_test_sides;
+use super::scope::Scope;
+use super::settings::Settings;
+use super::syntax::error;
+use super::syntax::tree::{Kind, Sort, Term};
+use super::{Model, report};
+use crate::model::condition::{Cond, Expr, Node, Rel, Var};
+use crate::model::source::{Diagnostic, Span};
+use crate::model::system::{Edge, Point, PointKind, System};
+use commands::Program;
+use edges::Edges;
+use nodes::{Layout, Site};
+
+/// `last_token` is the place of `e` and `error`.
+pub fn build(
+    program: &Program,
+    last_token: Span,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Model, Diagnostic> {
+    let layout = Layout::of(&program.commands, settings.step, diagnostics);
+    let mut graph = points(&layout, last_token);
+    let mut scope = Scope::default();
+    name_nodes(&layout, &mut graph, &mut scope)?;
+    scope.variables = program.variables.iter().map(|variable| variable.name.clone()).collect();
+    scope.constants = program.constants.iter().cloned().collect();
+    settings.init.iter().for_each(|condition| add_variables(condition, &mut scope));
+
+    let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
+    let mut edges = Edges::new(&scope, modulus, layout.error());
+    for (index, site) in layout.sites.iter().enumerate() {
+        let node = Node::new(index);
+        let leaving = match site {
+            Site::Run(run, onward) => {
+                Ok(edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?)
+            }
+            Site::Test(kind, test, jumps) => {
+                edges.of_test(*kind, test, jumps.map(|jump| layout.target(jump)))
+            }
+            Site::Guards(_, guards, none) => {
+                let guards = guards.iter().map(|(guard, jump)| (*guard, layout.target(*jump)));
+                edges.of_guards(&guards.collect_vec(), layout.target(*none))
+            }
+        };
+        let leaving = leaving.map_err(|error| report(diagnostics, error)).unwrap_or_default();
+        for (target, edge) in leaving {
+            graph.add_edge(node, target, edge);
+        }
+    }
+    for node in [layout.end(), layout.error()] {
+        let stay = Edge { text: "skip".into(), span: last_token, ..Edge::default() };
+        graph.add_edge(node, node, stay);
+    }
+
+    let Edges { atoms, can_fail, .. } = edges;
+    let system = System {
+        graph,
+        variables: scope.variables.iter().cloned().collect(),
+        constants: scope.constants.keys().cloned().collect(),
+        start: layout.start(),
+        end: Some(layout.end()),
+        error: Some(layout.error()),
+        init: truth_values(program),
+        modulus: modulus.cloned(),
+        atoms: atoms.into_iter().collect(),
+        states: Vec::new(),
+    };
+    Ok(Model { system, scope, can_fail })
+}
+
+/// That each `bool` is 0 or 1.
+fn truth_values(program: &Program) -> Cond {
+    let bools = program.variables.iter().positions(|variable| variable.sort == Some(Sort::Bool));
+    let bounds = bools.cartesian_product([(Rel::Ge, 0), (Rel::Le, 1)]);
+    Cond::all(bounds.map(|(var, (rel, bound))| Expr::Var(Var(var)).compare(rel, Expr::num(bound))))
+}
+
+/// The graph without its edges.
+fn points(layout: &Layout, last_token: Span) -> DiGraph<Point, Edge> {
+    let written = layout.sites.iter().map(|site| match site {
+        Site::Run(run, _) => {
+            // The step of a `for` is written before the body that it follows.
+            let end = run.iter().map(|basic| basic.span.end).fold(0, usize::max);
+            (PointKind::Run, Span { end, ..run[0].span })
+        }
+        Site::Test(kind, test, _) => (*kind, test.span),
+        Site::Guards(kind, guards, _) => (*kind, guards[0].0.span),
+    });
+    let mut graph = DiGraph::new();
+    let mut number = 0;
+    for (kind, span) in
+        written.chain([(PointKind::End, last_token), (PointKind::Error, last_token)])
+    {
+        let name = match kind {
+            _ if graph.node_count() == layout.start().index() => "s".into(),
+            PointKind::End => "e".into(),
+            PointKind::Error => "error".into(),
+            _ => {
+                number += 1;
+                number.to_string()
+            }
+        };
+        graph.add_node(Point { name, labels: Vec::new(), kind, span });
+    }
+    graph
+}
+
+fn name_nodes(
+    layout: &Layout,
+    graph: &mut DiGraph<Point, Edge>,
+    scope: &mut Scope,
+) -> Result<(), Diagnostic> {
+    let fixed = [("s", layout.start()), ("e", layout.end()), ("error", layout.error())];
+    scope.nodes.extend(fixed.map(|(name, node)| (name.to_owned(), node)));
+    for (label, (span, jump)) in &layout.labels {
+        let node = layout.target(*jump);
+        match scope.nodes.insert((*label).to_owned(), node) {
+            None => graph[node].labels.push((*label).to_owned()),
+            Some(named) if named == node => {}
+            Some(_) => {
+                return Err(error(
+                    format!("`{label}` already names another node"),
+                    *span,
+                    "choose another label",
+                )
+                .with_note(
+                    "`s` is where the program begins, `e` where it ends, `error` where it fails",
+                ));
+            }
+        }
+    }
+    scope.nodes.extend(graph.node_indices().map(|node| (graph[node].name.clone(), node)));
+    Ok(())
+}
+
+/// Adds the variables that only an `--init` has.
+fn add_variables(term: &Term, scope: &mut Scope) {
+    if let Kind::Name(name) = &*term.kind {
+        if !scope.has_value(name) {
+            scope.variables.insert(name.clone());
+        }
+    } else if !node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node)) {
+        term.kind.operands().for_each(|operand| add_variables(operand, scope));
+    }
+}

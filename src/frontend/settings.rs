@@ -1,0 +1,163 @@
+//! Merges the command line with the file's directives, and reads the options that shape the system.
+
+use super::scope::nearest;
+use super::syntax::tree::{Kind, Term};
+use super::syntax::{self, DIRECTIVES, Directive, error, excerpt, limits};
+use crate::model::condition::Int;
+use crate::model::options::Directives;
+use crate::model::source::{Diagnostic, Sources, Span};
+
+const COMMAND_LINE_ONLY: [&str; 9] =
+    ["repair", "engine", "timeout", "explain", "html", "certificate", "emit", "format", "color"];
+
+/// The options in force. Those that cannot be read before the system is built are still spans.
+pub struct Settings {
+    pub prop: Vec<Span>,
+    pub prop_from_command_line: bool,
+    pub init: Vec<Term>,
+    pub pred: Vec<Span>,
+    pub element: Vec<Span>,
+    pub split: Vec<Span>,
+    pub rank: Vec<Span>,
+    pub modulus: Option<(Int, Span)>,
+    pub step: Step,
+    /// Every value as it was written, with the name of its option.
+    pub written: Vec<(&'static str, Span)>,
+}
+
+/// How much of a straight stretch of statements is one step.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    Block,
+    Statement,
+}
+
+impl Settings {
+    /// Each text from the command line becomes a source of its own. A value with an error is left out.
+    pub fn gather(
+        sources: &mut Sources,
+        in_file: &[Directive],
+        given: &Directives,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Settings {
+        let unknown = in_file.iter().filter(|line| !DIRECTIVES.contains(&&*line.name.text));
+        errors.extend(unknown.take(limits::MESSAGES).map(|line| unknown_directive(sources, line)));
+        let mut written = Vec::new();
+        let mut values = |name: &'static str, texts: &[String]| -> Vec<Span> {
+            let add = |text: &String| {
+                let text = syntax::normalize(text);
+                Span { start: 0, end: text.len(), source: sources.add(&format!("--{name}"), text) }
+            };
+            let lines = in_file.iter().filter(|line| texts.is_empty() && line.name.text == name);
+            let values: Vec<_> =
+                lines.map(|line| line.value).chain(texts.iter().map(add)).collect();
+            written.extend(values.iter().map(|value| (name, *value)));
+            values
+        };
+        let init = values("init", &given.init);
+        let modulus = values("modulus", given.modulus.as_slice());
+        let step = values("step", given.step.as_slice());
+        let mut settings = Settings {
+            prop: values("prop", &given.prop),
+            prop_from_command_line: !given.prop.is_empty(),
+            pred: values("pred", &given.pred),
+            element: values("element", &given.element),
+            split: values("split", &given.split),
+            rank: values("rank", &given.rank),
+            init: Vec::new(),
+            modulus: None,
+            step: Step::Block,
+            written,
+        };
+        settings.init = each(&init, errors, |value| syntax::parse_term(sources, value));
+        errors.extend(repeated("modulus", &modulus).into_iter().chain(repeated("step", &step)));
+        settings.modulus = each(&modulus, errors, |value| read_modulus(sources, value)).pop();
+        settings.step =
+            each(&step, errors, |value| read_step(sources, value)).pop().unwrap_or(Step::Block);
+        settings
+    }
+
+    /// Reports the syntax errors of the other values, for a file whose system cannot be built.
+    pub fn check_syntax(&self, sources: &Sources, errors: &mut Vec<Diagnostic>) {
+        for values in [&self.prop, &self.pred, &self.element] {
+            each(values, errors, |value| syntax::parse_term(sources, value));
+        }
+        for values in [&self.split, &self.rank] {
+            each(values, errors, |value| syntax::parse_at_node(sources, value));
+        }
+    }
+}
+
+fn each<T>(
+    values: &[Span],
+    errors: &mut Vec<Diagnostic>,
+    read: impl Fn(Span) -> Result<T, Diagnostic>,
+) -> Vec<T> {
+    let mut all = Vec::new();
+    for value in values {
+        if errors.len() < limits::MESSAGES {
+            all.extend(read(*value).map_err(|error| errors.push(error)));
+        }
+    }
+    all
+}
+
+fn repeated(name: &str, values: &[Span]) -> Option<Diagnostic> {
+    let [first, second, ..] = values else { return None };
+    let error = error(format!("`#{name}` is given twice"), *second, "given again here");
+    Some(error.with_label(first.secondary("first given here")))
+}
+
+fn read_modulus(sources: &Sources, value: Span) -> Result<(Int, Span), Diagnostic> {
+    let term = syntax::parse_term(sources, value)?;
+    match *term.kind {
+        Kind::Number(modulus) if !modulus.is_zero() => Ok((modulus, term.span)),
+        _ => Err(error(
+            "the modulus must be a positive number",
+            term.span,
+            "expected a number such as 4",
+        )),
+    }
+}
+
+fn read_step(sources: &Sources, value: Span) -> Result<Step, Diagnostic> {
+    let term = syntax::parse_term(sources, value).ok();
+    match term.as_ref().map(|term| &*term.kind) {
+        Some(Kind::Name(name)) if name == "block" => Ok(Step::Block),
+        Some(Kind::Name(name)) if name == "statement" => Ok(Step::Statement),
+        _ => {
+            let span = term.map_or(value, |term| term.span);
+            Err(error("unknown kind of step", span, "expected `block` or `statement`"))
+        }
+    }
+}
+
+fn unknown_directive(sources: &Sources, Directive { name, value }: &Directive) -> Diagnostic {
+    let (text, value) = (excerpt(&name.text), &sources.text(value.source)[value.range()]);
+    let help = if COMMAND_LINE_ONLY.contains(&&*text) {
+        format!("help: give `--{text}` on the command line")
+    } else if text == "include" {
+        "help: delete the line; a program is one file, and needs no library".into()
+    } else if let ("define", Some((constant, value))) =
+        (&*text, value.trim().split_once([' ', '\t']))
+        && constant.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        && value.trim().parse::<Int>().is_ok()
+    {
+        format!(
+            "help: write the line as `const {} = {};`",
+            excerpt(constant),
+            excerpt(value.trim())
+        )
+    } else if text == "define" {
+        "help: there are no macros; a number gets a name by `const N = 5;`".into()
+    } else if let Some(near) =
+        nearest(&text, DIRECTIVES).or(DIRECTIVES.into_iter().find(|known| text.starts_with(known)))
+    {
+        format!("help: did you mean `#{near}`?")
+    } else {
+        format!("help: for a comment, put a space after `#`: `# {text}`")
+    };
+    error(format!("unknown directive `#{text}`"), name.span, "not a directive")
+        .with_note(format!("the directives are #{}", DIRECTIVES.join(", #")))
+        .with_note(help)
+}

@@ -1,0 +1,131 @@
+//! The pass over an option's tokens that lets one LR grammar read every formula.
+//!
+//! `A`, `U`, `mu`, `nu` and `next` are not reserved, `<` may open a path, and `(` may open a test.
+//! This pass decides each by its surroundings, and ends a binder's body as far right as it can.
+
+use super::decode::canonical;
+use super::token::{self, Located, Token};
+use super::tree::{Quantifier, Tense};
+use crate::model::condition::Rel;
+
+/// What has been opened and not yet closed.
+#[derive(Clone, Copy, PartialEq)]
+enum Open {
+    Term,
+    Path,
+    Until,
+    Body,
+}
+
+/// The tokens of `text` as the grammar wants them.
+pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
+    let opens_test = test_openings(tokens);
+    let mut marked: Vec<Located> = Vec::new();
+    let mut open = Vec::new();
+    let mut after_operand = false;
+    let mut remaining = tokens.iter().copied().enumerate();
+    while let Some((index, (mut start, token, mut end))) = remaining.next() {
+        let ahead = |distance: usize| tokens.get(index + distance).map(|(_, token, _)| *token);
+        let word = &text[start..end];
+        let in_path = open.last() == Some(&Open::Path);
+        let token = match token {
+            Token::Name if in_path && canonical(word) == "next" => Token::Next,
+            Token::OpenParen if in_path && opens_test[index] => Token::OpenTest,
+            Token::Relation(Rel::Gt) if in_path => Token::CloseDiamond,
+            _ if in_path => token,
+            Token::If => Token::IfValue,
+            Token::OpenBrace => Token::OpenSet,
+            Token::OpenBracket if ahead(1) == Some(Token::CloseBracket) => {
+                end = remaining.next().map_or(end, |(_, (_, _, end))| end);
+                Token::Box
+            }
+            Token::Name if after_operand && canonical(word) == "U" => Token::Until,
+            Token::Name if after_operand => token::operator(&canonical(word)).unwrap_or(token),
+            _ if after_operand => token,
+            Token::Relation(Rel::Lt) => Token::OpenDiamond,
+            Token::Relation(Rel::Ne) if word == "<>" => {
+                Token::Temporal((Quantifier::Some, Tense::Next))
+            }
+            Token::Name => match (ahead(1), ahead(2)) {
+                (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
+                    Token::All
+                }
+                (Some(Token::OpenParen), _) => token::function(&canonical(word)).unwrap_or(token),
+                (Some(Token::Name), Some(Token::Dot)) => binder(word).unwrap_or(token),
+                (Some(Token::Dot), _) => {
+                    // In `μX.` the binder and its variable are one word.
+                    let letter = word.chars().next().map_or(0, char::len_utf8);
+                    if let Some(binder) = binder(&word[..letter]).filter(|_| letter < word.len()) {
+                        marked.push((start, binder, start + letter));
+                        open.push(Open::Body);
+                        start += letter;
+                    }
+                    token
+                }
+                _ => token,
+            },
+            _ => token,
+        };
+
+        let previous = marked.last().map(|(_, token, _)| *token);
+        match token {
+            Token::OpenParen | Token::OpenBracket if previous == Some(Token::All) => {
+                open.push(Open::Until);
+            }
+            Token::OpenParen if in_path => open.push(Open::Path),
+            Token::OpenBracket | Token::OpenDiamond => open.push(Open::Path),
+            Token::OpenParen | Token::OpenTest | Token::OpenSet => open.push(Open::Term),
+            Token::Mu | Token::Nu => open.push(Open::Body),
+            Token::Until => end_bodies(&mut open, &mut marked),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::CloseDiamond => {
+                end_bodies(&mut open, &mut marked);
+                let closed = open.pop();
+                after_operand = closed != Some(Open::Path);
+                marked.push((start, token, end));
+                continue;
+            }
+            _ => {}
+        }
+        after_operand = match token {
+            Token::Name | Token::True | Token::False => true,
+            Token::Number => previous != Some(Token::Caret),
+            Token::Star => !after_operand,
+            _ => false,
+        };
+        marked.push((start, token, end));
+    }
+    end_bodies(&mut open, &mut marked);
+    marked
+}
+
+fn binder(word: &str) -> Option<Token> {
+    match &*canonical(word) {
+        // The second `µ` is the micro sign, which keyboards have.
+        "mu" | "μ" | "µ" => Some(Token::Mu),
+        "nu" | "ν" => Some(Token::Nu),
+        _ => None,
+    }
+}
+
+fn end_bodies(open: &mut Vec<Open>, marked: &mut Vec<Located>) {
+    let end = marked.last().map_or(0, |(_, _, end)| *end);
+    while open.pop_if(|open| *open == Open::Body).is_some() {
+        marked.push((end, Token::EndOfBody, end));
+    }
+}
+
+/// For each token, whether it is a `(` whose `)` is followed by `?`.
+fn test_openings(tokens: &[Located]) -> Vec<bool> {
+    let mut opens_test = vec![false; tokens.len()];
+    let mut open = Vec::new();
+    for (index, (_, token, _)) in tokens.iter().enumerate() {
+        if *token == Token::OpenParen {
+            open.push(index);
+        } else if *token == Token::CloseParen
+            && let Some(opening) = open.pop()
+        {
+            opens_test[opening] = matches!(tokens.get(index + 1), Some((_, Token::Question, _)));
+        }
+    }
+    opens_test
+}

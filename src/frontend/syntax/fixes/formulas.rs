@@ -1,0 +1,89 @@
+//! The values of options: the operators of LTL, and punctuation that a formula does not need.
+
+use itertools::Itertools;
+
+use super::Fix;
+use super::advice::QUOTES;
+use crate::frontend::syntax::spot::{Spot, back};
+use crate::frontend::syntax::token::Token;
+
+/// Quotation marks or `$` around the value, a `:` before it, or a `;` after it.
+pub fn wrapping(spot: &Spot) -> Option<Fix> {
+    let (at, last) = (spot.at, back(spot.count()));
+    let is_quote = |index| spot.word(index).starts_with(QUOTES);
+    let (label, tokens) = match spot.word(at) {
+        _ if is_quote(at) && at == 0 => ("leave out the quotation marks", vec![at, last]),
+        ":" | "=" if at == 0 => ("the value follows the name directly", vec![at]),
+        ";" | "." | "," if at == last => ("the value needs nothing after it", vec![at]),
+        _ => return None,
+    };
+    let tokens = tokens.into_iter().dedup().filter(|index| *index == at || is_quote(*index));
+    let edits = tokens.map(|index| spot.replace(index..index + 1, "")).collect();
+    spot.fix(at..at + 1, format!("unexpected `{}`", spot.word(at)), label, edits)
+}
+
+/// `G p`, `GF p`, `always p` and `AGAF p`. All such words are mended at once.
+pub fn linear_time(spot: &Spot) -> Option<Fix> {
+    let operators = |index: usize| {
+        let applied = spot.is(index, Token::Name)
+            && spot.begins_operand(index.wrapping_add(1))
+            && !matches!(spot.word(index + 1), "U" | "u");
+        match spot.word(index) {
+            _ if !applied => None,
+            _ if spot.among(index, &["always", "globally"]) => Some("AG".to_owned()),
+            _ if spot.among(index, &["eventually", "finally"]) => Some("AF".to_owned()),
+            "next" => Some("AX".to_owned()),
+            word => {
+                let letters = word.replace("AG", "G").replace("AF", "F").replace("AX", "X");
+                let known = letters.len() < 9 && letters.chars().all(|c| "GFX".contains(c));
+                known.then(|| letters.chars().map(|letter| format!("A{letter}")).join(" "))
+            }
+        }
+    };
+    let index = back(spot.at);
+    let mut fix = spot.respell(index..spot.at, &operators(index)?)?;
+    let all = (index..spot.count()).filter_map(|i| Some(spot.replace(i..i + 1, &operators(i)?)));
+    fix.edits = all.collect();
+    // In `A(G p)` the `A` is there already.
+    if spot.word(back(back(index))) == "A" {
+        let close = spot.partner(index - 1)?;
+        fix.edits
+            .extend([spot.replace(index - 2..index, "("), spot.replace(close..close + 1, ")")]);
+    }
+    if fix.edits.iter().map(|edit| &edit.text).join(" ").contains("AF AG") {
+        let note = "`AF AG p` asks for more than `F G p` does in LTL, which has no equal here";
+        fix.error = fix.error.map(|error| error.with_note(note));
+    }
+    Some(fix)
+}
+
+/// `AG[p]` and `AG{p}`.
+pub fn brackets(spot: &Spot) -> Option<Fix> {
+    let open = spot.unclosed().pop().filter(|index| !spot.is(*index, Token::OpenParen))?;
+    let close = spot.partner(open)?;
+    let edits = vec![spot.replace(open..open + 1, "("), spot.replace(close..close + 1, ")")];
+    let groups = matches!(spot.token(back(open)), Some(Token::Temporal(_)))
+        && !spot.begins_operand(close + 1);
+    groups.then(|| spot.fix(open..open + 1, "only parentheses group", "", edits))?
+}
+
+/// `mu X f` and `mu X: f`.
+pub fn binder(spot: &Spot) -> Option<Fix> {
+    let (keyword, name) = (back(spot.at), spot.at);
+    if !matches!(spot.word(keyword), "mu" | "nu" | "μ" | "µ" | "ν") || !spot.is(name, Token::Name)
+    {
+        return None;
+    }
+    let end = name + 1 + usize::from(matches!(spot.word(name + 1), ":" | "," | "="));
+    let edits = vec![spot.replace(name..end, &format!("{}.", spot.word(name)))];
+    spot.fix(keyword..name + 1, "a dot follows the variable of a fixpoint", "", edits)
+}
+
+/// `x = 0, y = 0`.
+pub fn list(spot: &Spot) -> Option<Fix> {
+    let sign = spot.at..spot.at + 1;
+    let message = format!("`{}` does not join conditions", spot.word(spot.at));
+    let edits = vec![spot.replace(sign.clone(), " &&")];
+    let is_list = matches!(spot.word(spot.at), "," | ";") && spot.ends_operand(back(spot.at));
+    is_list.then(|| spot.fix(sign, message, "use `&&`, or give the option once for each", edits))?
+}

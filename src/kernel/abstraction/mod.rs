@@ -1,0 +1,43 @@
+//! The predicate domain with the support equivalence and its refinements: sections 2.1 and 5.
+
+mod lattice;
+mod oracle;
+mod predicates;
+mod slice;
+#[cfg(test)]
+mod tests;
+
+use super::moka::{Evaluation, Program, interpret};
+use super::verdict::Proof;
+use crate::model::limits::Timeout;
+use crate::model::refinement::Refinement;
+pub use lattice::{Lattice, OrbitKey, readable};
+pub use oracle::{Fact, Oracle};
+pub use predicates::Predicates;
+
+/// One run of the abstract interpreter, with the domain that gives its values their meaning.
+pub struct Analysis {
+    pub lattice: Lattice,
+    pub evaluation: Evaluation,
+    proof: Option<Proof>,
+}
+
+impl Analysis {
+    pub fn run(
+        oracle: &mut Oracle,
+        program: &Program,
+        domain: &[Refinement],
+    ) -> Result<Analysis, Timeout> {
+        let mut lattice = Lattice::new(oracle, domain);
+        let (system, deadline) = (oracle.system, oracle.solver.deadline);
+        let mut predicates = Predicates::new(&mut lattice, oracle);
+        let initial = predicates.abstraction(system.start, &system.init)?;
+        let evaluation = interpret(program, &mut predicates, &initial, deadline)?;
+        Ok(Analysis { lattice, proof: Proof::of(&evaluation), evaluation })
+    }
+
+    /// If the interpreter returned ⊥.
+    pub fn proof(&self) -> Option<Proof> {
+        self.proof
+    }
+}

@@ -1,0 +1,184 @@
+//! The concrete semantics (section 3): the same interpreter, over the states themselves.
+//!
+//! By the paper's main theorem its result is the set of the initial states that violate the formula.
+
+mod bounds;
+pub mod enumeration;
+mod initial;
+mod inputs;
+mod solutions;
+mod states;
+mod taint;
+
+use super::counterexample::{Counterexample, Explored, Vertex};
+use super::moka::{Evaluation, Stars, Value, encode, interpret};
+use super::smt::Solver;
+use super::verdict::{Conclusion, Proof, Reason};
+use crate::model::condition::Var;
+use crate::model::limits::{Deadline, work};
+use crate::model::logic::{Equations, Formula};
+use crate::model::system::System;
+use enumeration::{Counts, Enumeration, Excess, Size};
+use initial::{Representatives, initial_states};
+use states::States;
+use taint::Dependence;
+
+/// The most states that are enumerated. They take about a gigabyte.
+pub const MOST_STATES: usize = 3_000_000;
+
+/// The most reachable states of a small system, and the [`work`] that finding them may take.
+const SMALL: usize = 101_000;
+const SMALL_WORK: u64 = 600_000_000;
+
+/// How many violating initial states the outcome lists.
+const STATES_LISTED: usize = 1000;
+
+/// What the concrete engine found.
+pub struct Finding {
+    pub conclusion: Conclusion,
+    pub enumeration: Enumeration,
+    /// The states that the conclusion rests on.
+    pub explored: Explored,
+}
+
+/// Checks the formula on the system if that takes at most `limit` states.
+pub fn check(system: &System, formula: &Formula, limit: usize, deadline: Deadline) -> Finding {
+    let mut engine = Engine::new(system, formula, limit, deadline);
+    let limit = engine.limit;
+    let listed = engine.list_all().or_else(|_| engine.list_representatives());
+    listed.and_then(|()| engine.decide()).unwrap_or_else(|size| Finding {
+        conclusion: Conclusion::Unknown(Reason::Timeout),
+        enumeration: match deadline.check() {
+            Ok(()) => Enumeration::TooLarge { size, limit },
+            Err(_) => Enumeration::Unfinished,
+        },
+        explored: Explored::default(),
+    })
+}
+
+/// The verdict, if the system has few reachable states.
+pub fn check_small(system: &System, formula: &Formula, deadline: Deadline) -> Option<Finding> {
+    let mut engine = Engine::new(system, formula, SMALL, deadline);
+    let reach = || engine.list_representatives().and_then(|()| engine.states.expand_all());
+    work::within(Some(SMALL_WORK), reach).ok()?;
+    engine.decide().ok().filter(Finding::is_verdict)
+}
+
+impl Finding {
+    pub fn is_verdict(&self) -> bool {
+        !matches!(self.conclusion, Conclusion::Unknown(_))
+    }
+}
+
+struct Engine<'a> {
+    system: &'a System,
+    formula: &'a Formula,
+    equations: Equations,
+    limit: usize,
+    /// The first of these are the initial states.
+    states: States<'a>,
+    initial: usize,
+    representatives: Representatives,
+    /// A variable with a representative, although the formula reads its initial value.
+    observed: Option<Var>,
+}
+
+impl<'a> Engine<'a> {
+    fn new(system: &'a System, formula: &'a Formula, limit: usize, deadline: Deadline) -> Self {
+        // A state with many variables counts for more.
+        let limit = limit.min(MOST_STATES * 8 / system.variables.len().max(8));
+        let states = States::new(system, Solver::new(system, deadline), limit);
+        let (initial, representatives, observed) = Default::default();
+        let equations = Equations::new(formula);
+        Engine { system, formula, equations, limit, states, initial, representatives, observed }
+    }
+
+    fn start_from(&mut self, representatives: Representatives) -> Result<(), Size> {
+        let solver = &mut self.states.solver;
+        let initial = initial_states(self.system, &representatives, solver, self.limit)?;
+        (self.initial, self.representatives) = (initial.len(), representatives);
+        self.states.start_from(initial);
+        Ok(())
+    }
+
+    /// Lists all initial states; or if there is no room for each value of each variable, all up to
+    /// the dead variables that `--init` leaves alone.
+    fn list_all(&mut self) -> Result<(), Size> {
+        let system = self.system;
+        let vars = system.variables.len().min(64);
+        if system.range().is_some_and(|k| k.pow(vars) <= self.limit.into()) {
+            return self.start_from(Representatives::new());
+        }
+        let live = taint::live_variables(system, &self.equations).swap_remove(system.start.index());
+        let (mut dead, restricted) = (initial::representatives(system), system.init.vars());
+        dead.retain(|var, _| !live.contains(var) && !restricted.contains(var));
+        self.start_from(dead)
+    }
+
+    /// Lists the initial states up to all values on which nothing depends. Each variable is taken to
+    /// be of that kind until a run shows otherwise.
+    fn list_representatives(&mut self) -> Result<(), Size> {
+        let live = taint::live_variables(self.system, &self.equations);
+        self.start_from(initial::representatives(self.system))?;
+        loop {
+            let mut fewer = self.representatives.clone();
+            match taint::track(&mut self.states, &self.equations, &live, fewer.keys().copied())? {
+                Dependence::Nothing => return Ok(()),
+                Dependence::Guard(var) => {
+                    fewer.remove(&var);
+                    self.start_from(fewer)?;
+                }
+                Dependence::Formula(var, taints) => {
+                    fewer.remove(&var);
+                    if self.start_from(fewer).is_err() {
+                        (self.observed, self.states.taints) = (Some(var), taints);
+                        return Ok(());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Runs the formula's program, which keeps the initial states that violate it.
+    fn interpret(&mut self) -> Result<Evaluation, Size> {
+        let values: Vec<Value> = (0..self.initial as Vertex).map(Value).collect();
+        let (program, deadline) =
+            (encode(self.formula, Stars::AsFixpoints), self.states.solver.deadline);
+        interpret(&program, &mut self.states, &values, deadline)
+            .map_err(|_| self.states.excess.take().unwrap_or(Size::Reachable))
+    }
+
+    fn decide(mut self) -> Result<Finding, Size> {
+        let mut evaluation = self.interpret()?;
+        // A tainted state passes every test that it may pass. So ⊥ is a proof, but a violation
+        // counts only if the representatives themselves have it.
+        let sampled = self.observed.filter(|_| !evaluation.result.is_empty());
+        if let Some(var) = sampled {
+            self.states.taints.clear();
+            evaluation = self.interpret()?;
+            if evaluation.result.is_empty() {
+                return Err(Size::InitialValues(Excess::Values(var)));
+            }
+        }
+        let States { mut explored, mut solver, .. } = self.states;
+        let violating: Vec<Vertex> = evaluation.result.iter().map(|item| item.value.0).collect();
+        let listed = violating.iter().take(STATES_LISTED);
+        let counts = Counts {
+            visited: explored.size(),
+            initial: self.initial,
+            violating: violating.len(),
+            listed: listed.map(|vertex| explored.state(*vertex).clone()).collect(),
+            ignored: self.representatives.into_keys().collect(),
+        };
+        let conclusion = if let Some(proof) = Proof::of(&evaluation) {
+            explored.initial.extend(0..self.initial as Vertex);
+            Conclusion::Holds(proof)
+        } else {
+            explored.initial.insert(violating[0]);
+            let found = Counterexample::find(self.system, &self.equations, &explored, &mut solver);
+            found.map_or(Conclusion::Unknown(Reason::Alarm), Conclusion::Violated)
+        };
+        let enumeration = sampled.map_or(Enumeration::Done(counts), Enumeration::Sampled);
+        Ok(Finding { conclusion, enumeration, explored })
+    }
+}

@@ -1,0 +1,96 @@
+//! Counterexamples: a path, a lasso, a way into a recurrent set, or a tree of those.
+//!
+//! Searches of any kind put real steps into an [`Explored`] graph. The formulas are universal, so
+//! one that fails on a part of the system fails on the whole. `extract` cuts the evidence out of
+//! that graph, and `check` judges it without trusting any of this.
+
+mod acceleration;
+mod check;
+mod explored;
+mod extract;
+mod failure;
+mod listing;
+mod recurrent_set;
+#[cfg(test)]
+mod tests;
+
+use super::smt::Solver;
+use crate::model::logic::Equations;
+use crate::model::system::{State, Step, System};
+pub use acceleration::{Acceleration, Reach};
+pub use explored::{Explored, Vertex};
+pub use recurrent_set::{Passage, RecurrentSet, Stride, Way};
+
+/// Runs that together show a violation. There is no way to get one that has not been checked.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    runs: Vec<Run>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Run {
+    /// For a branch: the earlier run, and the index in it of the branch's first state.
+    pub origin: Option<(usize, usize)>,
+    pub states: Vec<State>,
+    /// The way from each state to the next, and for a loop from the last one back.
+    pub moves: Vec<Move>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Move {
+    Step(Step),
+    Accelerated(Box<Acceleration>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// Nothing after the last state matters.
+    Stop,
+    /// The state with this index follows the last.
+    Loop(usize),
+    /// The last state is in a recurrent set.
+    Recurrent(Box<RecurrentSet>),
+}
+
+impl Run {
+    /// The aside of the run's recurrent set, as a branch from its last state.
+    fn aside(&self, system: &System, number: usize) -> Option<Run> {
+        let Ending::Recurrent(recurrence) = &self.ending else { return None };
+        let (mut states, mut moves) = (vec![self.last().clone()], Vec::new());
+        for stride in recurrence.aside.split_last()?.1 {
+            let inputs = stride.inputs.iter().map(|input| input.value_for(&self.last().env));
+            let step = Step { edge: stride.edge, inputs: inputs.collect() };
+            states.push(system.take(states.last()?, &step).ok()?);
+            moves.push(Move::Step(step));
+        }
+        Some(Run {
+            origin: Some((number, self.states.len() - 1)),
+            states,
+            moves,
+            ending: Ending::Stop,
+        })
+    }
+}
+
+impl Counterexample {
+    /// A checked counterexample among the explored states, if they hold one.
+    pub fn find(
+        system: &System,
+        equations: &Equations,
+        explored: &Explored,
+        solver: &mut Solver,
+    ) -> Option<Self> {
+        let mut runs = extract::extract(equations, explored)?;
+        let asides: Vec<Run> =
+            runs.iter().enumerate().filter_map(|(number, run)| run.aside(system, number)).collect();
+        runs.extend(asides);
+        let accepted = check::check(system, equations, &runs, solver);
+        accepted.is_ok().then_some(Counterexample { runs })
+    }
+
+    /// The first run starts in an initial state; the others are its branches.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+}

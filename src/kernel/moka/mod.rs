@@ -1,0 +1,20 @@
+//! The language MOKA: its terms (section 3), the encoding of formulas (section 4), and the one
+//! interpreter, which is generic in the domain of states (sections 3 and 5).
+
+mod domain;
+pub mod encode;
+mod fixpoint;
+mod interpreter;
+mod orbit;
+mod print;
+mod star;
+mod table;
+mod term;
+mod trace;
+
+pub use domain::{Class, Domain, Value};
+pub use encode::{Stars, encode};
+pub use interpreter::{Evaluation, interpret};
+pub use orbit::{Arc, Orbit, Scc, cyclic_parts};
+pub use term::{Basic, Program, Term, TermId};
+pub use trace::{Item, Trace, TraceId, Why};

@@ -1,0 +1,123 @@
+//! Ranking functions, with which `loop?` stays silent on cycles that no run can follow for ever.
+//!
+//! The cycles of an orbit are cut at the tests of loops into *segments*, each a relation between two
+//! states. `descent` strikes out what a rank lets a run take only finitely often.
+
+mod descent;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::flow::{Arc, Flow, Place, PlaceId, Region, Visit};
+use super::moka::{self, cyclic_parts};
+use crate::model::condition::{Cond, Expr, Node, Var};
+use crate::model::system::{PointKind, System};
+pub use descent::{Descent, Fault, Lemma, RankFailure};
+
+/// All ways from one cut to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Segment {
+    pub from: PlaceId,
+    pub to: PlaceId,
+}
+
+/// A strongly connected orbit as segments. The places and arcs of `flow` are those of the orbit.
+pub struct Cycles<'s> {
+    pub system: &'s System,
+    pub flow: Flow,
+    regions: BTreeMap<PlaceId, Region>,
+    /// The variables whose values the segments follow from cut to cut.
+    pub variables: BTreeSet<Var>,
+    /// What is taken to hold whenever a run is at a cut with the given node.
+    pub assumed: Vec<(Node, Cond)>,
+}
+
+impl<'s> Cycles<'s> {
+    /// Each vertex of the orbit is a node and the states there. The segments follow the variables that
+    /// are `observed`, beside those that decide which way a run takes.
+    pub fn new(
+        system: &'s System,
+        vertices: Vec<(Node, Cond)>,
+        arcs: &[moka::Arc],
+        mut observed: BTreeSet<Var>,
+    ) -> Cycles<'s> {
+        let place = |(node, known)| Place::new(node, known, false);
+        let mut places: Vec<Place> = vertices.into_iter().map(place).collect();
+        for arc in arcs.iter().filter(|arc| arc.edge.is_some()) {
+            places[arc.from].cut = system.graph[places[arc.from].node].kind == PointKind::Loop;
+        }
+        let arcs = arcs.iter().map(|arc| Arc {
+            from: arc.from,
+            to: arc.to,
+            guard: Cond::True,
+            edge: arc.edge,
+        });
+        let mut flow = Flow::new(system, places, arcs.collect());
+        let cuts: Vec<PlaceId> = flow.cuts().collect();
+        observed.extend(cuts.iter().flat_map(|cut| &flow.places[*cut].live));
+        cuts.iter().for_each(|cut| flow.observe(system, *cut, observed.iter().copied()));
+        let regions =
+            cuts.iter().map(|cut| (*cut, Region::from_cut(system, &flow, *cut))).collect();
+        Cycles { system, flow, regions, variables: observed, assumed: Vec::new() }
+    }
+
+    pub fn segments(&self) -> impl Iterator<Item = Segment> {
+        (self.regions.iter())
+            .flat_map(|(&from, region)| region.exits.keys().map(move |&to| Segment { from, to }))
+    }
+
+    pub fn node(&self, place: PlaceId) -> Node {
+        self.flow.places[place].node
+    }
+
+    /// The conditions that define the flags and auxiliaries of the segment.
+    pub fn definitions(&self, segment: Segment) -> &[Cond] {
+        &self.regions[&segment.from].constraints
+    }
+
+    /// The end of the segment, with the values there.
+    pub fn exit(&self, segment: Segment) -> &Visit {
+        &self.regions[&segment.from].exits[&segment.to]
+    }
+
+    /// With the definitions: a run takes the segment from the values of the program's variables.
+    pub fn taken(&self, segment: Segment) -> Cond {
+        let assumed = |place: PlaceId| {
+            let here = self.assumed.iter().filter(|(node, _)| *node == self.node(place));
+            Cond::all(here.map(|(_, fact)| fact.clone()))
+        };
+        let known = self.flow.places[segment.from].known.clone();
+        Cond::all([known, assumed(segment.from), self.exit(segment).with(&assumed(segment.to))])
+    }
+
+    /// The values of an expression before and after the segment.
+    pub fn change(&self, segment: Segment, expr: &Expr) -> (Expr, Expr) {
+        let after = self.exit(segment).values.expr(&expr.at(self.node(segment.to)));
+        (expr.at(self.node(segment.from)).tidy(), after.tidy())
+    }
+
+    /// The items whose segments lie on a cycle, grouped by strongly connected part.
+    pub fn parts<T: Clone>(&self, items: &[T], segment: impl Fn(&T) -> Segment) -> Vec<Vec<T>> {
+        let arcs = items.iter().map(&segment).map(|segment| (segment.from, segment.to));
+        let parts = cyclic_parts(self.flow.places.len(), arcs);
+        parts.iter().map(|part| part.iter().map(|at| items[*at].clone()).collect()).collect()
+    }
+
+    /// The arcs of the orbit that lie on one of the segments.
+    pub fn arcs_of(&self, segments: &[Segment]) -> Vec<usize> {
+        let mut all = BTreeSet::new();
+        for segment in segments {
+            let inside = &self.regions[&segment.from].inside;
+            let (mut open, mut seen) = (vec![segment.to], BTreeSet::new());
+            while let Some(place) = open.pop() {
+                for &arc in &self.flow.entering[place] {
+                    let from = self.flow.arcs[arc].from;
+                    if inside.contains_key(&from) {
+                        all.insert(arc);
+                        open.extend((from != segment.from && seen.insert(from)).then_some(from));
+                    }
+                }
+            }
+        }
+        all.into_iter().collect()
+    }
+}

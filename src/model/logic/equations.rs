@@ -1,0 +1,216 @@
+//! A formula of any of the three logics as a system of equations over `&&`, `||` and `[]`.
+//!
+//! This is the textbook reading. Counterexamples are checked against it, and the search for repairs
+//! follows it; the MOKA interpreter does not use it.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use petgraph::algo::tarjan_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::{Formula, Path};
+use crate::model::condition::{Cond, Var};
+
+pub type EquationId = usize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Equation {
+    /// A whole subformula without temporal operators.
+    State(Cond),
+    And(Vec<EquationId>),
+    Or(Vec<EquationId>),
+    Next(EquationId),
+    /// A least fixpoint with its body. An endless run through it is a violation.
+    Least(EquationId),
+    /// A greatest fixpoint with its body.
+    Greatest(EquationId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Equations {
+    pub list: Vec<Equation>,
+    pub root: EquationId,
+    /// For each equation, its block: those that depend on each other. A block depends only on
+    /// blocks with smaller numbers.
+    pub block: Vec<usize>,
+    /// For each block, whether it is a least fixpoint.
+    pub least: Vec<bool>,
+}
+
+impl Equation {
+    pub fn operands(&self) -> &[EquationId] {
+        match self {
+            Equation::State(_) => &[],
+            Equation::And(parts) | Equation::Or(parts) => parts,
+            Equation::Next(one) | Equation::Least(one) | Equation::Greatest(one) => {
+                std::slice::from_ref(one)
+            }
+        }
+    }
+}
+
+impl Equations {
+    pub fn new(formula: &Formula) -> Equations {
+        let mut builder = Builder(Vec::new());
+        let root = builder.formula(formula, usize::MAX);
+        let list = builder.0;
+        let mut uses = DiGraph::<(), ()>::new();
+        list.iter().for_each(|_| _ = uses.add_node(()));
+        for (id, equation) in list.iter().enumerate() {
+            for operand in equation.operands() {
+                uses.add_edge(NodeIndex::new(id), NodeIndex::new(*operand), ());
+            }
+        }
+        let (mut block, mut least) = (vec![0; list.len()], Vec::new());
+        for members in tarjan_scc(&uses) {
+            members.iter().for_each(|member| block[member.index()] = least.len());
+            least.push(members.iter().any(|m| matches!(list[m.index()], Equation::Least(_))));
+        }
+        Equations { list, root, block, least }
+    }
+
+    /// The subformulas without temporal operators.
+    pub fn conditions(&self) -> impl Iterator<Item = &Cond> {
+        self.list.iter().filter_map(|equation| {
+            if let Equation::State(cond) = equation { Some(cond) } else { None }
+        })
+    }
+
+    /// The variables that the formula looks at.
+    pub fn vars(&self) -> BTreeSet<Var> {
+        self.conditions().flat_map(Cond::vars).collect()
+    }
+
+    /// The comparisons and state sets in the formula.
+    pub fn atoms(&self) -> Vec<Cond> {
+        let atoms = self.conditions().flat_map(Cond::atoms);
+        atoms.filter(|atom| !matches!(atom, Cond::At(_))).cloned().collect()
+    }
+
+    /// Whether the formula cannot count steps: every `[]` is the recursion of the fixpoint right
+    /// around it, as in `AG`, `AF` and `AU`. Then a stretch of a run in which each state condition
+    /// fails throughout, or is taken to hold, is as good as a single state.
+    pub fn is_blind_to_repetition(&self) -> bool {
+        let is_fixpoint =
+            |id: EquationId| matches!(self.list[id], Equation::Least(_) | Equation::Greatest(_));
+        let mut blocks =
+            (0..self.list.len()).filter(|id| is_fixpoint(*id)).map(|id| self.block[id]);
+        let recurs = |(id, equation): (EquationId, &Equation)| match equation {
+            Equation::Next(target) => is_fixpoint(*target) && self.block[*target] == self.block[id],
+            _ => true,
+        };
+        blocks.all_unique() && self.list.iter().enumerate().all(recurs)
+    }
+
+    /// Whether there is no disjunction of temporal formulas, so that one run shows a violation.
+    pub fn is_flat(&self) -> bool {
+        let temporal = |part: &&EquationId| !matches!(self.list[**part], Equation::State(_));
+        let forks = |equation: &Equation| match equation {
+            Equation::Or(parts) => parts.iter().filter(temporal).count() > 1,
+            _ => false,
+        };
+        !self.list.iter().any(forks)
+    }
+
+    /// Whether every violation is a single finite path.
+    pub fn is_invariance(&self) -> bool {
+        self.is_flat() && !self.has_least()
+    }
+
+    pub fn has_least(&self) -> bool {
+        self.least.contains(&true)
+    }
+
+    pub fn is_least(&self, id: EquationId) -> bool {
+        self.least[self.block[id]]
+    }
+}
+
+struct Builder(Vec<Equation>);
+
+impl Builder {
+    fn add(&mut self, equation: Equation) -> EquationId {
+        self.0.push(equation);
+        self.0.len() - 1
+    }
+
+    fn formula(&mut self, formula: &Formula, variable: EquationId) -> EquationId {
+        match formula {
+            Formula::Atom(cond) => self.add(Equation::State(cond.clone())),
+            Formula::And(left, right) | Formula::Or(left, right) => {
+                let parts = vec![self.formula(left, variable), self.formula(right, variable)];
+                self.connect(matches!(formula, Formula::And(..)), parts)
+            }
+            Formula::Next(inner) => {
+                let inner = self.formula(inner, variable);
+                self.add(Equation::Next(inner))
+            }
+            Formula::Globally(inner) => self.fixpoint(Equation::Greatest, |this, itself| {
+                let parts = vec![this.formula(inner, variable), this.add(Equation::Next(itself))];
+                this.add(Equation::And(parts))
+            }),
+            Formula::Finally(goal) => self.fixpoint(Equation::Least, |this, itself| {
+                let parts = vec![this.formula(goal, variable), this.add(Equation::Next(itself))];
+                this.add(Equation::Or(parts))
+            }),
+            Formula::Until(hold, goal) => self.fixpoint(Equation::Least, |this, itself| {
+                let go_on = vec![this.formula(hold, variable), this.add(Equation::Next(itself))];
+                let parts = vec![this.formula(goal, variable), this.add(Equation::And(go_on))];
+                this.add(Equation::Or(parts))
+            }),
+            Formula::Var => variable,
+            Formula::Mu(_, body) => self.fixpoint(Equation::Least, |this, x| this.formula(body, x)),
+            Formula::Nu(_, body) => {
+                self.fixpoint(Equation::Greatest, |this, x| this.formula(body, x))
+            }
+            Formula::After(path, inner) => {
+                let inner = self.formula(inner, variable);
+                self.after(path, inner, variable)
+            }
+        }
+    }
+
+    /// Joins two operands that were just built; two state conditions become one.
+    fn connect(&mut self, and: bool, parts: Vec<EquationId>) -> EquationId {
+        if let [.., Equation::State(left), Equation::State(right)] = &self.0[..]
+            && parts == [self.0.len() - 2, self.0.len() - 1]
+        {
+            let both = [left.clone(), right.clone()];
+            self.0.truncate(parts[0]);
+            return self.add(Equation::State(if and { Cond::all(both) } else { Cond::any(both) }));
+        }
+        self.add(if and { Equation::And(parts) } else { Equation::Or(parts) })
+    }
+
+    fn fixpoint(
+        &mut self,
+        kind: fn(EquationId) -> Equation,
+        body: impl FnOnce(&mut Builder, EquationId) -> EquationId,
+    ) -> EquationId {
+        let itself = self.add(kind(0));
+        self.0[itself] = kind(body(self, itself));
+        itself
+    }
+
+    fn after(&mut self, path: &Path, then: EquationId, variable: EquationId) -> EquationId {
+        match path {
+            Path::Next => self.add(Equation::Next(then)),
+            Path::Seq(parts) => {
+                parts.iter().rev().fold(then, |then, part| self.after(part, then, variable))
+            }
+            Path::Choice(parts) => {
+                let parts = parts.iter().map(|part| self.after(part, then, variable)).collect();
+                self.add(Equation::And(parts))
+            }
+            Path::Star(body) => self.fixpoint(Equation::Greatest, |this, itself| {
+                let again = this.after(body, itself, variable);
+                this.add(Equation::And(vec![then, again]))
+            }),
+            Path::Unless(excuse) => {
+                let excuse = self.formula(excuse, variable);
+                self.add(Equation::Or(vec![excuse, then]))
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! What is checked, and under which limits: conditions, transition systems and formulas.
+
+pub mod condition;
+pub mod limits;
+pub mod logic;
+pub mod options;
+pub mod problem;
+pub mod refinement;
+pub mod source;
+pub mod system;

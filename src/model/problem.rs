@@ -1,0 +1,63 @@
+//! What is to be checked: a system, its properties, and the domain with which the first round runs.
+
+use itertools::Itertools;
+
+use super::condition::{Cond, Rel};
+use super::logic::{Equations, Formula};
+use super::refinement::Refinement;
+use super::source::Span;
+use super::system::System;
+
+/// A system with the properties to check on it.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub system: System,
+    /// May be empty; whether that is an error depends on what the caller wants.
+    pub properties: Vec<Property>,
+    /// The user's `--pred`, `--element`, `--split` and `--rank`, each with its text's place.
+    pub given: Vec<(Refinement, Span)>,
+    /// The places of the `--init` conditions.
+    pub init_spans: Vec<Span>,
+    /// A program as it was understood, if that was asked for.
+    pub listing: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Property {
+    /// The formula as it was understood, such as `AG(n = e -> z = 0)`. It parses back.
+    pub text: String,
+    pub formula: Formula,
+    /// `None` for the implicit `AG !@error`.
+    pub span: Option<Span>,
+    pub premises: Vec<Premise>,
+}
+
+/// The premise of an implication, which makes it true for nothing if it is never met.
+#[derive(Clone, Debug)]
+pub struct Premise {
+    pub cond: Cond,
+    pub span: Span,
+    /// Whether it is outside all temporal operators, and so speaks of the initial states.
+    pub initially: bool,
+}
+
+impl Problem {
+    /// What the user gave; without a `--pred` or `--element`, also the atoms of the property and of
+    /// the program's conditions.
+    pub fn starting_domain(&self, property: &Property) -> Vec<Refinement> {
+        let given = self.given.iter().map(|(refinement, _)| refinement.clone());
+        let is_condition =
+            |given| matches!(given, Refinement::Predicate(_) | Refinement::Element(_));
+        if given.clone().any(is_condition) {
+            return given.collect();
+        }
+        let atoms = Equations::new(&property.formula).atoms();
+        let atoms = atoms.iter().chain(&self.system.atoms).filter(|atom| !atom.vars().is_empty());
+        let either_way = |atom: &&Cond| atom.tidy().min(atom.tidy().opposite());
+        let positive = |atom: &Cond| match atom {
+            Cond::Cmp(Rel::Ne, ..) => atom.negated(),
+            other => other.clone(),
+        };
+        atoms.unique_by(either_way).map(positive).map(Refinement::Predicate).chain(given).collect()
+    }
+}

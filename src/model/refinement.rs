@@ -1,0 +1,58 @@
+//! What an abstraction is made of. The user gives these as options, and repair proposes more.
+
+use std::collections::BTreeSet;
+
+use super::condition::{Cond, Expr, Node, Var};
+
+/// One thing that makes the abstraction more precise.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Refinement {
+    /// The domain has the condition and its negation.
+    Predicate(Cond),
+    /// The domain has the condition alone.
+    Element(Cond),
+    /// States at the node are kept apart by the condition, or else by all of the domain's.
+    Split(Node, Option<Cond>),
+    Rank(Rank),
+}
+
+/// A ranking function: its components, most significant first, for the cycles through a node.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Rank {
+    pub node: Node,
+    pub components: Vec<Expr>,
+}
+
+impl Refinement {
+    pub fn vars(&self) -> BTreeSet<Var> {
+        match self {
+            Refinement::Predicate(cond) | Refinement::Element(cond) => cond.vars(),
+            Refinement::Split(_, by) => by.iter().flat_map(Cond::vars).collect(),
+            Refinement::Rank(rank) => rank.vars().collect(),
+        }
+    }
+
+    pub fn is_rank(&self) -> bool {
+        matches!(self, Refinement::Rank(_))
+    }
+
+    /// What it adds to the domain, in a form in which repetitions are equal.
+    pub fn normal_forms(&self) -> Vec<Refinement> {
+        match self {
+            Refinement::Predicate(cond) => {
+                [cond.tidy(), cond.tidy().opposite()].map(Refinement::Element).into()
+            }
+            Refinement::Element(cond) => vec![Refinement::Element(cond.tidy())],
+            Refinement::Split(node, Some(cond)) => {
+                vec![Refinement::Split(*node, Some(cond.tidy().min(cond.tidy().opposite())))]
+            }
+            other => vec![other.clone()],
+        }
+    }
+}
+
+impl Rank {
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.components.iter().flat_map(Expr::vars)
+    }
+}

@@ -1,0 +1,206 @@
+//! A control flow graph, read as a transition system over (node, environment): section 2.
+//!
+//! `execute` takes a step by big-integer arithmetic and `symbolic` takes it on expressions, for the
+//! solver. An explicit system is a graph with one node and one variable, the state's number.
+
+mod execute;
+mod symbolic;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use petgraph::graph::DiGraph;
+use petgraph::visit::EdgeRef;
+
+use super::condition::{Cond, Expr, Int, Names, Node, Var};
+use super::source::Span;
+pub use execute::{State, Step, Stuck};
+pub use symbolic::{Fresh, Symbolic};
+
+pub type EdgeId = petgraph::graph::EdgeIndex;
+
+/// A program or an explicit system, with its initial states.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// Nodes are in source order, `e` and `error` last. These two have their edge to themselves.
+    pub graph: DiGraph<Point, Edge>,
+    /// In order of first occurrence.
+    pub variables: Vec<String>,
+    /// The names of the constants, which stand for their values in the edges.
+    pub constants: Vec<String>,
+    pub start: Node,
+    /// An explicit system has no `e` and no `error`.
+    pub end: Option<Node>,
+    pub error: Option<Node>,
+    /// What the initial states satisfy at `start`; it has no node tests.
+    pub init: Cond,
+    /// With a modulus, every variable and every `*` lies in `0..K`.
+    pub modulus: Option<Int>,
+    /// The comparisons in the program's tests, `assume`s and `assert`s, those with a `*` left out.
+    pub atoms: Vec<Cond>,
+    /// The states of an explicit system; empty for a program.
+    pub states: Vec<ExplicitState>,
+}
+
+/// What stands at a node.
+#[derive(Clone, Debug)]
+pub struct Point {
+    /// `s`, `e`, `error` or the node's number.
+    pub name: String,
+    pub labels: Vec<String>,
+    pub kind: PointKind,
+    /// The run, or the test from its keyword to the end of its condition. For `e` and `error`, the
+    /// program's last token.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PointKind {
+    Run,
+    If,
+    /// The test of a loop.
+    Loop,
+    Assert,
+    End,
+    Error,
+    /// The one node of an explicit system.
+    Explicit,
+}
+
+/// One way to take a step.
+#[derive(Clone, Debug, Default)]
+pub struct Edge {
+    pub actions: Vec<Action>,
+    /// The number of `*` operands. They are the variables right after the program's own.
+    pub inputs: usize,
+    /// The step in the source's words: `x := y; z := 0`, `w != 0`, `w = 0`.
+    pub text: String,
+    pub span: Span,
+    /// The `assume` statements, each with the index of its action.
+    pub assumptions: Vec<(usize, Span)>,
+}
+
+/// A part of a step. Its expressions are total and have no node tests.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// All values are computed before any is assigned.
+    Assign(Vec<(Var, Expr)>),
+    Assume(Cond),
+}
+
+impl Action {
+    pub fn assignments(&self) -> &[(Var, Expr)] {
+        if let Action::Assign(assignments) = self { assignments } else { &[] }
+    }
+
+    /// The variables and inputs that it reads.
+    pub fn reads(&self) -> BTreeSet<Var> {
+        match self {
+            Action::Assign(all) => all.iter().flat_map(|(_, value)| value.vars()).collect(),
+            Action::Assume(cond) => cond.vars(),
+        }
+    }
+}
+
+/// A state of an explicit system. Each of its edges is `assume(state = i); state := j`.
+#[derive(Clone, Debug)]
+pub struct ExplicitState {
+    pub name: String,
+    /// Its name in the line that lists its successors, or else where it is first named.
+    pub span: Span,
+    pub edges: Vec<EdgeId>,
+}
+
+impl System {
+    /// The one variable of an explicit system.
+    pub const STATE: Var = Var(0);
+
+    pub fn is_explicit(&self) -> bool {
+        !self.states.is_empty()
+    }
+
+    /// Whether the node is `e` or `error`, whose only step changes nothing.
+    pub fn is_final(&self, node: Node) -> bool {
+        [self.end, self.error].contains(&Some(node))
+    }
+
+    /// The edges that leave a node, in the order in which they were added.
+    pub fn edges_from(&self, node: Node) -> Vec<EdgeId> {
+        let mut edges: Vec<_> = self.graph.edges(node).map(|edge| edge.id()).collect();
+        edges.reverse();
+        edges
+    }
+
+    pub fn source(&self, edge: EdgeId) -> Node {
+        self.graph.raw_edges()[edge.index()].source()
+    }
+
+    pub fn target(&self, edge: EdgeId) -> Node {
+        self.graph.raw_edges()[edge.index()].target()
+    }
+
+    /// The state to which an edge of an explicit system leads.
+    pub fn explicit_target(&self, edge: EdgeId) -> Option<usize> {
+        match self.graph[edge].actions.last()?.assignments() {
+            [(_, Expr::Num(state))] if self.is_explicit() => state.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    pub fn assigned_by(&self, edge: EdgeId) -> BTreeSet<Var> {
+        self.graph[edge].actions.iter().flat_map(Action::assignments).map(|(var, _)| *var).collect()
+    }
+
+    /// Turns the variables that matter after the edge into those that matter before it.
+    pub fn make_live_before(&self, edge: EdgeId, live: &mut BTreeSet<Var>) {
+        for action in self.graph[edge].actions.iter().rev() {
+            match action {
+                Action::Assign(all) => {
+                    let needed: Vec<_> = all.iter().filter(|(var, _)| live.remove(var)).collect();
+                    live.extend(needed.into_iter().flat_map(|(_, value)| value.vars()));
+                }
+                Action::Assume(cond) => live.extend(cond.vars()),
+            }
+        }
+        live.retain(|var| var.0 < self.variables.len());
+    }
+
+    /// Calls `visit` on every expression in the steps and the initial condition.
+    pub fn each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
+        self.init.each_expr(visit);
+        for action in self.graph.edge_weights().flat_map(|edge| &edge.actions) {
+            match action {
+                Action::Assign(all) => all.iter().for_each(|(_, value)| value.each_expr(visit)),
+                Action::Assume(cond) => cond.each_expr(visit),
+            }
+        }
+    }
+
+    pub fn name(&self, node: Node) -> &str {
+        &self.graph[node].name
+    }
+}
+
+impl Names for System {
+    fn variable(&self, var: Var) -> String {
+        self.variables.get(var.0).cloned().unwrap_or_else(|| "*".into())
+    }
+
+    fn node_test(&self, node: Node, equal: bool) -> String {
+        let name = self.name(node);
+        let has =
+            |wanted: &str| self.variables.iter().chain(&self.constants).any(|it| it == wanted);
+        let compares_values = has("n") && (name.parse::<usize>().is_ok() || has(name));
+        match (compares_values, equal) {
+            (true, true) => format!("@{name}"),
+            (true, false) => format!("!@{name}"),
+            (false, true) => format!("n = {name}"),
+            (false, false) => format!("n != {name}"),
+        }
+    }
+
+    fn state(&self, state: usize) -> String {
+        self.states[state].name.clone()
+    }
+}

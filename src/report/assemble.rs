@@ -1,0 +1,92 @@
+//! Assembling a report as a call goes on: the input, the outcomes, and the limit that ended it.
+
+use std::sync::Arc;
+
+use super::Report;
+use super::export::certificate;
+use super::story::phrases::limit;
+use super::story::vacuity;
+use crate::model::limits::{Deadline, memory};
+use crate::model::options::Options;
+use crate::model::problem::Problem;
+use crate::model::source::{Diagnostic, Sources};
+use crate::search::outcome::Outcome;
+
+impl Report {
+    /// The report of reading the input. It has no outcomes yet.
+    pub(crate) fn new(
+        sources: Sources,
+        diagnostics: Vec<Diagnostic>,
+        problem: Option<Problem>,
+        options: &Options,
+    ) -> Report {
+        Report {
+            sources,
+            diagnostics,
+            problem: problem.map(Arc::new),
+            outcomes: Arc::default(),
+            options: options.clone(),
+            out_of_memory: false,
+        }
+    }
+
+    /// The report of input that was not read to its end. Short of a limit, that takes a panic.
+    pub(crate) fn unread(name: &str, options: &Options, deadline: Deadline) -> Report {
+        let limit = limit(memory::is_exhausted());
+        let message = match deadline.check() {
+            Ok(()) => Diagnostic::bug().with_message(format!("mokac failed while it read {name}")),
+            Err(_) => Diagnostic::warning().with_message(format!(
+                "the {limit} came before {name} was read, so nothing was checked"
+            )),
+        };
+        Report::new(Sources::default(), vec![message], None, options)
+    }
+
+    /// Refuses input that has nothing to check.
+    pub(crate) fn require_property(&mut self, name: &str) {
+        if self.problem.as_ref().is_some_and(|problem| problem.properties.is_empty()) {
+            let advice = "give a property, as in --prop \"AF n = e\" or a line `#prop AF n = e`, or write an `assert`";
+            self.refuse(
+                Diagnostic::error()
+                    .with_message(format!("nothing to check in {name}"))
+                    .with_note(advice),
+            );
+        }
+    }
+
+    /// Takes the outcomes, and adds the warnings that come of them.
+    pub(crate) fn conclude(&mut self, problem: &Problem, outcomes: Vec<Outcome>) {
+        self.diagnostics.extend(vacuity::warnings(&self.sources, problem, &outcomes));
+        if self.options.certificate {
+            self.diagnostics.extend(certificate::omissions(problem, &outcomes));
+        }
+        self.outcomes = outcomes.into();
+    }
+
+    /// Says so if the memory limit has ended the checks.
+    pub(crate) fn note_memory(&mut self) {
+        self.out_of_memory = memory::is_exhausted();
+        let message = format!("the checks were stopped at {} MiB of memory", memory::MEBIBYTES);
+        self.diagnostics
+            .extend(self.out_of_memory.then(|| Diagnostic::warning().with_message(message)));
+    }
+
+    /// The limit that ended the call, if one did.
+    pub(crate) fn limit(&self) -> &'static str {
+        limit(self.out_of_memory)
+    }
+
+    /// Makes this the report of bad input.
+    pub(crate) fn refuse(&mut self, error: Diagnostic) {
+        self.diagnostics.push(error);
+        self.problem = None;
+    }
+}
+
+/// The error for an output that a limit has cut off.
+pub fn unfinished() -> Diagnostic {
+    Diagnostic::error().with_message(match memory::is_exhausted() {
+        true => format!("the output is too large to make in {} MiB of memory", memory::MEBIBYTES),
+        false => "the output was not ready at the time limit".into(),
+    })
+}

@@ -1,0 +1,141 @@
+//! The loop of interpreting and repairing: section 6.
+//!
+//! Everything in this part only proposes. A wrong proposal costs time, since the kernel alone can
+//! make a proof or a counterexample.
+
+mod alarm;
+mod knowledge;
+mod minimal;
+pub mod outcome;
+pub mod record;
+pub mod schedule;
+mod shrink;
+mod small;
+mod strategies;
+mod unneeded;
+mod vacuity;
+
+use crate::kernel::abstraction::Analysis;
+use crate::kernel::concrete::enumeration::Enumeration;
+use crate::kernel::concrete::{self, Finding};
+use crate::kernel::counterexample::Counterexample;
+use crate::kernel::verdict::{Conclusion, Proof, Reason};
+use crate::model::limits::{Deadline, Timeout, work};
+use crate::model::options::{Detail, Engine, Options, Route};
+use crate::model::problem::{Problem, Property};
+use knowledge::Knowledge;
+use outcome::Outcome;
+use strategies::{Answer, OpenAlarm, Plan, Proposal};
+
+/// The state of the loop for one property.
+struct Search<'a> {
+    property: &'a Property,
+    options: &'a Options,
+    known: Knowledge<'a>,
+    plan: Plan,
+    /// On a small system: the work that repair may take.
+    budget: Option<u64>,
+    outcome: Outcome,
+    detail: Detail,
+    publish: &'a dyn Fn(&Outcome),
+}
+
+/// How the loop has ended.
+enum Ending {
+    Proved(Proof, Box<Analysis>),
+    Refuted(Counterexample),
+    Enumerated(Box<Finding>),
+    GaveUp(Reason),
+}
+
+impl Search<'_> {
+    /// Interpret; if there is an alarm, see whether it is real; if not, repair the domain.
+    fn run(&mut self) -> Result<Ending, Timeout> {
+        loop {
+            let domain = self.outcome.domain();
+            let analysis = self.known.interpret(&domain)?;
+            if let Some(proof) = analysis.proof() {
+                self.record(&analysis, None);
+                return Ok(Ending::Proved(proof, analysis.into()));
+            }
+
+            let diagnosis = alarm::examine(&mut self.known, &analysis)?;
+            self.record(&analysis, Some(&diagnosis));
+            if !diagnosis.ends.is_empty()
+                && let Some(counterexample) = self.known.counterexample()
+            {
+                return Ok(Ending::Refuted(counterexample));
+            }
+
+            let alarm = OpenAlarm { domain: &domain, analysis: &analysis, diagnosis: &diagnosis };
+            match self.plan.answer(&alarm, &mut self.known)? {
+                Answer::Proposed(Proposal::Repairs(repairs)) => self.add(repairs),
+                Answer::Proposed(Proposal::Replacement(repairs)) => self.replace(repairs),
+                Answer::Proposed(Proposal::Counterexample(run)) => return Ok(Ending::Refuted(run)),
+                Answer::Proposed(Proposal::Finding(found)) => return Ok(Ending::Enumerated(found)),
+                Answer::TryHarder => self.known.oracle.try_harder(),
+                Answer::None(reason) => return Ok(Ending::GaveUp(reason)),
+            }
+        }
+    }
+}
+
+/// Checks one property. `publish` gets what is known after each round, so that there is an answer
+/// even if the solver never returns.
+pub fn check(
+    problem: &Problem,
+    property: &Property,
+    options: &Options,
+    deadline: Deadline,
+    publish: &dyn Fn(&Outcome),
+) -> Outcome {
+    let is_concrete = options.engine == Engine::Concrete;
+    let start = if is_concrete { Vec::new() } else { problem.starting_domain(property) };
+    // Whoever tries refinements of their own is told how they fared.
+    let own_domain = !is_concrete && options.repair == Route::None && !problem.given.is_empty();
+    let mut search = Search {
+        property,
+        options,
+        known: Knowledge::new(&problem.system, &property.formula, start.clone(), deadline),
+        plan: Plan::new(options),
+        budget: None,
+        outcome: Outcome { start, ..Outcome::default() },
+        detail: if own_domain { Detail::Rounds } else { options.detail },
+        publish,
+    };
+    let ending = if is_concrete {
+        publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
+        let finding =
+            concrete::check(&problem.system, &property.formula, concrete::MOST_STATES, deadline);
+        Ending::Enumerated(finding.into())
+    } else {
+        search.run_or_enumerate(problem.properties.len())
+    };
+    search.conclude(ending);
+    if matches!(search.outcome.conclusion, Conclusion::Holds(_)) {
+        publish(&search.outcome);
+        if own_domain {
+            search.outcome.unneeded = search.unneeded(problem.given.len());
+            publish(&search.outcome);
+        }
+        let budget = search.budget.map(|budget| budget / 2);
+        search.outcome.vacuities = work::within(budget, || search.vacuities());
+    }
+    search.outcome
+}
+
+impl Search<'_> {
+    fn conclude(&mut self, ending: Ending) {
+        match ending {
+            Ending::Proved(proof, analysis) => self.shrink(proof, *analysis),
+            Ending::Refuted(run) => self.outcome.conclusion = Conclusion::Violated(run),
+            Ending::GaveUp(reason) => self.outcome.conclusion = Conclusion::Unknown(reason),
+            Ending::Enumerated(finding) => {
+                self.outcome.repairs.clear();
+                self.outcome.enumeration = Some(finding.enumeration);
+                (self.outcome.conclusion, self.known.explored) =
+                    (finding.conclusion, finding.explored);
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The one record of a check, as plain data. Every kind of output is rendered from it.
+
+mod repair;
+mod round;
+pub mod snapshot;
+
+use std::sync::Arc;
+
+use crate::kernel::concrete::enumeration::Enumeration;
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::{Cond, Node};
+use crate::model::problem::Premise;
+use crate::model::refinement::Refinement;
+use crate::model::source::Span;
+use crate::proof::certificate::Certificate;
+pub use repair::{Origin, RankKind, Repair};
+pub use round::{Alarm, Loss, Operation, Round};
+
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    pub conclusion: Conclusion,
+    /// The starting domain, with the user's splits and ranks.
+    pub start: Vec<Refinement>,
+    /// With a proof, the repairs that it needs; otherwise those made so far.
+    pub repairs: Vec<Repair>,
+    /// The runs of the abstract interpreter. All but the last ended in an alarm.
+    pub rounds: Vec<Arc<Round>>,
+    /// Present if the conclusion is the concrete engine's.
+    pub enumeration: Option<Enumeration>,
+    /// With a proof of `AG` over a state condition: what holds in the reachable states of each node.
+    pub invariants: Option<Arc<[Cond]>>,
+    /// With a proof, on request.
+    pub certificate: Option<Arc<Certificate>>,
+    pub vacuities: Vec<Vacuity>,
+    /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
+    pub unneeded: Option<Vec<usize>>,
+}
+
+/// Something that no run gets to, so that a "holds" may mislead.
+#[derive(Clone, Debug)]
+pub enum Vacuity {
+    NoInitialState,
+    /// Runs get to this `assume`, and none past it.
+    Assumption(Span),
+    Premise(Premise),
+    /// A node that an `AF` waits for.
+    Awaited(Node),
+    /// The first `assert`, where none is reached.
+    Assertion(Node),
+}
+
+impl Outcome {
+    /// The starting domain and the repairs.
+    pub fn domain(&self) -> Vec<Refinement> {
+        self.start.iter().cloned().chain(self.repairs.iter().map(Repair::scoped)).collect()
+    }
+}

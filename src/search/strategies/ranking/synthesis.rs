@@ -1,0 +1,126 @@
+//! Ranks for all cycles of an SCC.
+//!
+//! A segment can be a union of exponentially many polyhedra. So the ranks are made for a few, and
+//! each step on which the check then fails brings its polyhedron in.
+
+use super::component::Finder;
+use super::polyhedron::Polyhedron;
+use crate::kernel::rank::{Cycles, Descent};
+use crate::kernel::smt::{Answer, Farkas, Solver};
+use crate::model::condition::{Cond, Expr};
+use crate::model::refinement::Rank;
+use crate::model::system::Fresh;
+use crate::search::outcome::RankKind;
+
+/// How many polyhedra of each segment are there from the start.
+const FIRST_POLYHEDRA: usize = 4;
+
+/// The shape of the ranks that are looked for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    /// The conditions that tell the pieces apart.
+    pub pieces: Vec<Cond>,
+    pub most_phases: usize,
+    pub most_polyhedra: usize,
+}
+
+/// Why there are no ranks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Failure {
+    OfThisShape,
+    /// A run can go on for ever, as far as the polyhedra tell.
+    OfAnyShape,
+}
+
+/// Ranks that leave no cycle. There are none if no run can go round at all.
+pub fn synthesise(
+    cycles: &Cycles,
+    shape: &Shape,
+    farkas: &mut Farkas,
+    solver: &mut Solver,
+) -> Result<Vec<(Rank, RankKind)>, Failure> {
+    let (mut polyhedra, mut known) = (first_polyhedra(cycles, &shape.pieces, solver), 0);
+    while polyhedra.len() <= shape.most_polyhedra + cycles.segments().count() {
+        let endless =
+            polyhedra[known..].iter().map(|new| new.straight_on(Fresh::new(cycles.system)));
+        if solver.solve([&Cond::any(endless)]).is_ok() || solver.deadline.check().is_err() {
+            return Err(Failure::OfAnyShape);
+        }
+        let mut finder = Finder { cycles, conditions: &shape.pieces, farkas };
+        let found =
+            rank_all(&mut finder, &polyhedra, shape.most_phases).ok_or(Failure::OfThisShape)?;
+        let ranks: Vec<Rank> = found.iter().map(|(rank, _)| rank.clone()).collect();
+        let descent = Descent::check(cycles, &ranks, solver);
+        if descent.is_complete() {
+            return Ok(found);
+        }
+        known = polyhedra.len();
+        for (segment, model) in &descent.witnesses {
+            let covers =
+                |known: &Polyhedron| known.segment == *segment && known.cond.holds_for(model);
+            if !polyhedra.iter().any(covers) {
+                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces));
+            }
+        }
+        if polyhedra.len() == known {
+            break;
+        }
+    }
+    Err(Failure::OfThisShape)
+}
+
+fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec<Polyhedron> {
+    let mut polyhedra = Vec::new();
+    for segment in cycles.segments() {
+        let taken = cycles.taken(segment);
+        solver.assuming(cycles.definitions(segment).iter().chain(taken.conjuncts()), |solver| {
+            for _ in 0..FIRST_POLYHEDRA {
+                if solver.check() != Answer::Sat {
+                    break;
+                }
+                let polyhedron = Polyhedron::around(cycles, segment, &solver.model(), pieces);
+                solver.assert(&polyhedron.cond.negated());
+                polyhedra.push(polyhedron);
+            }
+        });
+    }
+    polyhedra
+}
+
+/// Takes away ranked polyhedra until no cycle is left. A part that no longer passes the test of its
+/// loop is an inner loop, and gets a rank of its own.
+fn rank_all(
+    finder: &mut Finder,
+    polyhedra: &[Polyhedron],
+    most_phases: usize,
+) -> Option<Vec<(Rank, RankKind)>> {
+    let cycles = finder.cycles;
+    let all: Vec<&Polyhedron> = polyhedra.iter().collect();
+    let mut open: Vec<_> =
+        cycles.parts(&all, |p| p.segment).into_iter().map(|part| (part, None)).collect();
+    let mut ranks: Vec<(Rank, RankKind)> = Vec::new();
+    while let Some((part, continued)) = open.pop() {
+        let found = (1..=most_phases).find_map(|phases| finder.find(&part, phases))?;
+        let index = continued.unwrap_or(ranks.len());
+        if continued.is_none() {
+            let node = part.iter().map(|p| cycles.node(p.segment.from)).min()?;
+            ranks.push((Rank { node, components: Vec::new() }, RankKind::Linear));
+        }
+        let (rank, kind) = &mut ranks[index];
+        *kind = match (rank.components.len(), &found.functions[..]) {
+            (0, [Expr::If(..)]) => RankKind::Piecewise,
+            (0, [_]) => RankKind::Linear,
+            (_, [_]) if *kind != RankKind::Multiphase => RankKind::Lexicographic,
+            _ => RankKind::Multiphase,
+        };
+        rank.components.extend(found.functions);
+        let left: Vec<_> =
+            part.iter().zip(found.ranked).filter(|(_, ranked)| !ranked).map(|(p, _)| *p).collect();
+        let mut own = Some(index);
+        for part in cycles.parts(&left, |p| p.segment) {
+            let same_loop = part.iter().any(|p| cycles.node(p.segment.from) == rank.node);
+            open.push((part, own.take_if(|_| same_loop)));
+        }
+    }
+    Some(ranks)
+}
