@@ -35,7 +35,7 @@ fn each_kind_of_rank_is_found_and_replays() {
         ("while (x > 0) { x := x + v; v := v - 1 }", "v, x"),
         (
             "while (x != 0) { if (x > 0) { x := x - 1 } else { x := x + 1 } }",
-            "if x > 0 then x else -x",
+            "abs(x)",
         ),
     ];
     for (program, rank) in kinds {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use z3::ast::{Ast, Dynamic};
 
 use super::terms::numeral;
-use crate::model::condition::{Cond, Expr, Op, Rel, Var};
+use crate::model::condition::{Cond, Expr, Op, Poly, Rel, Var};
 
 pub fn read_cond(term: &Dynamic) -> Option<Cond> {
     let operands = term.safe_decl().ok().map(|_| term.children())?;
@@ -48,10 +48,7 @@ fn read_comparison(rel: Rel, left: &Dynamic, right: &Dynamic) -> Option<Cond> {
             && r >= 0.into()
             && r < k
         {
-            let shifted = Expr::binary(Op::Sub, read_expr(value)?, Expr::Num(r));
-            return Some(
-                Expr::binary(Op::Rem, shifted, Expr::Num(k)).compare(Rel::Eq, Expr::num(0)),
-            );
+            return Some(Poly::of(&read_expr(value)?).shifted(-r).is_multiple_of(&k));
         }
     }
     Some(read_expr(left)?.compare(rel, read_expr(right)?))

@@ -67,9 +67,7 @@ fn combine_bounds(linear: &[(Int, Poly, Sign)]) -> Vec<Cond> {
         bounds.push((coefficient.clone(), rest.clone()));
         if *sign == Sign::Zero {
             bounds.push((-coefficient, rest.negated()));
-            let remainder =
-                Expr::binary(super::Op::Rem, rest.to_expr(), Expr::Num(coefficient.abs()));
-            facts.push(Poly::of(&remainder).is(Sign::Zero));
+            facts.push(rest.is_multiple_of(&coefficient.abs().max(Int::ONE)));
         }
     }
     let (lower, upper): (Vec<_>, Vec<_>) = bounds.into_iter().partition(|(c, _)| *c > Int::ZERO);

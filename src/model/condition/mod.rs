@@ -3,6 +3,7 @@
 //! Everything here is plain, total integer arithmetic: `x / 0 = 0` and `x % 0 = x`. A program's
 //! modulus, short-circuiting and failing divisions are spelled out when its edges are built.
 
+mod congruence;
 mod eliminate;
 mod eval;
 mod poly;

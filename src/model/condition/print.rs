@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Cond, Expr, Int, Node, Op, Rel, Var};
+use super::{Cond, Expr, Int, Node, Op, Poly, Rel, Var};
 
 /// How tightly a piece of text binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -134,12 +134,31 @@ fn show_expr<N: Names + ?Sized>(names: &N, expr: &Expr, needed: Level) -> String
         {
             (format!("({})", names.show(cond)), Level::Atom)
         }
+        Expr::If(cond, then, otherwise) if picks_greater(cond, then, otherwise) => {
+            let is_size = Poly::of(then).plus(&Poly::of(otherwise)) == Poly::default();
+            let [then, otherwise] = [then, otherwise].map(|case| show(case, Level::Iff));
+            (
+                if is_size { format!("abs({then})") } else { format!("max({then}, {otherwise})") },
+                Level::Atom,
+            )
+        }
+        Expr::If(cond, then, otherwise) if picks_greater(cond, otherwise, then) => {
+            let operands =
+                [then, otherwise].into_iter().sorted().map(|case| show(case, Level::Iff));
+            (format!("min({})", operands.format(", ")), Level::Atom)
+        }
         Expr::If(cond, then, otherwise) => {
             let (then, otherwise) = (show(then, Level::Sum), show(otherwise, Level::Iff));
             (format!("if {} then {then} else {otherwise}", names.show(cond)), Level::Iff)
         }
     };
     enclose(shown, needed)
+}
+
+/// Whether the condition says that `left` is the greater of the two.
+fn picks_greater(cond: &Cond, left: &Expr, right: &Expr) -> bool {
+    let says = |rel| left.clone().compare(rel, right.clone()).tidy() == cond.tidy();
+    matches!(cond, Cond::Cmp(..)) && (says(Rel::Ge) || says(Rel::Gt))
 }
 
 /// Whether the expression can be negative although no variable is.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Cond, Constraint, Expr, Int, Op, Poly, Rel, Sign};
+use super::{Cond, Constraint, Expr, Int, Poly, Rel, Sign};
 
 impl Expr {
     /// The same value, with like terms collected.
@@ -71,35 +71,31 @@ impl Cond {
                 let mut premises = parts.to_vec();
                 let last = premises.iter().map(merit).position_max().unwrap_or(0);
                 let conclusion = premises.remove(last);
-                Cond::all(premises.iter().map(|part| part.opposite().plain_congruence()))
+                Cond::all(premises.iter().map(|part| part.opposite().plain()))
                     .implies(conclusion.on_board())
             }
-            other => other.plain_congruence(),
+            other => other.plain(),
         }
     }
 
-    /// `(x + 18) % 20 = 0` as `(x - 2) % 20 = 0`, and `(x + 1) % 2 = 0` as `x % 2 != 0`.
-    fn plain_congruence(&self) -> Cond {
-        let Cond::Cmp(
-            rel @ (Rel::Eq | Rel::Ne),
-            Expr::Binary(Op::Rem, value, divisor),
-            Expr::Num(zero),
-        ) = self
-        else {
-            return self.clone();
-        };
-        let (Expr::Num(k), value) = (&**divisor, Poly::of(value)) else { return self.clone() };
-        if !zero.is_zero() || *k < Int::from(2) {
-            return self.clone();
+    /// `(x + 18) % 20 = 0` as `(x - 2) % 20 = 0`, and `(b = 0) = 0` as `b != 0`.
+    fn plain(&self) -> Cond {
+        match self {
+            Cond::Cmp(rel, Expr::If(test, then, otherwise), bound @ Expr::Num(_)) => {
+                let case = |value: &Expr| value.clone().compare(*rel, bound.clone()).tidy();
+                match (case(then), case(otherwise)) {
+                    (Cond::True, Cond::False) => test.on_board(),
+                    (Cond::False, Cond::True) => test.opposite().on_board(),
+                    (Cond::True, Cond::True) => Cond::True,
+                    (Cond::False, Cond::False) => Cond::False,
+                    _ => self.clone(),
+                }
+            }
+            Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero() => {
+                self.as_congruence().unwrap_or(self.clone())
+            }
+            _ => self.clone(),
         }
-        let offset = Int::from(value.offset().rem_euclid(k));
-        let (rel, offset) = match () {
-            () if *k == Int::from(2) && offset.is_one() => (rel.negated(), Int::ZERO),
-            () if &offset * 2 > *k => (*rel, offset - k),
-            () => (*rel, offset),
-        };
-        let value = value.without_offset().shifted(offset).to_expr();
-        Expr::binary(Op::Rem, value, Expr::Num(k.clone())).compare(rel, Expr::num(0))
     }
 }
 

@@ -295,25 +295,38 @@ impl<'a> Story<'a> {
     pub fn pruning(&self) -> Option<String> {
         let (held, kept) = (self.outcome.rounds.last()?.held, self.outcome.repairs.len());
         let proved = matches!(self.outcome.conclusion, Conclusion::Holds(_));
-        (proved && self.outcome.enumeration.is_none() && kept < held).then(|| {
-            let (held, verb) =
-                (phrases::count(held, "repair"), if kept == 1 { "is" } else { "are" });
-            format!("The last round had {held}, of which {kept} {verb} enough.")
-        })
+        let was_added = |repair: &Repair| {
+            let mut added = self.outcome.rounds.iter().flat_map(|round| &round.added);
+            added.any(|other| other.refinement == repair.refinement)
+        };
+        if !proved || self.outcome.enumeration.is_some() {
+            return None;
+        }
+        let had = format!("The last round had {}", phrases::count(held, "repair"));
+        match self.outcome.repairs.iter().all(was_added) {
+            true => (kept < held).then(|| {
+                format!("{had}, of which {kept} {} enough.", if kept == 1 { "is" } else { "are" })
+            }),
+            false => Some(format!(
+                "{had}. This simpler proof was found afterwards, and the interpreter has run on it too."
+            )),
+        }
     }
 
     /// What the abstract engine's proof took.
     pub fn proof(&self) -> String {
-        match self.outcome.repairs.len() {
-            _ if self.is_attempt() => self.success(),
-            0 => "The MOKA interpreter returned ⊥ on the starting domain.".into(),
-            made => {
-                format!(
-                    "After {}, the MOKA interpreter returned ⊥.",
-                    phrases::count(made, "repair")
-                )
-            }
-        }
+        let helpers = self.outcome.repairs.iter().filter(|repair| repair.is_helper).count();
+        let made = match (self.outcome.repairs.len() - helpers, helpers) {
+            _ if self.is_attempt() => return self.success(),
+            (0, 0) => return "The MOKA interpreter returned ⊥ on the starting domain.".into(),
+            (made, 0) | (0, made) => phrases::count(made, "repair"),
+            (made, _) => format!(
+                "{} and {}",
+                phrases::count(made, "repair"),
+                phrases::count(helpers, "helper")
+            ),
+        };
+        format!("After {made}, the MOKA interpreter returned ⊥.")
     }
 
     /// Why the concrete engine has the last word, if nobody asked for it.

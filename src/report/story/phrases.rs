@@ -238,6 +238,7 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
         Refinement::Predicate(_) | Refinement::Element(_) if system.is_explicit() => {
             format!("new element: {text}")
         }
+        Refinement::Element(_) if repair.is_helper => format!("helper: {text}"),
         Refinement::Predicate(_) | Refinement::Element(_) => format!("new predicate: {text}"),
         Refinement::Split(..) => format!("keep states apart here by {text}"),
         Refinement::Rank(..) => match repair.origin {

@@ -23,6 +23,7 @@ use terminal::Terminal;
 /// Further repairs are listed, a line each.
 const REPAIRS_ON_SOURCE: usize = 6;
 const REPAIRS_LISTED: usize = 20;
+const HELPERS_LISTED: usize = 4;
 
 pub fn render(report: &Report, color: bool) -> String {
     let mut terminal = Terminal::new(&report.sources, color);
@@ -154,8 +155,32 @@ impl<'a, 'p> Text<'a, 'p> {
         }
     }
 
+    /// The repairs on their lines, and their helpers in a list behind them.
     fn repairs(&mut self) {
-        let repairs = &self.outcome.repairs;
+        let all = &self.outcome.repairs;
+        let (repairs, helpers) = all.split_at(all.partition_point(|repair| !repair.is_helper));
+        self.on_source(if repairs.is_empty() { helpers } else { repairs });
+        if repairs.is_empty() || helpers.is_empty() {
+            return;
+        }
+        self.terminal.blank();
+        let title = format!(
+            "{}, for the steps between the tests of loops",
+            phrases::count(helpers.len(), "predicate")
+        );
+        self.terminal.heading("helpers", Color::Cyan, &title);
+        let row = |helper: &Repair| {
+            let line = self.report.sources.line(phrases::span_of_repair(self.system, helper));
+            vec![format!("line {line}"), phrases::kind_and_text(self.system, &helper.refinement).1]
+        };
+        let mut rows = helpers.iter().take(HELPERS_LISTED).map(row).collect_vec();
+        if let more @ 1.. = helpers.len() - rows.len() {
+            rows.push(vec![format!("… {more} more, in the output of `--format json`")]);
+        }
+        self.terminal.table(&rows);
+    }
+
+    fn on_source(&mut self, repairs: &[Repair]) {
         // One, and several.
         let kind = |repair: &Repair| match repair.refinement {
             Refinement::Rank(..) => ("ranking function", "ranking functions"),

@@ -73,6 +73,11 @@ impl<'a> Knowledge<'a> {
         }
     }
 
+    /// Prepares for another search from the starting domain. What has been learnt stays.
+    pub fn start_again(&mut self) {
+        (self.settled, self.wave, self.guessed) = Default::default();
+    }
+
     /// Runs the formula's MOKA program over the domain.
     pub fn interpret(&mut self, domain: &[Refinement]) -> Result<Analysis, Timeout> {
         Analysis::run(&mut self.oracle, &self.program, domain)
@@ -105,6 +110,7 @@ impl<'a> Knowledge<'a> {
 
     /// A repair that answers the latest alarm and is tracked at every node.
     pub fn repair(&self, refinement: Refinement, node: Node, origin: Origin) -> Repair {
-        Repair { refinement, scope: Vec::new(), node, origin, round: self.round }
+        let is_helper = origin == Origin::Between;
+        Repair { refinement, scope: Vec::new(), node, origin, round: self.round, is_helper }
     }
 }

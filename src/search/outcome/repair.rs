@@ -14,6 +14,8 @@ pub struct Repair {
     pub origin: Origin,
     /// The round whose alarm it answers.
     pub round: usize,
+    /// Whether it only carries a loop's invariant through the steps between two tests of loops.
+    pub is_helper: bool,
 }
 
 /// What proposed a repair.
@@ -45,9 +47,21 @@ pub enum RankKind {
     Multiphase,
     /// A constant, for a loop that no run can go round.
     Trivial,
+    /// Of any of these kinds.
+    Simplified,
 }
 
 impl Repair {
+    /// The same repair with a simpler refinement.
+    pub fn rewritten(&self, refinement: Refinement) -> Repair {
+        // What was known of a rank's kind was known of its old form.
+        let origin = match self.origin {
+            Origin::Farkas(_) => Origin::Farkas(RankKind::Simplified),
+            origin => origin,
+        };
+        Repair { refinement, origin, ..self.clone() }
+    }
+
     /// The refinement as the domain takes it, and as an option would give it.
     pub fn scoped(&self) -> Refinement {
         match &self.refinement {

@@ -105,6 +105,19 @@ fn auto(spacer: bool) -> Vec<Turn> {
     ]
 }
 
+/// Guessing with no backward repair before it; and for ranks, splits before pieces.
+fn alternatives(needs_ranks: bool) -> Vec<Vec<Turn>> {
+    let guessing = |first: Option<Turn>| {
+        let (guess, ranks) = (guess::Guess::default(), ranking::Ranks::default());
+        let levels = [Level::Plain, Level::Pairs, Level::Guarded];
+        let guesses =
+            levels.into_iter().flat_map(|level| [turn(guess.at(level)), turn(ranks.in_pieces(0))]);
+        first.into_iter().chain([turn(sampling::Sampling { steps: 600 })]).chain(guesses).collect()
+    };
+    let splits = needs_ranks.then(|| guessing(Some(turn(split::Split::Always))));
+    [guessing(None)].into_iter().chain(splits).collect()
+}
+
 /// The turns that the options ask for. `may_enumerate` unless the concrete engine has been tried.
 fn turns(options: &Options, may_enumerate: bool) -> Vec<Turn> {
     let mut turns = match options.repair {

@@ -74,6 +74,11 @@ impl Plan {
         Plan::of(super::auto(false).into_iter().take_while(|turn| !turn.is_costly).collect(), 0)
     }
 
+    /// One wave each of the orders that often give a shorter proof than `auto` has found.
+    pub fn alternatives(needs_ranks: bool) -> impl Iterator<Item = Plan> {
+        super::alternatives(needs_ranks).into_iter().map(|turns| Plan::of(turns, 0))
+    }
+
     fn of(turns: Vec<Turn>, idle_waves: u32) -> Plan {
         Plan { turns, next: 0, last_wave: idle_waves, idle_waves }
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use dashu_int::ops::Gcd;
 
-use super::relations::{Relations, divisible};
+use super::relations::Relations;
 use crate::model::condition::{Cond, Expr, Int, Poly, Sign};
 
 /// A bound that the solver has broken this often is given up.
@@ -87,7 +87,7 @@ impl Stride {
 
     fn fact(&self) -> Option<Cond> {
         let first = self.first.as_ref().filter(|_| !self.step.is_zero())?;
-        Some(divisible(&Poly::of(&self.term).shifted(-(first % &self.step)), &self.step))
+        Some(Poly::of(&self.term).shifted(-first).is_multiple_of(&self.step))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use dashu_int::ops::{Abs, BitTest, ExtendedGcd, Gcd, RemEuclid};
 
-use crate::model::condition::{Cond, Expr, Int, Op, Poly, Sign};
+use crate::model::condition::{Cond, Expr, Int, Poly, Sign};
 use crate::model::limits::work::{self, Work};
 
 /// A polynomial equation with a coefficient of more bits is an accident of the samples.
@@ -116,25 +116,10 @@ impl Relations {
                 .into_iter()
                 .fold(Poly::default(), |sum, (m, c)| sum.plus(&Poly::term(m.clone(), c.clone())));
             facts.push(match &self.modulus {
-                Some(k) => divisible(&poly, k),
+                Some(k) => poly.is_multiple_of(k),
                 None => poly.is(Sign::Zero),
             });
         }
         facts
     }
-}
-
-/// `poly % modulus = 0`, in lowest terms. An odd number reads `x % 2 != 0`.
-pub fn divisible(poly: &Poly, modulus: &Int) -> Cond {
-    let common = Int::from(Int::from(poly.content().gcd(modulus)).gcd(poly.offset()));
-    let poly = if poly.leads_with_minus() { poly.negated() } else { poly.clone() };
-    let lowest =
-        poly.terms().fold(Poly::constant(poly.offset() / &common), |sum, (monomial, c)| {
-            sum.plus(&Poly::term(monomial.clone(), c / &common))
-        });
-    let modulus = modulus / common;
-    let odd = modulus == 2.into() && !(lowest.offset() % &modulus).is_zero();
-    let dividend = if modulus == 2.into() { lowest.without_offset() } else { lowest };
-    let remainder = Poly::of(&Expr::binary(Op::Rem, dividend.to_expr(), Expr::Num(modulus)));
-    remainder.is(if odd { Sign::NonZero } else { Sign::Zero })
 }

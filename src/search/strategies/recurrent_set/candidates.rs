@@ -6,7 +6,7 @@ use dashu_int::ops::Gcd;
 use itertools::Itertools;
 
 use crate::kernel::counterexample::Passage;
-use crate::model::condition::{Cond, Constraint, Expr, Int, Op, Poly, Rel, Sign, Var};
+use crate::model::condition::{Cond, Constraint, Int, Poly, Sign, Var};
 use crate::model::system::State;
 use crate::search::knowledge::invariant::awkwardness;
 
@@ -60,10 +60,7 @@ pub fn candidates(passages: &[Passage], states: &[State]) -> Vec<Cond> {
             gap => stride.gcd(gap).into(),
         });
         if stride > Int::ONE && stride <= Int::from(1000) {
-            let rest = term.clone().shifted(-(&values[0] % &stride)).to_expr();
-            bounds.push(
-                Expr::binary(Op::Rem, rest, Expr::Num(stride)).compare(Rel::Eq, Expr::num(0)),
-            );
+            bounds.push(term.clone().shifted(-&values[0]).is_multiple_of(&stride));
         }
     }
     signs.sort_by_key(awkwardness);

@@ -1,7 +1,10 @@
-//! After the interpreter returned ⊥: drop the repairs that the proof can do without, and read off
-//! its invariants.
+//! After the interpreter returned ⊥: drop the repairs that the proof can do without, simplify
+//! the others, and read off its invariants.
 
-use rustc_hash::FxHashMap;
+mod rewrites;
+mod simplify;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
 use super::minimal::minimal;
@@ -11,7 +14,9 @@ use crate::kernel::verdict::{Conclusion, Proof};
 use crate::model::condition::Cond;
 use crate::model::limits::work;
 use crate::model::logic::Formula;
+use crate::model::options::Route;
 use crate::model::refinement::Refinement;
+use crate::model::system::PointKind;
 use crate::proof::certificate::certify;
 
 /// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
@@ -25,30 +30,56 @@ impl Search<'_> {
             return;
         }
         (self.publish)(&self.outcome);
-        let is_rank = |repair: &Repair| repair.refinement.is_rank();
         self.outcome.repairs.retain(|repair| match &repair.refinement {
             Refinement::Rank(rank) => analysis.lattice.used_ranks.contains(rank),
             _ => true,
         });
-        let many = self.outcome.repairs.iter().filter(|repair| is_rank(repair)).count() > FEW_RANKS;
+        let mut smallest = work::within(self.budget, || self.drop_unneeded());
+        if self.options.repair == Route::Auto && !self.known.system.is_explicit() {
+            smallest = self.simplify().or(smallest);
+        }
+        self.mark_helpers();
+        let order = |repair: &Repair| (repair.is_helper, repair.round, repair.node);
+        self.outcome.repairs.sort_by_key(order);
+        smallest.iter_mut().for_each(|analysis| self.read_off(analysis));
+    }
+
+    /// A weakest precondition is a helper if it stands away from the tests of loops, and has the
+    /// variables of one that stands at such a test.
+    fn mark_helpers(&mut self) {
+        let at_loop =
+            |repair: &Repair| self.known.system.graph[repair.node].kind == PointKind::Loop;
+        let is_backward = |repair: &Repair| {
+            repair.origin == Origin::Backward && matches!(repair.refinement, Refinement::Element(_))
+        };
+        let invariants = self.outcome.repairs.iter().filter(|it| is_backward(it) && at_loop(it));
+        let subjects: FxHashSet<_> = invariants.map(|repair| repair.refinement.vars()).collect();
+        for repair in self.outcome.repairs.iter_mut().filter(|it| is_backward(it) && !at_loop(it)) {
+            repair.is_helper = subjects.contains(&repair.refinement.vars());
+        }
+    }
+
+    /// Returns the analysis of the repairs that are left, if it has dropped any.
+    fn drop_unneeded(&mut self) -> Option<Analysis> {
+        let repairs = std::mem::take(&mut self.outcome.repairs);
+        let many = repairs.iter().filter(|repair| repair.refinement.is_rank()).count() > FEW_RANKS;
         let (fixed, open): (Vec<_>, Vec<_>) =
-            self.outcome.repairs.iter().cloned().partition(|repair| many && is_rank(repair));
+            repairs.into_iter().partition(|repair| many && repair.refinement.is_rank());
         let mut smallest = None;
-        let suffices = |kept: &[Repair]| {
-            let repairs = kept.iter().chain(&fixed).map(Repair::scoped);
-            let domain: Vec<_> = self.outcome.start.iter().cloned().chain(repairs).collect();
-            let again = self.known.interpret(&domain).ok();
-            again
-                .filter(|run| run.proof().is_some())
+        let kept = minimal(&open, |kept| {
+            self.proves_with(&[kept, &fixed].concat())
                 .map(|smaller| smallest = Some(smaller))
                 .is_some()
-        };
-        self.outcome.repairs = work::within(self.budget, || minimal(&open, suffices));
-        self.outcome.repairs.extend(fixed);
-        self.outcome
-            .repairs
-            .sort_by_key(|repair| (repair.round, repair.origin == Origin::Between, repair.node));
-        smallest.iter_mut().for_each(|analysis| self.read_off(analysis));
+        });
+        self.outcome.repairs = [kept, fixed].concat();
+        smallest
+    }
+
+    /// The analysis with these repairs, if it returns ⊥.
+    fn proves_with(&mut self, repairs: &[Repair]) -> Option<Analysis> {
+        let start = self.outcome.start.iter().cloned();
+        let domain: Vec<_> = start.chain(repairs.iter().map(Repair::scoped)).collect();
+        self.known.interpret(&domain).ok().filter(|analysis| analysis.proof().is_some())
     }
 
     /// Puts the proof's invariants and certificate on record.
