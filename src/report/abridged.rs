@@ -22,14 +22,8 @@ pub fn text(report: &Report, color: bool) -> String {
 }
 
 pub fn json(report: &Report) -> String {
-    let result = |(property, outcome): (_, &Outcome)| {
-        let mut result = json::verdict(property, outcome);
-        if let Conclusion::Unknown(reason) = outcome.conclusion {
-            result["reason"] = json::reason(reason);
-        }
-        result
-    };
-    json::document(report, results(report).map(result).collect())
+    let verdicts = results(report).map(|(property, outcome)| json::verdict(property, outcome));
+    json::document(report, verdicts.collect())
 }
 
 fn results(report: &Report) -> impl Iterator<Item = (&Property, &Outcome)> {

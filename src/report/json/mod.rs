@@ -1,11 +1,12 @@
-//! The report as JSON. Scripts rely on these fields: add to them, and change none.
+//! The report as JSON: fills the fields of [`schema`].
+
+mod schema;
 
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
-use serde_json::{Map, Value, json};
 
 use super::Report;
 use super::story::{Story, enumeration, phrases, rank_failure, stories};
-use crate::kernel::concrete::enumeration::Enumeration;
+use crate::kernel::concrete::enumeration::{Counts, Enumeration};
 use crate::kernel::counterexample::{Ending, Run};
 use crate::kernel::verdict::{Conclusion, Reason};
 use crate::model::condition::{Int, Names};
@@ -21,197 +22,193 @@ const STATES_LISTED: usize = 10_000;
 const VALUES_LISTED: usize = 2_000_000;
 
 pub fn render(report: &Report) -> String {
-    document(report, stories(report).map(|story| result(&story)).collect())
+    document(report, stories(report).map(|story| answer(&story)).collect())
 }
 
-pub fn document(report: &Report, results: Vec<Value>) -> String {
-    let diagnostics: Vec<_> =
-        report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
-    let mut document = json!({"version": 1, "diagnostics": diagnostics});
-    document["results"] = results.into();
-    format!("{document:#}\n")
+pub fn document(report: &Report, results: Vec<schema::Answer>) -> String {
+    let diagnostics = report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
+    let document = schema::Document { version: 1, diagnostics, results };
+    serde_json::to_string_pretty(&document).expect("all keys are strings") + "\n"
 }
 
-/// The fields that every result has, with no repair listed.
-pub fn verdict(property: &Property, outcome: &Outcome) -> Value {
-    let verdict = outcome.conclusion.name();
-    let engine = if outcome.enumeration.is_some() { "concrete" } else { "abstract" };
-    json!({"property": property.text, "verdict": verdict, "engine": engine, "repairs": []})
-}
-
-pub fn reason(reason: Reason) -> Value {
-    match reason {
-        Reason::Alarm => "alarm".into(),
-        Reason::Timeout => "timeout".into(),
-        Reason::Solver => "solver".into(),
+/// The verdict and its reason, with no repair listed.
+pub fn verdict<'a>(property: &'a Property, outcome: &Outcome) -> schema::Answer<'a> {
+    schema::Answer {
+        property: &property.text,
+        verdict: outcome.conclusion.name(),
+        engine: if outcome.enumeration.is_some() { "concrete" } else { "abstract" },
+        reason: match outcome.conclusion {
+            Conclusion::Holds(_) | Conclusion::Violated(_) => None,
+            Conclusion::Unknown(Reason::Alarm) => Some("alarm"),
+            Conclusion::Unknown(Reason::Timeout) => Some("timeout"),
+            Conclusion::Unknown(Reason::Solver) => Some("solver"),
+        },
+        ..Default::default()
     }
 }
 
-fn diagnostic(sources: &Sources, diagnostic: &Diagnostic) -> Value {
-    let severity = match diagnostic.severity {
-        Severity::Bug | Severity::Error => "error",
-        Severity::Warning => "warning",
-        Severity::Note | Severity::Help => "note",
-    };
+fn diagnostic<'a>(sources: &'a Sources, diagnostic: &'a Diagnostic) -> schema::Diagnostic<'a> {
     let label = diagnostic.labels.iter().find(|label| label.style == LabelStyle::Primary);
-    let position = label.map(|label| sources.position(label.file_id, label.range.start));
+    let (line, column) =
+        label.map(|label| sources.position(label.file_id, label.range.start)).unzip();
     let details = label.map(|label| &label.message).into_iter().chain(&diagnostic.notes);
-    json!({
-        "severity": severity,
-        "message": diagnostic.message,
-        "file": label.map(|label| sources.name(label.file_id)),
-        "line": position.map(|(line, _)| line),
-        "column": position.map(|(_, column)| column),
-        "notes": details.filter(|text| !text.is_empty()).collect::<Vec<_>>(),
+    schema::Diagnostic {
+        severity: match diagnostic.severity {
+            Severity::Bug | Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note | Severity::Help => "note",
+        },
+        message: &diagnostic.message,
+        file: label.map(|label| sources.name(label.file_id)),
+        line,
+        column,
+        notes: details.filter(|text| !text.is_empty()).collect(),
+    }
+}
+
+fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
+    let Story { report: Report { sources, .. }, system, property, outcome, .. } = *story;
+    let (initial_states, detail) = match &outcome.enumeration {
+        Some(Enumeration::Done(counts)) => (Some(initial_states(system, counts)), None),
+        Some(stopped) => (None, Some(enumeration::describe(story, stopped))),
+        None => (None, None),
+    };
+    let is_abstract_proof =
+        matches!(outcome.conclusion, Conclusion::Holds(_)) && outcome.enumeration.is_none();
+    schema::Answer {
+        repairs: outcome.repairs.iter().map(|made| repair(sources, system, made)).collect(),
+        initial_states,
+        detail,
+        rank_failure: failed_rank(system, outcome),
+        replay: is_abstract_proof.then(|| phrases::replay(system, outcome)),
+        invariants: outcome.invariants.as_ref().filter(|_| is_abstract_proof).map(|invariants| {
+            let named = system.graph.node_weights().zip(&**invariants);
+            named.map(|(point, cond)| (point.name.as_str(), system.show(cond))).collect()
+        }),
+        counterexample: match &outcome.conclusion {
+            Conclusion::Violated(counterexample) => tree(system, counterexample.runs()),
+            _ => None,
+        },
+        attempt: story.is_attempt().then(|| attempt(story)),
+        ..verdict(property, outcome)
+    }
+}
+
+fn initial_states<'a>(system: &'a System, counts: &Counts) -> schema::InitialStates<'a> {
+    schema::InitialStates {
+        total: counts.initial,
+        violating: counts.violating,
+        listed: counts.listed.iter().map(|listed| state(system, listed)).collect(),
+        ignored: counts.ignored.iter().map(|var| system.variable(*var)).collect(),
+    }
+}
+
+fn failed_rank<'a>(system: &'a System, outcome: &Outcome) -> Option<schema::RankFailure<'a>> {
+    let failure = rank_failure::of(outcome)?;
+    let [before, after] = rank_failure::change(failure).map(|value| integer(&value));
+    Some(schema::RankFailure {
+        node: system.name(failure.rank.node),
+        component: failure.component,
+        message: rank_failure::fault(system, failure),
+        from: state(system, &failure.from),
+        to: state(system, &failure.to),
+        before,
+        after,
     })
 }
 
-fn result(story: &Story) -> Value {
-    let Story { report: Report { sources, .. }, system, property, outcome, .. } = *story;
-    let mut result = verdict(property, outcome);
-    result["repairs"] = outcome.repairs.iter().map(|made| repair(sources, system, made)).collect();
-    match &outcome.enumeration {
-        Some(Enumeration::Done(counts)) => {
-            let listed: Vec<_> = counts.listed.iter().map(|listed| state(system, listed)).collect();
-            let ignored: Vec<_> = counts.ignored.iter().map(|var| system.variable(*var)).collect();
-            result["initial_states"] = json!({"total": counts.initial, "violating": counts.violating, "listed": listed, "ignored": ignored});
-        }
-        Some(stopped) => result["detail"] = enumeration::describe(story, stopped).into(),
-        None => {}
-    }
-    if let Some(failure) = rank_failure::of(outcome) {
-        let [before, after] = rank_failure::change(failure).map(|value| integer(&value));
-        result["rank_failure"] = json!({
-            "node": system.name(failure.rank.node),
-            "component": failure.component,
-            "message": rank_failure::fault(system, failure),
-            "from": state(system, &failure.from),
-            "to": state(system, &failure.to),
-            "before": before,
-            "after": after,
-        });
-    }
-    match &outcome.conclusion {
-        Conclusion::Holds(_) if outcome.enumeration.is_some() => {}
-        Conclusion::Holds(_) => {
-            result["replay"] = phrases::replay(system, outcome).into();
-            if let Some(invariants) = &outcome.invariants {
-                let named = system.graph.node_weights().zip(&**invariants);
-                result["invariants"] =
-                    named.map(|(point, cond)| (point.name.clone(), system.show(cond))).collect();
-            }
-        }
-        Conclusion::Violated(counterexample) => {
-            result["counterexample"] = tree(system, counterexample.runs())
-        }
-        Conclusion::Unknown(why) => result["reason"] = reason(*why),
-    }
-    if story.is_attempt() {
-        result["attempt"] = attempt(story);
-    }
-    result
-}
-
-/// How the user's own refinements fared.
-fn attempt(story: &Story) -> Value {
+fn attempt<'a>(story: &Story<'a>) -> schema::Attempt<'a> {
     let Story { report: Report { sources, .. }, system, outcome, .. } = *story;
-    let mut attempt = json!({"suffices": matches!(outcome.conclusion, Conclusion::Holds(_))});
-    if outcome.unneeded.is_some() {
-        let unneeded = story.unneeded().into_iter().map(|(given, span)| {
+    let unneeded = outcome.unneeded.is_some().then(|| {
+        let located = story.unneeded().into_iter().map(|(given, span)| {
             let [option, text] = phrases::option(system, given);
             let (line, column) = sources.position(span.source, span.start);
-            let file = sources.name(span.source);
-            json!({"option": option, "text": text, "file": file, "line": line, "column": column})
+            schema::Unneeded { option, text, file: sources.name(span.source), line, column }
         });
-        attempt["unneeded"] = unneeded.collect();
+        located.collect()
+    });
+    let defeat = |round| schema::Defeat { breaks: breaks(story, round), hint: story.hint() };
+    schema::Attempt {
+        suffices: matches!(outcome.conclusion, Conclusion::Holds(_)),
+        unneeded,
+        defeat: story.defeat().map(defeat),
     }
-    let Some(index) = story.defeat() else { return attempt };
-    let finding = story.finding(index);
-    let line = finding.place.map(|(span, _)| sources.line(span));
-    let cycle = story.round(index).alarm.as_ref().and_then(|alarm| alarm.cycle.first());
-    attempt["breaks"] = match (story.loss(index), cycle) {
-        (Some(loss), _) => {
-            let [genuine, intruder] = [0, 1].map(|side| {
-                finding.contrast.as_ref().map(|contrast| state(system, contrast.states[side].0))
-            });
-            json!({
-                "operation": loss.operation.name(),
-                "node": system.name(loss.node),
-                "line": line,
-                "value": system.show(&loss.kept),
-                "genuine": genuine,
-                "intruder": intruder,
-            })
-        }
-        (None, Some(edge)) => {
-            json!({"operation": "loop", "node": system.name(system.source(*edge)), "line": line})
-        }
-        (None, None) => Value::Null,
-    };
-    attempt["hint"] = story.hint().into();
-    attempt
 }
 
-fn repair(sources: &Sources, system: &System, repair: &Repair) -> Value {
-    let (kind, text) = phrases::kind_and_text(system, &repair.refinement);
-    json!({
-        "kind": kind,
-        "node": system.name(repair.node),
-        "line": sources.line(phrases::span_of_repair(system, repair)),
-        "text": text,
-        "source": repair.origin.name(),
+/// Where the round loses precision, or else the loop that it cannot rule out.
+fn breaks<'a>(story: &Story<'a>, round: usize) -> Option<schema::Break<'a>> {
+    let Story { report: Report { sources, .. }, system, .. } = *story;
+    let finding = story.finding(round);
+    let line = finding.place.map(|(span, _)| sources.line(span));
+    let Some(loss) = story.loss(round) else {
+        let edge = story.round(round).alarm.as_ref()?.cycle.first()?;
+        let node = system.name(system.source(*edge));
+        return Some(schema::Break { operation: "loop", node, line, loss: None });
+    };
+    let [genuine, intruder] = [0, 1].map(|side| {
+        finding.contrast.as_ref().map(|contrast| state(system, contrast.states[side].0))
+    });
+    Some(schema::Break {
+        operation: loss.operation.name(),
+        node: system.name(loss.node),
+        line,
+        loss: Some(schema::Loss { value: system.show(&loss.kept), genuine, intruder }),
     })
+}
+
+fn repair<'a>(sources: &Sources, system: &'a System, repair: &Repair) -> schema::Repair<'a> {
+    let (kind, text) = phrases::kind_and_text(system, &repair.refinement);
+    schema::Repair {
+        kind,
+        node: system.name(repair.node),
+        line: sources.line(phrases::span_of_repair(system, repair)),
+        text,
+        source: repair.origin.name(),
+    }
 }
 
 /// Nests each branch into the run that it leaves. A branch from an omitted state is omitted too.
-fn tree(system: &System, runs: &[Run]) -> Value {
-    let mut branches: Vec<Vec<Value>> = vec![Vec::new(); runs.len()];
+fn tree<'a>(system: &'a System, runs: &[Run]) -> Option<schema::Run<'a>> {
+    let mut branches: Vec<Vec<schema::Run>> = runs.iter().map(|_| Vec::new()).collect();
     let listed = (VALUES_LISTED / system.variables.len().max(1) / 2 * 2).clamp(2, STATES_LISTED);
     let listings: Vec<_> = runs.iter().map(|run| run.listing(system, listed)).collect();
-    let mut whole = Value::Null;
+    let mut whole = None;
     for (number, run) in runs.iter().enumerate().rev() {
         let listing = &listings[number];
-        let states: Vec<_> = listing.states.iter().map(|listed| state(system, listed)).collect();
-        let mut object = json!({"states": states, "loop": null});
-        match &run.ending {
-            Ending::Stop => {}
-            Ending::Recurrent(recurrence) => {
-                object["recurrent"] = system.show(&recurrence.set).into()
-            }
+        let (r#loop, recurrent) = match &run.ending {
+            Ending::Stop => (None, None),
+            Ending::Recurrent(recurrence) => (None, Some(system.show(&recurrence.set))),
             Ending::Loop(back) => match listing.position(*back) {
-                Some(listed) => object["loop"] = listed.into(),
-                None => object["recurrent"] = system.show(&system.exactly(run.last())).into(),
+                Some(listed) => (Some(listed), None),
+                None => (None, Some(system.show(&system.exactly(run.last())))),
             },
-        }
-        if !listing.omitted.is_zero() {
-            object["omitted"] = integer(&listing.omitted);
-        }
-        if !branches[number].is_empty() {
-            object["branches"] = std::mem::take(&mut branches[number]).into_iter().rev().collect();
-        }
+        };
+        let nested = schema::Run {
+            states: listing.states.iter().map(|listed| state(system, listed)).collect(),
+            r#loop,
+            recurrent,
+            omitted: (!listing.omitted.is_zero()).then(|| integer(&listing.omitted)),
+            branches: branches[number].drain(..).rev().collect(),
+            from: run.origin.and_then(|(parent, index)| listings[parent].position(index)),
+        };
         match run.origin {
-            None => whole = object,
-            Some((parent, index)) => {
-                branches[parent].extend(listings[parent].position(index).map(|from| {
-                    object["from"] = from.into();
-                    object
-                }))
-            }
+            None => whole = Some(nested),
+            Some((parent, _)) if nested.from.is_some() => branches[parent].push(nested),
+            Some(_) => {}
         }
     }
     whole
 }
 
-fn state(system: &System, state: &State) -> Value {
+fn state<'a>(system: &'a System, state: &State) -> schema::State<'a> {
     let named = system.variables.iter().zip(&state.env).filter(|_| !system.is_explicit());
-    let env: Map<_, _> = named.map(|(name, value)| (name.clone(), integer(value))).collect();
-    json!({"node": phrases::place(system, state), "env": env})
+    let env = named.map(|(name, value)| (name.as_str(), integer(value))).collect();
+    schema::State { node: phrases::place(system, state), env }
 }
 
-/// Past 2^53 a JSON number loses digits in most readers.
-fn integer(value: &Int) -> Value {
+fn integer(value: &Int) -> schema::Integer {
     match i64::try_from(value) {
-        Ok(small) if small.unsigned_abs() <= 1 << 53 => small.into(),
-        _ => value.to_string().into(),
+        Ok(small) if small.unsigned_abs() <= 1 << 53 => schema::Integer::Small(small),
+        _ => schema::Integer::Large(value.to_string()),
     }
 }
