@@ -1,45 +1,25 @@
 //! One line on the terminal that says how far a long check is.
 
-use std::io::{self, IsTerminal, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 const QUIET_AT_FIRST: Duration = Duration::from_secs(1);
-const BETWEEN_UPDATES: Duration = Duration::from_millis(100);
 
-/// Back to the first column, and erase the line.
-const ERASE: &str = "\r\x1b[K";
-
-/// It writes nothing into a pipe, and erases itself when it is dropped.
-pub struct StatusLine {
-    started: Instant,
-    next: Option<Duration>,
-    shown: bool,
-}
+/// It writes nothing into a pipe or a dumb terminal, and erases itself when it is dropped.
+pub struct StatusLine(ProgressBar);
 
 impl StatusLine {
     pub fn new() -> StatusLine {
-        let capable = io::stderr().is_terminal()
-            && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        StatusLine {
-            started: Instant::now(),
-            next: capable.then_some(QUIET_AT_FIRST),
-            shown: false,
-        }
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        let line = ProgressBar::new_spinner().with_style(style);
+        StatusLine(line.with_finish(ProgressFinish::AndClear))
     }
 
     pub fn show(&mut self, text: &str) {
-        let elapsed = self.started.elapsed();
-        if self.next.is_some_and(|next| elapsed >= next) {
-            _ = write!(io::stderr(), "{ERASE}{} s: {text}", elapsed.as_secs());
-            (self.next, self.shown) = (Some(elapsed + BETWEEN_UPDATES), true);
-        }
-    }
-}
-
-impl Drop for StatusLine {
-    fn drop(&mut self) {
-        if self.shown {
-            _ = write!(io::stderr(), "{ERASE}");
+        let elapsed = self.0.elapsed();
+        if elapsed >= QUIET_AT_FIRST {
+            self.0.set_message(format!("{} s: {text}", elapsed.as_secs()));
         }
     }
 }
