@@ -1,4 +1,7 @@
 //! A headless Chromium, driven by the DevTools protocol over a pair of pipes.
+//!
+//! `headless_chrome` and `chromiumoxide` speak only through a TCP port that any local user can open,
+//! and the first adds minutes to a clean build of the tests.
 
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::MetadataExt;
