@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use fastrand::Rng;
 use itertools::Itertools;
 
+use crate::choices::Rng;
 use crate::expression::{Expr, Op, VARIABLES};
 use crate::formula::{Formula, Modality, Paths};
 use crate::generate::{Formulas, Logic, Programs, pick};
@@ -64,7 +64,9 @@ impl Case {
         logic: Logic,
         wanted: impl Fn(&System, Option<&Formula>) -> bool,
     ) -> Case {
+        let mut systems = rng.attempts();
         loop {
+            systems.begin();
             let system = if kind == Kind::Explicit {
                 Some(explicit(rng))
             } else {
@@ -72,15 +74,18 @@ impl Case {
             };
             let Some(system) = system.filter(|system| wanted(system, None)) else { continue };
             let mut scrambled = system.model.scattered(system.samples.clone());
+            let random = rng.unshrunk();
             for successors in &mut scrambled.successors {
-                successors.extend([(); 2].map(|_| rng.usize(..system.samples.len())));
+                successors.extend([(); 2].map(|_| random.usize(..system.samples.len())));
             }
             let mut first_steps = system.model.scattered(system.model.states.clone());
             for &state in &system.model.initial {
                 first_steps.successors[state] = system.model.successors[state].clone();
                 first_steps.initial.push(state);
             }
+            let mut formulas = rng.attempts();
             for _ in 0..20 {
+                formulas.begin();
                 let (atoms, places) = (&system.atoms, &system.places);
                 let formula = Formulas { rng, logic, atoms, places }.property();
                 if formula.is_state_condition() || !wanted(&system, Some(&formula)) {
@@ -101,7 +106,9 @@ impl Case {
 
     /// Whether a loop of counters ends, or meets a condition. It does for an even seed.
     pub fn of_a_loop(seed: u64, rng: &mut Rng, kind: Kind) -> Case {
+        let mut attempts = rng.attempts();
         loop {
+            attempts.begin();
             let Some(system) = program(rng, kind, true) else { continue };
             let end = Expr::At("e".into());
             let goal =
@@ -136,6 +143,7 @@ impl System {
     pub fn conditions(&self, rng: &mut Rng) -> Vec<Directive> {
         let mut domain = vec![("pred".into(), "true".into())];
         for _ in 0..rng.usize(..6) {
+            let _part = rng.part();
             let (first, second) = (pick(rng, &self.atoms), pick(rng, &self.atoms));
             let condition = match rng.u8(..8) {
                 0 => Op::Implies.of(pick(rng, &self.places), first),
@@ -148,6 +156,7 @@ impl System {
     }
 
     fn domain(&self, rng: &mut Rng) -> Vec<Directive> {
+        let _part = rng.part();
         let mut domain = if rng.u8(..3) == 0 { Vec::new() } else { self.conditions(rng) };
         for _ in 0..pick(rng, &[0, 0, 0, 1, 2]) {
             let node = match pick(rng, &self.places) {
@@ -163,6 +172,7 @@ impl System {
 }
 
 fn explicit(rng: &mut Rng) -> System {
+    let _part = rng.part();
     let size = rng.usize(2..9);
     let names = (0..size).map(|state| format!("a{state}")).collect_vec();
     let some = |rng: &mut Rng, most: usize| {
@@ -175,6 +185,7 @@ fn explicit(rng: &mut Rng) -> System {
     model.initial = some(rng, 3);
     let mut text = format!("initial {}\n", listed(&model.initial));
     for (state, name) in names.iter().enumerate() {
+        let _part = rng.part();
         let is_mentioned = model.successors.iter().any(|targets| targets.contains(&state));
         if !is_mentioned || rng.u8(..6) > 0 {
             let most = rng.usize(1..4);
@@ -194,6 +205,7 @@ fn explicit(rng: &mut Rng) -> System {
 
 /// `None` if the program that came up has no initial state, hardly moves, or reaches too much.
 fn program(rng: &mut Rng, kind: Kind, counting: bool) -> Option<System> {
+    let _part = rng.part();
     let modulus = (kind == Kind::Modular).then(|| rng.i128(2..6));
     let variables = rng.usize(1..if modulus > Some(3) { 3 } else { 4 });
     let (length, one_statement_a_step) = (rng.usize(2..5), rng.u8(..4) == 0);
@@ -236,7 +248,7 @@ fn program(rng: &mut Rng, kind: Kind, counting: bool) -> Option<System> {
     if modulus.is_some() {
         model = Model::explore(samples.clone(), usize::MAX, |state| machine.successors(state))?;
     } else {
-        rng.shuffle(&mut samples);
+        rng.unshrunk().shuffle(&mut samples);
         samples.truncate(300);
         samples.extend(model.states.iter().cloned());
     }

@@ -1,9 +1,9 @@
 //! A program means the same in every dialect, and whatever its variables are called.
 
-use fastrand::Rng;
 use itertools::Itertools;
 use mokac::{Emit, Options};
 
+use crate::choices::Rng;
 use crate::expression::{Expr, Op, VARIABLES};
 use crate::generate::{Programs, pick};
 use crate::harness::for_each_seed;

@@ -62,7 +62,9 @@ fn the_semantics_on_stacks_agrees_with_both() {
 fn without_repair_a_proof_is_exactly_the_abstract_bottom() {
     let tally = for_each_seed("abstract", 80, |seed, rng| {
         let (kind, logic) = (pick(rng, &[Kind::Explicit, Kind::Modular]), pick(rng, &LOGICS));
+        let mut attempts = rng.attempts();
         let mut case = loop {
+            attempts.begin();
             let mut case = Case::matching(0, rng, kind, logic, |_, formula| {
                 formula.is_none_or(|formula| {
                     !formula.to_string().contains("<->")

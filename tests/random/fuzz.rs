@@ -1,16 +1,17 @@
 //! Whatever the input, there is no panic, and what is printed is well formed and can be pasted.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use fastrand::Rng;
 use itertools::Itertools;
 use mokac::{Detail, Emit, Engine, Options, Report, Route, Verdict};
 use serde_json::Value;
 
+use crate::choices::Rng;
 use crate::generate::pick;
-use crate::harness::{Tally, for_each_seed, panics_in_mokac};
+use crate::harness::{Tally, for_each_seed};
 use crate::mutate::{Harm, Input};
+use crate::panics::{Recipe, panics_in_mokac};
+use crate::shrink::shrinking;
 
 const LIMIT: Duration = Duration::from_millis(300);
 
@@ -69,14 +70,14 @@ fn fuzz(
     test: impl Fn(&Input, &mut Rng) -> &'static str,
 ) -> Tally {
     let tally = for_each_seed(name, usual_cases, |seed, rng| {
-        let (input, panics) = (Input::damaged(seed, rng, harm), panics_in_mokac());
-        match catch_unwind(AssertUnwindSafe(|| test(&input, rng))) {
-            Ok(outcome) if panics_in_mokac() == panics => outcome.into(),
-            _ => {
-                eprintln!("MOKAC_SEED={seed} MOKAC_CASES=1\n{}\n", recipe(&input));
-                "failed".into()
-            }
-        }
+        let outcome = shrinking(rng, |rng| {
+            let (input, panics) = (Input::damaged(seed, rng, harm), panics_in_mokac());
+            let _recipe = Recipe(format!("MOKAC_SEED={seed} MOKAC_CASES=1\n{}", recipe(&input)));
+            let outcome = test(&input, rng);
+            assert_eq!(panics_in_mokac(), panics, "a thread of mokac panicked");
+            outcome
+        });
+        outcome.unwrap_or("failed").into()
     });
     assert_eq!(tally.count("failed"), 0);
     tally

@@ -1,7 +1,6 @@
 //! Random expressions, programs and formulas.
 
-use fastrand::Rng;
-
+use crate::choices::Rng;
 use crate::expression::{Expr, Op};
 use crate::formula::{Extreme, Formula, Modality, Path, Paths};
 use crate::program::Statement;
@@ -33,6 +32,7 @@ impl Programs<'_> {
     }
 
     fn number(&mut self, depth: usize) -> Expr {
+        let _part = self.rng.part();
         let op = match self.rng.u8(..20) {
             _ if depth == 0 => return self.variable(),
             0..7 => return self.operand(),
@@ -47,14 +47,23 @@ impl Programs<'_> {
     }
 
     pub fn comparison(&mut self) -> Expr {
-        let op = pick(self.rng, &[Op::Eq, Op::Eq, Op::Ne, Op::Ne, Op::Lt, Op::Le, Op::Gt, Op::Ge]);
-        let depth = usize::from(self.rng.u8(..4) == 0);
-        let (left, right) = (self.number(depth), self.operand());
-        if left == right { self.comparison() } else { op.of(left, right) }
+        let _part = self.rng.part();
+        let mut attempts = self.rng.attempts();
+        loop {
+            attempts.begin();
+            let op =
+                pick(self.rng, &[Op::Eq, Op::Eq, Op::Ne, Op::Ne, Op::Lt, Op::Le, Op::Gt, Op::Ge]);
+            let depth = usize::from(self.rng.u8(..4) == 0);
+            let (left, right) = (self.number(depth), self.operand());
+            if left != right {
+                return op.of(left, right);
+            }
+        }
     }
 
     /// A condition of the program.
     fn test(&mut self) -> Expr {
+        let _part = self.rng.part();
         match self.rng.u8(..20) {
             0..3 => Expr::Any,
             3 => self.test().negated(),
@@ -83,6 +92,7 @@ impl Programs<'_> {
     /// A loop of two counters that may well end, by a way that is not obvious.
     pub fn counting_loop(&mut self) -> Vec<Statement> {
         let step = |this: &mut Self| {
+            let _part = this.rng.part();
             let target = this.rng.usize(..this.variables);
             let value = match this.rng.u8(..5) {
                 0 => this.operand(),
@@ -103,10 +113,14 @@ impl Programs<'_> {
     }
 
     pub fn block(&mut self, length: usize, depth: usize, in_loop: bool) -> Vec<Statement> {
-        (0..length).map(|_| self.statement(depth, in_loop)).collect()
+        let _part = self.rng.part();
+        let statement =
+            |at| (at == 0 || !self.rng.is_out_of_parts()).then(|| self.statement(depth, in_loop));
+        (0..length).map_while(statement).collect()
     }
 
     fn statement(&mut self, depth: usize, in_loop: bool) -> Statement {
+        let _part = self.rng.part();
         let (long, short) = (self.rng.usize(1..4), self.rng.usize(..2));
         match self.rng.u8(..40) {
             0..8 if depth > 0 => Statement::If(
@@ -172,6 +186,7 @@ impl Slot {
 
 impl Formulas<'_> {
     pub fn property(&mut self) -> Formula {
+        let _part = self.rng.part();
         let slot = Slot { depth: self.rng.usize(1..4), paths: Paths::All, binder: None };
         match self.rng.u8(..8) {
             0 | 1 if self.logic == Logic::Actl => {
@@ -195,6 +210,7 @@ impl Formulas<'_> {
     }
 
     fn formula(&mut self, slot: Slot) -> Formula {
+        let _part = self.rng.part();
         let inner = Slot { depth: slot.depth.saturating_sub(1), ..slot };
         match self.rng.u8(..20) {
             0..8 if slot.binder == Some(slot.paths) => self.recursion(slot),
@@ -276,6 +292,7 @@ impl Formulas<'_> {
     }
 
     fn path(&mut self, depth: usize, slot: Slot) -> Path {
+        let _part = self.rng.part();
         let choice = self.rng.u8(if depth == 0 { 0..4 } else { 2..12 });
         let mut part = || Box::new(self.path(depth - 1, slot));
         match choice {

@@ -1,15 +1,15 @@
 //! Chooses the seeds, calls mokac, and says how to repeat a case that fails.
 
 use std::collections::BTreeMap;
-use std::sync::Once;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use fastrand::Rng;
 use mokac::{Engine, Options, Route};
 use serde_json::Value;
 
 use crate::case::{Case, Directive};
+use crate::choices::Rng;
+use crate::panics::{Recipe, panics_in_mokac};
+use crate::shrink::shrinking;
 
 /// For calls that end by themselves.
 pub const AMPLE: Duration = Duration::from_secs(20);
@@ -17,6 +17,7 @@ pub const AMPLE: Duration = Duration::from_secs(20);
 pub const BRIEF: Duration = Duration::from_millis(800);
 
 /// Runs a test on each seed, and counts what it returns. The name makes the cases its own.
+/// The first case that fails is shrunk, and ends the test.
 pub fn for_each_seed(
     name: &str,
     usual_cases: u64,
@@ -25,10 +26,13 @@ pub fn for_each_seed(
     let setting = |name| std::env::var(name).ok().map(|text| text.parse().expect("a number"));
     let first: u64 = setting("MOKAC_SEED").unwrap_or(0);
     let cases = setting("MOKAC_CASES").unwrap_or(usual_cases);
-    let salt = name.bytes().fold(0, |salt, byte| Rng::with_seed(salt ^ u64::from(byte)).u64(..));
+    let salt =
+        name.bytes().fold(0, |salt, byte| fastrand::Rng::with_seed(salt ^ u64::from(byte)).u64(..));
     let mut counts = BTreeMap::new();
     for seed in first..first + cases {
-        *counts.entry(test(seed, &mut Rng::with_seed(salt ^ seed))).or_default() += 1;
+        let outcome = shrinking(&mut Rng::with_seed(salt ^ seed), |rng| test(seed, rng));
+        let outcome = outcome.unwrap_or_else(|| panic!("failed: MOKAC_SEED={seed} MOKAC_CASES=1"));
+        *counts.entry(outcome).or_default() += 1;
     }
     println!("{name}: {cases} cases, {counts:?}");
     Tally { cases, counts }
@@ -67,7 +71,7 @@ pub struct Call {
 /// The result of a call. If the test panics while this lives, it prints how to repeat the call.
 pub struct Answer {
     pub result: Value,
-    recipe: String,
+    _recipe: Recipe,
 }
 
 impl Call {
@@ -80,12 +84,11 @@ impl Call {
         let Call { property, domain, engine, repair, timeout } = self;
         let (seed, name, file) = (case.seed, case.file_name(), case.file(property, domain));
         let how = format!("--engine {engine:?} --repair {repair:?}").to_lowercase();
-        let recipe = format!(
+        let mut recipe = Recipe(format!(
             "MOKAC_SEED={seed} MOKAC_CASES=1\n--- {name}\n{file}---\n\
              mokac {name} --prop '{property}' {how} --timeout {}",
             timeout.as_secs_f64()
-        );
-        let mut answer = Answer { result: Value::Null, recipe };
+        ));
         let mut options = Options::default();
         options.directives.prop.push(property.clone());
         (options.engine, options.repair, options.timeout) = (*engine, *repair, *timeout);
@@ -93,24 +96,12 @@ impl Call {
         let report = mokac::check(&name, file.as_bytes(), &options).json();
         let mut report: Value = serde_json::from_str(&report).expect("the report is JSON");
         assert!(report["results"][0].is_object(), "refused: {:#}", report["diagnostics"]);
-        answer.result = report["results"][0].take();
+        let result = report["results"][0].take();
+        recipe.0 += &format!("\nanswered {result}");
+        let answer = Answer { result, _recipe: recipe };
         assert!(!answer.gave_up() || panics_in_mokac() == panics, "a thread of mokac panicked");
         answer
     }
-}
-
-/// mokac checks in threads of its own, which have no names. A panic there would pass for a time-out.
-pub fn panics_in_mokac() -> usize {
-    static PANICS: AtomicUsize = AtomicUsize::new(0);
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let report = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            PANICS.fetch_add(std::thread::current().name().is_none().into(), Ordering::SeqCst);
-            report(panic);
-        }));
-    });
-    PANICS.load(Ordering::SeqCst)
 }
 
 impl Answer {
@@ -121,13 +112,5 @@ impl Answer {
     /// Whether time or the solver ran out, which says nothing about the domain.
     pub fn gave_up(&self) -> bool {
         self.verdict() == "unknown" && self.result["reason"] != "alarm"
-    }
-}
-
-impl Drop for Answer {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            eprintln!("\n{}\nanswered {}", self.recipe, self.result);
-        }
     }
 }

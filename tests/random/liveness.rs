@@ -1,10 +1,10 @@
 //! Ranks and recurrent sets, against the textbook checker.
 
-use fastrand::Rng;
 use mokac::{Engine, Route};
 use serde_json::Value;
 
 use crate::case::{Case, Kind};
+use crate::choices::Rng;
 use crate::evidence;
 use crate::expression::VARIABLES;
 use crate::generate::pick;
@@ -36,6 +36,7 @@ fn judge_without_count(case: &Case, mut answer: Answer) -> String {
 }
 
 fn random_component(rng: &mut Rng, names: &[&str]) -> String {
+    let _part = rng.part();
     let ([x, y], k) = ([(); 2].map(|()| pick(rng, names)), rng.i32(0..12));
     let shapes = [
         format!("{k} - {x}"),
@@ -59,6 +60,10 @@ fn given_ranks_are_never_wrong() {
         }
         let mut call = Call::new(&case, Engine::Abstract, Route::None, BRIEF);
         for _ in 0..16 {
+            if rng.is_out_of_parts() {
+                break;
+            }
+            let _part = rng.part();
             let components = [(); 3].map(|()| random_component(rng, &names));
             call.domain
                 .push(("rank".into(), format!("s: {}", components[..rng.usize(1..=3)].join(", "))));

@@ -19,6 +19,7 @@ mod textbook;
 
 // Making cases, running them and judging the answers.
 mod case;
+mod choices;
 #[path = "../common/mod.rs"]
 #[allow(dead_code, reason = "these tests call the library and not the binary")]
 mod common;
@@ -26,6 +27,8 @@ mod evidence;
 mod generate;
 mod harness;
 mod mutate;
+mod panics;
+mod shrink;
 #[path = "../solvers/mod.rs"]
 mod solvers;
 

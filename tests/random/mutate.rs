@@ -4,10 +4,10 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use fastrand::Rng;
 use itertools::Itertools;
 
 use crate::case::{Case, KINDS, LOGICS};
+use crate::choices::Rng;
 use crate::common::files;
 use crate::generate::pick;
 
@@ -87,6 +87,9 @@ impl Input {
             options.push((option, value.to_owned()));
         }
         for _ in 0..pick(rng, &[1, 1, 2, 3, 8]) {
+            if rng.is_out_of_parts() {
+                break;
+            }
             let part = rng.usize(..=options.len());
             let part = options.get_mut(part).map_or(&mut text, |(_, value)| value);
             *part = change_tokens(part, rng, harm);
@@ -102,6 +105,7 @@ impl Input {
 
 /// The name and the text, less its comments, of a valid file.
 fn original(seed: u64, rng: &mut Rng) -> (String, String) {
+    let _part = rng.part();
     static SAMPLES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
         let paths = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
         let sample = |path: &Path| {
@@ -119,6 +123,7 @@ fn original(seed: u64, rng: &mut Rng) -> (String, String) {
 }
 
 fn change_tokens(text: &str, rng: &mut Rng, harm: Harm) -> String {
+    let _part = rng.part();
     // Letters and the signs of operators hold together; anything else stands alone.
     let kind = |(at, c): &(usize, char)| match c {
         _ if c.is_alphanumeric() => 0,
@@ -160,6 +165,7 @@ fn change_tokens(text: &str, rng: &mut Rng, harm: Harm) -> String {
 }
 
 fn change_bytes(content: &mut Vec<u8>, rng: &mut Rng) {
+    let _part = rng.part();
     if rng.u8(..4) == 0 {
         let text = format!("\u{feff}{}", String::from_utf8_lossy(content));
         *content = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
