@@ -10,6 +10,7 @@ use crate::formula::{Formula, Modality, Paths};
 use crate::generate::{Formulas, Logic, Programs, pick};
 use crate::machine::Machine;
 use crate::model::{Model, State};
+use crate::program::Statement;
 use crate::{program, textbook};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -203,7 +204,6 @@ fn explicit(rng: &mut Rng) -> System {
     System { kind: Kind::Explicit, text, model, machine: None, samples: states, atoms, places }
 }
 
-/// `None` if the program that came up has no initial state, hardly moves, or reaches too much.
 fn program(rng: &mut Rng, kind: Kind, counting: bool) -> Option<System> {
     let _part = rng.part();
     let modulus = (kind == Kind::Modular).then(|| rng.i128(2..6));
@@ -212,55 +212,72 @@ fn program(rng: &mut Rng, kind: Kind, counting: bool) -> Option<System> {
     let mut programs = Programs { rng, variables, modulus, labels: 0 };
     let statements =
         if counting { programs.counting_loop() } else { programs.block(length, 2, false) };
-    let atoms = (0..5).map(|_| programs.comparison()).collect_vec();
-    let machine = Machine::new(&statements, modulus, one_statement_a_step)?;
-    let source = program::text(&statements);
+    System::of_program(programs, &statements, one_statement_a_step)
+}
 
-    let mut init = Vec::new();
-    for (index, name) in VARIABLES[..variables].iter().enumerate() {
-        let (variable, value) = (|| Expr::Variable(index), rng.i128(-2..3));
-        let is = |op: Op, value| op.of(variable(), Expr::integer(value));
-        match (modulus, rng.u8(..4)) {
-            (None, 0) => init.push(Op::And.of(is(Op::Ge, value - 1), is(Op::Le, value))),
-            (None, _) => init.push(is(Op::Eq, value)),
-            (Some(modulus), 0) => init.push(is(Op::Eq, value.rem_euclid(modulus))),
-            (Some(_), 1) => init.push(pick(rng, &atoms)),
-            _ => {}
-        }
-        // A variable exists only if the program or an `--init` mentions it.
-        if modulus.is_some() && !source.contains(name) {
-            init.push(is(Op::Ge, 0));
-        }
-    }
-    let envs = (0..variables).map(|_| modulus.map_or(-3..3, |k| 0..k)).multi_cartesian_product();
-    let everywhere = machine.nodes().cartesian_product(envs);
-    let small = everywhere.map(|(node, env)| State { node: node.clone(), env }).collect_vec();
-    let is_initial = |state: &State| {
-        state.node == "s" && init.iter().all(|condition| Model::default().holds(condition, state))
-    };
-    let initial = small.iter().filter(|state| is_initial(state)).cloned().collect_vec();
-    let mut model = Model::explore(initial.clone(), 200, |state| machine.successors(state))?;
-    let reached: BTreeSet<String> = model.states.iter().map(|state| state.node.clone()).collect();
-    if reached.len() < 3 || 2 * reached.len() < machine.nodes().count() {
-        return None;
-    }
-    let mut samples = small;
-    if modulus.is_some() {
-        model = Model::explore(samples.clone(), usize::MAX, |state| machine.successors(state))?;
-    } else {
-        rng.unshrunk().shuffle(&mut samples);
-        samples.truncate(300);
-        samples.extend(model.states.iter().cloned());
-    }
-    model.initial = model.states.iter().positions(is_initial).collect();
-    model.labels =
-        machine.labels().map(|(name, node)| (name.clone(), vec![node.clone()])).collect();
-    let places = reached.iter().chain(model.labels.keys()).cloned();
-    let places = places.chain(["e".into(), "error".into()]).map(Expr::At).collect();
+impl System {
+    /// Adds initial states and atoms. `None` if the program has no initial state, hardly moves, or
+    /// reaches too much.
+    pub fn of_program(
+        mut programs: Programs,
+        statements: &[Statement],
+        one_statement_a_step: bool,
+    ) -> Option<System> {
+        let atoms = (0..5).map(|_| programs.comparison()).collect_vec();
+        let Programs { rng, variables, modulus, .. } = programs;
+        let kind = if modulus.is_some() { Kind::Modular } else { Kind::Plain };
+        let machine = Machine::new(statements, modulus, one_statement_a_step)?;
+        let source = program::text(statements);
 
-    let mut text = init.iter().map(|condition| format!("#init {condition}\n")).join("");
-    text.extend(modulus.map(|modulus| format!("#modulus {modulus}\n")));
-    text.extend(one_statement_a_step.then_some("#step statement\n"));
-    text += &source;
-    Some(System { kind, text, model, machine: Some(machine), samples, atoms, places })
+        let mut init = Vec::new();
+        for (index, name) in VARIABLES[..variables].iter().enumerate() {
+            let (variable, value) = (|| Expr::Variable(index), rng.i128(-2..3));
+            let is = |op: Op, value| op.of(variable(), Expr::integer(value));
+            match (modulus, rng.u8(..4)) {
+                (None, 0) => init.push(Op::And.of(is(Op::Ge, value - 1), is(Op::Le, value))),
+                (None, _) => init.push(is(Op::Eq, value)),
+                (Some(modulus), 0) => init.push(is(Op::Eq, value.rem_euclid(modulus))),
+                (Some(_), 1) => init.push(pick(rng, &atoms)),
+                _ => {}
+            }
+            // A variable exists only if the program or an `--init` mentions it.
+            if modulus.is_some() && !source.contains(name) {
+                init.push(is(Op::Ge, 0));
+            }
+        }
+        let envs =
+            (0..variables).map(|_| modulus.map_or(-3..3, |k| 0..k)).multi_cartesian_product();
+        let everywhere = machine.nodes().cartesian_product(envs);
+        let small = everywhere.map(|(node, env)| State { node: node.clone(), env }).collect_vec();
+        let is_initial = |state: &State| {
+            state.node == "s"
+                && init.iter().all(|condition| Model::default().holds(condition, state))
+        };
+        let initial = small.iter().filter(|state| is_initial(state)).cloned().collect_vec();
+        let mut model = Model::explore(initial.clone(), 200, |state| machine.successors(state))?;
+        let reached: BTreeSet<String> =
+            model.states.iter().map(|state| state.node.clone()).collect();
+        if reached.len() < 3 || 2 * reached.len() < machine.nodes().count() {
+            return None;
+        }
+        let mut samples = small;
+        if modulus.is_some() {
+            model = Model::explore(samples.clone(), usize::MAX, |state| machine.successors(state))?;
+        } else {
+            rng.unshrunk().shuffle(&mut samples);
+            samples.truncate(300);
+            samples.extend(model.states.iter().cloned());
+        }
+        model.initial = model.states.iter().positions(is_initial).collect();
+        model.labels =
+            machine.labels().map(|(name, node)| (name.clone(), vec![node.clone()])).collect();
+        let places = reached.iter().chain(model.labels.keys()).cloned();
+        let places = places.chain(["e".into(), "error".into()]).map(Expr::At).collect();
+
+        let mut text = init.iter().map(|condition| format!("#init {condition}\n")).join("");
+        text.extend(modulus.map(|modulus| format!("#modulus {modulus}\n")));
+        text.extend(one_statement_a_step.then_some("#step statement\n"));
+        text += &source;
+        Some(System { kind, text, model, machine: Some(machine), samples, atoms, places })
+    }
 }

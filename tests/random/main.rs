@@ -37,5 +37,6 @@ mod dialects;
 mod exactness;
 mod fuzz;
 mod liveness;
+mod recursion;
 mod round_trips;
 mod soundness;
