@@ -54,11 +54,10 @@ impl Explored {
 
     /// Whether no state of the vertex satisfies the condition, a state condition of the formula.
     pub fn refutes(&self, vertex: Vertex, cond: &Cond) -> bool {
-        let states = self.stretch(vertex).map_or_else(
-            || std::slice::from_ref(self.state(vertex)),
-            |acceleration| &acceleration.first,
-        );
-        states.iter().all(|state| !state.satisfies(cond))
+        match self.stretch(vertex) {
+            Some(acceleration) => acceleration.failing.contains(cond),
+            None => !self.state(vertex).satisfies(cond),
+        }
     }
 
     /// Records a recurrent set.

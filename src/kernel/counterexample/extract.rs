@@ -47,6 +47,8 @@ pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
             continue;
         }
         let premise = support[0];
+        // Inside an acceleration, a second premise is about that inside again.
+        pending.extend(support.get(1).map(|inside| (*inside, run, index)));
         let target = failures.subject(premise).1;
         if explored.stretch(target).is_some() {
             // The inside of an acceleration is not listed: its claims stand at the state before it.

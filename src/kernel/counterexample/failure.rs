@@ -2,6 +2,11 @@
 //!
 //! A *claim* says that an equation fails at a vertex. Claims about `&&` and `[]` need one of their
 //! premises and claims about `||` all. Inside a least fixpoint, premises may go round for ever.
+//!
+//! A claim about the inside of an acceleration is about all its states. Each of them is followed by
+//! another or by the landing, so there `[] f` fails if `f` fails both inside and at the landing. No
+//! number of steps is assumed. For the `[] X` of a fixpoint that cannot count, the landing is enough:
+//! that claim serves only to show that `X` fails inside, which follows state by state from the last.
 
 use std::collections::VecDeque;
 
@@ -103,6 +108,13 @@ impl<'a> Failures<'a> {
         let needs_all = match &list[id] {
             _ if explored.recurrence(vertex, id).is_some() => true,
             Equation::State(_) => decided(&id) == Some(true),
+            Equation::Next(inner) if explored.stretch(vertex).is_some() => {
+                rest_on(*inner, explored.successors(vertex)[0].0);
+                if !self.equations.is_plain_recursion(id) {
+                    rest_on(*inner, vertex);
+                }
+                true
+            }
             Equation::Next(inner) => {
                 explored.successors(vertex).iter().for_each(|(to, _)| rest_on(*inner, *to));
                 false

@@ -1,6 +1,8 @@
 //! The first and last states of a run that is too long to show whole.
 
-use super::{Move, Run};
+use std::ops::Range;
+
+use super::{ClosedForm, Course, Move, Piece, Run, clocked};
 use crate::model::condition::Int;
 use crate::model::system::{State, Step, System};
 
@@ -83,6 +85,14 @@ impl Listing {
         from: Int,
         to: Int,
     ) {
+        if let Some(Move::Accelerated(acceleration)) = taken
+            && let Course::Polynomial(form) = &acceleration.course
+        {
+            let (first, begins) = (self.states.len(), from.is_zero());
+            self.spell_out_loop(system, form, &clocked(state), &acceleration.times, &(from..to));
+            self.indices[first] = begins.then_some(index);
+            return;
+        }
         let turn = taken.map_or(&[][..], Move::turn);
         let (mut state, mut offset) = match taken {
             Some(Move::Accelerated(acceleration)) => {
@@ -100,6 +110,51 @@ impl Listing {
             }
             offset += 1;
             state = step.and_then(|step| system.take(&state, step).ok()).unwrap_or(state);
+        }
+    }
+
+    /// Lists the states of a loop at which the clock, the last of the values, is in the range.
+    fn spell_out_loop(
+        &mut self,
+        system: &System,
+        form: &ClosedForm,
+        entry: &[Int],
+        times: &Int,
+        wanted: &Range<Int>,
+    ) {
+        let clock = entry.len() - 1;
+        let (mut turn, mut late) = (Int::ZERO, times.clone());
+        while turn < late && entry[clock] < wanted.start {
+            let middle = (&turn + &late + 1) / 2;
+            match form.numbers_after(entry, &middle)[clock] <= wanted.start {
+                true => turn = middle,
+                false => late = middle - 1,
+            }
+        }
+        let mut values = form.numbers_after(entry, &turn);
+        while turn < *times && values[clock] < wanted.end {
+            for piece in &form.turn {
+                match piece {
+                    Piece::Step(step, _) => {
+                        let state = system.state_in(system.source(step.edge), &values);
+                        if let Ok(after) = system.take(&state, step) {
+                            values[..clock].clone_from_slice(&after.env);
+                        }
+                        if wanted.contains(&values[clock]) {
+                            self.states.push(state);
+                            self.steps.push(Some(step.clone()));
+                            self.indices.push(None);
+                        }
+                        values[clock] += 1;
+                    }
+                    Piece::Loop(inner, times) => {
+                        let times = times.to_expr().value_for(&values);
+                        self.spell_out_loop(system, inner, &values, &times, wanted);
+                        values = inner.numbers_after(&values, &times);
+                    }
+                }
+            }
+            turn += 1;
         }
     }
 }

@@ -6,9 +6,11 @@
 
 mod acceleration;
 mod check;
+mod closed_form;
 mod explored;
 mod extract;
 mod failure;
+mod fraction;
 mod listing;
 mod recurrent_set;
 #[cfg(test)]
@@ -17,9 +19,11 @@ mod tests;
 use super::smt::Solver;
 use crate::model::logic::Equations;
 use crate::model::system::{State, Step, System};
-pub use acceleration::{Acceleration, Reach};
+pub use acceleration::{Acceleration, Course, Reach};
+pub use closed_form::{Claims, ClosedForm, Piece, clocked};
 pub use explored::{Explored, Vertex};
-pub use recurrent_set::{Passage, RecurrentSet, Stride, Way};
+pub use fraction::Fraction;
+pub use recurrent_set::{InnerLoop, Passage, RecurrentSet, Stride, Way};
 
 /// Runs that together show a violation. There is no way to get one that has not been checked.
 #[derive(Clone, Debug)]

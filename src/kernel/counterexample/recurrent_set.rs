@@ -1,24 +1,41 @@
 //! Recurrent sets: the evidence of an endless run that need not repeat a state.
+//!
+//! A turn may pass inner loops, for any number of their turns. Each has a set of its own, and from
+//! every state of every set some way must lead into a set again, so the run never stops. A way from
+//! an inner loop to an inner loop must also lower their lexicographic rank. No run does so for ever,
+//! so it comes back to the outer set again and again.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use crate::kernel::smt::Solver;
-use crate::model::condition::{Cond, Expr, Node};
+use crate::model::condition::{Cond, Expr, Node, Rel};
 use crate::model::logic::{Equation, EquationId, Equations};
 use crate::model::system::{EdgeId, Fresh, State, Symbolic, System};
 
-/// From every state at `node` that satisfies `set`, one of the ways leads to such a state again.
+/// From every state at `node` that satisfies `set`, one of the ways leads to such a state again,
+/// or into the set of an inner loop.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RecurrentSet {
     pub node: Node,
     pub set: Cond,
     pub ways: Vec<Way>,
+    pub inner: Vec<InnerLoop>,
     /// A way that every state of the set can take as well, to where a nested subformula fails. It may
     /// be empty.
     pub aside: Way,
 }
 
-/// A way back, of one stride or more.
+/// Loops are numbered: the outer one is 0, and these follow.
+#[derive(Clone, Debug, PartialEq)]
+pub struct InnerLoop {
+    pub node: Node,
+    pub set: Cond,
+    pub rank: Vec<Expr>,
+    pub ways: Vec<Way>,
+}
+
+/// A way from a loop to a loop, of one stride or more.
 pub type Way = Vec<Stride>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,12 +43,17 @@ pub struct Stride {
     /// The state conditions of the formula that are false before the step.
     pub failing: BTreeSet<EquationId>,
     pub edge: EdgeId,
+    /// For the last stride of a way, the number of the loop at which that ends.
+    pub to: usize,
     /// The values of the `*` operands, in terms of the state in which the way began.
     pub inputs: Vec<Expr>,
 }
 
 /// A way, executed on expressions.
+#[derive(Clone)]
 pub struct Passage {
+    /// The number of the loop at which it ends.
+    pub to: usize,
     /// What a state must satisfy to go this way, with the formula's conditions failing as stated.
     pub open: Cond,
     pub values: Symbolic,
@@ -40,13 +62,35 @@ pub struct Passage {
 }
 
 impl RecurrentSet {
-    /// The ways and then the aside, unless one is no path from the node, or a way does not lead back.
-    pub fn passages(&self, system: &System, equations: &Equations) -> Option<Vec<Passage>> {
-        let mut fresh = Fresh::new(system);
+    /// For each loop its node, set and ways.
+    pub fn loops(&self) -> Vec<(Node, &Cond, &[Way])> {
+        let inner = self.inner.iter().map(|own| (own.node, &own.set, &own.ways[..]));
+        [(self.node, &self.set, &self.ways[..])].into_iter().chain(inner).collect()
+    }
+
+    /// The ways of all loops, and then the aside.
+    pub fn all_ways(&self) -> impl Iterator<Item = &Way> {
+        self.loops().into_iter().flat_map(|(.., ways)| ways).chain([&self.aside])
+    }
+
+    pub fn all_ways_mut(&mut self) -> impl Iterator<Item = &mut Way> {
+        let inner = self.inner.iter_mut().flat_map(|own| &mut own.ways);
+        self.ways.iter_mut().chain(inner).chain([&mut self.aside])
+    }
+
+    /// The ways of a loop and then its aside, which is empty for an inner one. `None` if one is no
+    /// path from the loop's node, or a way does not lead to its loop.
+    pub fn passages(
+        &self,
+        system: &System,
+        equations: &Equations,
+        from: usize,
+    ) -> Option<Vec<Passage>> {
+        let (mut fresh, (start, _, ways)) = (Fresh::new(system), self.loops()[from]);
         let passage = |(way, returns): (&Way, bool)| {
-            let (mut node, mut values) = (self.node, Symbolic::default());
+            let (mut node, mut values) = (start, Symbolic::default());
             let (mut open, mut definitions) = (Vec::new(), Vec::new());
-            for Stride { failing, edge, inputs } in way {
+            for Stride { failing, edge, inputs, .. } in way {
                 for id in failing {
                     let Equation::State(cond) = &equations.list[*id] else { return None };
                     open.push(values.cond(&cond.at(node)).negated().tidy());
@@ -59,22 +103,28 @@ impl RecurrentSet {
                 definitions.extend(effect.definitions);
                 node = system.target(*edge);
             }
-            (!returns || (node == self.node && !way.is_empty())).then(|| Passage {
-                open: Cond::all(open),
-                values,
-                definitions,
-            })
+            let to = if returns { way.last()?.to } else { 0 };
+            if returns && self.loops().get(to)?.0 != node {
+                return None;
+            }
+            if from > 0 && to > 0 {
+                open.push(descends(&self.inner[from - 1].rank, &self.inner[to - 1].rank, &values));
+            }
+            Some(Passage { to, open: Cond::all(open), values, definitions })
         };
-        self.ways.iter().map(|way| (way, true)).chain([(&self.aside, false)]).map(passage).collect()
+        let aside = if from == 0 { &self.aside } else { &Way::new() };
+        ways.iter().map(|way| (way, true)).chain([(aside, false)]).map(passage).collect()
     }
 
-    /// The conditions that a state of `set` has no way back into it, or cannot take the aside.
-    pub fn escape(set: &Cond, passages: &[Passage]) -> Vec<Cond> {
+    /// The conditions that a state in the set of a loop has no way into one of the `sets`, or cannot
+    /// take the aside.
+    pub fn escape(sets: &[Cond], from: usize, passages: &[Passage]) -> Vec<Cond> {
         let definitions = passages.iter().flat_map(|passage| passage.definitions.iter().cloned());
         let (aside, ways) = passages.split_last().expect("the last passage is the aside");
-        let back = ways.iter().map(|way| Cond::all([way.open.clone(), way.values.cond(set)]));
+        let back =
+            ways.iter().map(|way| Cond::all([way.open.clone(), way.values.cond(&sets[way.to])]));
         let barred = Cond::all([Cond::any(back), aside.open.clone()]).negated();
-        set.conjuncts().iter().cloned().chain(definitions).chain([barred]).collect()
+        sets[from].conjuncts().iter().cloned().chain(definitions).chain([barred]).collect()
     }
 
     /// Whether the state is in the set, and the solver proves the set recurrent.
@@ -85,69 +135,120 @@ impl RecurrentSet {
         from: &State,
         solver: &mut Solver,
     ) -> bool {
-        let inputs =
-            self.ways.iter().flatten().chain(&self.aside).flat_map(|stride| &stride.inputs);
-        let mut read = inputs.flat_map(Expr::vars).chain(self.set.vars());
+        let sets: Vec<Cond> = self.loops().into_iter().map(|(_, set, _)| set.clone()).collect();
+        let inputs = self.all_ways().flatten().flat_map(|stride| &stride.inputs);
+        let ranks = || self.inner.iter().flat_map(|own| &own.rank);
+        let mut read =
+            inputs.chain(ranks()).flat_map(Expr::vars).chain(sets.iter().flat_map(Cond::vars));
         read.all(|var| var.0 < system.variables.len())
-            && !self.set.tests_node()
+            && !sets.iter().any(Cond::tests_node)
+            && ranks().all(Expr::is_affine)
             && from.node == self.node
             && from.satisfies(&self.set)
-            && self
-                .passages(system, equations)
-                .is_some_and(|ways| solver.refutes(&RecurrentSet::escape(&self.set, &ways)))
+            && (0..sets.len()).all(|own| {
+                self.passages(system, equations, own)
+                    .is_some_and(|ways| solver.refutes(&RecurrentSet::escape(&sets, own, &ways)))
+            })
     }
 
     /// For each equation, whether it fails in all states of a valid set, by the textbook fixpoints.
     pub fn failures(&self, equations: &Equations) -> Vec<bool> {
-        // Failure is a greatest fixpoint where truth is a least one, so there it starts out true.
         let ids = || 0..equations.list.len();
-        let at_first: Vec<bool> = ids().map(|id| equations.is_least(id)).collect();
-        let ways = || self.ways.iter().chain([&self.aside]);
-        let mut table = Table(ways().map(|way| vec![at_first.clone(); way.len()]).collect());
-        for block in 0..equations.least.len() {
+        let loops = self.loops();
+        let mut table = Table {
+            recurrence: self,
+            equations,
+            in_set: vec![vec![false; ids().len()]; loops.len()],
+            strides: self.all_ways().map(|way| vec![vec![false; ids().len()]; way.len()]).collect(),
+        };
+        for (block, &least) in equations.least.iter().enumerate() {
             let members: Vec<_> = ids().filter(|id| equations.block[*id] == block).collect();
-            let mut changed = true;
-            while std::mem::take(&mut changed) {
-                for (number, way) in ways().enumerate() {
-                    for (at, &id) in itertools::iproduct!((0..way.len()).rev(), &members) {
-                        let here = &table.0[number][at];
-                        let fails = match &equations.list[id] {
-                            Equation::State(_) => way[at].failing.contains(&id),
-                            Equation::Or(parts) => parts.iter().all(|part| here[*part]),
-                            Equation::Next(inner) => table.fails_after(number, at, *inner),
-                            other => other.operands().iter().any(|part| here[*part]),
-                        };
-                        changed |= std::mem::replace(&mut table.0[number][at][id], fails) != fails;
-                    }
+            // Failure is a greatest fixpoint where truth is a least one, so there it starts out true.
+            table.assume(0..1, &members, least);
+            loop {
+                // No run stays among the inner loops, so there a failure may rest on itself.
+                table.assume(1..loops.len(), &members, true);
+                table.follow_ways(&members, least);
+                while table.conclude(1..loops.len(), &members) {
+                    table.follow_ways(&members, least);
+                }
+                if !table.conclude(0..1, &members) {
+                    break;
                 }
             }
         }
-        ids().map(|id| table.fails_in_set(id)).collect()
+        table.in_set.swap_remove(0)
     }
 }
 
-/// For each way, stride and equation: whether the equation fails in all states that take the stride.
-/// The aside is the last way.
-struct Table(Vec<Vec<Vec<bool>>>);
+/// That some component is at least 0 and falls, and that none before it grows.
+fn descends(before: &[Expr], after: &[Expr], values: &Symbolic) -> Cond {
+    let pairs = before.iter().zip(after).rev();
+    let descent = pairs.fold(Cond::False, |later, (before, after)| {
+        let is = |rel| values.expr(after).compare(rel, before.clone());
+        let falls = Cond::all([before.clone().compare(Rel::Ge, Expr::num(0)), is(Rel::Lt)]);
+        Cond::any([falls, Cond::all([is(Rel::Le), later])])
+    });
+    descent.tidy()
+}
 
-impl Table {
-    fn aside(&self) -> usize {
-        self.0.len() - 1
+/// Where each equation is taken to fail.
+struct Table<'a> {
+    recurrence: &'a RecurrentSet,
+    equations: &'a Equations,
+    /// In all states of a loop's set.
+    in_set: Vec<Vec<bool>>,
+    /// In all states that take a stride of a way. The aside is the last way.
+    strides: Vec<Vec<Vec<bool>>>,
+}
+
+impl Table<'_> {
+    fn assume(&mut self, loops: Range<usize>, members: &[EquationId], fails: bool) {
+        itertools::iproduct!(loops, members).for_each(|(own, id)| self.in_set[own][*id] = fails);
     }
 
-    /// Each state of the set takes the first stride of some way.
-    fn fails_in_set(&self, id: EquationId) -> bool {
-        self.0[..self.aside()].iter().all(|way| way[0][id])
+    /// Each state of a set takes the first stride of one of its ways. Tells whether this is news.
+    fn conclude(&mut self, loops: Range<usize>, members: &[EquationId]) -> bool {
+        let (all, mut changed) = (self.recurrence.loops(), false);
+        for (own, &id) in itertools::iproduct!(loops, members) {
+            let first = all[..own].iter().map(|(.., ways)| ways.len()).sum();
+            let fails = self.strides[first..][..all[own].2.len()].iter().all(|way| way[0][id]);
+            changed |= std::mem::replace(&mut self.in_set[own][id], fails) != fails;
+        }
+        changed
+    }
+
+    /// Solves the equations of a block on all strides, from what is taken to fail in the sets.
+    fn follow_ways(&mut self, members: &[EquationId], least: bool) {
+        for stride in self.strides.iter_mut().flatten() {
+            members.iter().for_each(|id| stride[*id] = least);
+        }
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (number, way) in self.recurrence.all_ways().enumerate() {
+                for (at, &id) in itertools::iproduct!((0..way.len()).rev(), members) {
+                    let here = &self.strides[number][at];
+                    let fails = match &self.equations.list[id] {
+                        Equation::State(_) => way[at].failing.contains(&id),
+                        Equation::Or(parts) => parts.iter().all(|part| here[*part]),
+                        Equation::Next(inner) => self.fails_after((number, way), at, *inner),
+                        other => other.operands().iter().any(|part| here[*part]),
+                    };
+                    changed |= std::mem::replace(&mut self.strides[number][at][id], fails) != fails;
+                }
+            }
+        }
     }
 
     /// Whether each state that takes the stride has a successor in which the equation fails.
-    fn fails_after(&self, way: usize, stride: usize, id: EquationId) -> bool {
-        let by_the_aside = stride == 0 && self.0[self.aside()].get(1).is_some_and(|next| next[id]);
-        by_the_aside
-            || match self.0[way].get(stride + 1) {
+    fn fails_after(&self, (number, way): (usize, &Way), stride: usize, id: EquationId) -> bool {
+        let aside = self.strides.len() - 1;
+        let is_outer = stride == 0 && (number < self.recurrence.ways.len() || number == aside);
+        (is_outer && self.strides[aside].get(1).is_some_and(|next| next[id]))
+            || match self.strides[number].get(stride + 1) {
                 Some(next) => next[id],
-                // A way ends in the set, and the aside just ends.
-                None => way != self.aside() && self.fails_in_set(id),
+                // A way ends in a set, and the aside just ends.
+                None => number != aside && self.in_set[way[stride].to][id],
             }
     }
 }

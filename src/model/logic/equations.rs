@@ -88,19 +88,27 @@ impl Equations {
         atoms.filter(|atom| !matches!(atom, Cond::At(_))).cloned().collect()
     }
 
-    /// Whether the formula cannot count steps: every `[]` is the recursion of the fixpoint right
-    /// around it, as in `AG`, `AF` and `AU`. Then a stretch of a run in which each state condition
-    /// fails throughout, or is taken to hold, is as good as a single state.
-    pub fn is_blind_to_repetition(&self) -> bool {
+    /// Whether the equation is the `[]` of a fixpoint that cannot count steps, as in `AG`, `AF` and
+    /// `AU`: its block has one fixpoint, and every `[]` in it leads straight there.
+    pub fn is_plain_recursion(&self, id: EquationId) -> bool {
+        let members = || (0..self.list.len()).filter(|it| self.block[*it] == self.block[id]);
         let is_fixpoint =
-            |id: EquationId| matches!(self.list[id], Equation::Least(_) | Equation::Greatest(_));
-        let mut blocks =
-            (0..self.list.len()).filter(|id| is_fixpoint(*id)).map(|id| self.block[id]);
-        let recurs = |(id, equation): (EquationId, &Equation)| match equation {
-            Equation::Next(target) => is_fixpoint(*target) && self.block[*target] == self.block[id],
-            _ => true,
-        };
-        blocks.all_unique() && self.list.iter().enumerate().all(recurs)
+            |it: &EquationId| matches!(self.list[*it], Equation::Least(_) | Equation::Greatest(_));
+        members().filter(is_fixpoint).exactly_one().is_ok_and(|fixpoint| {
+            let strays =
+                |it: EquationId| matches!(self.list[it], Equation::Next(to) if to != fixpoint);
+            self.list[id] == Equation::Next(fixpoint) && !members().any(strays)
+        })
+    }
+
+    /// How many steps the formula can count at most: 2 for `AG AX AX p`. `None` if a fixpoint
+    /// counts, as in `[(next; next)*] p`.
+    pub fn lookahead(&self) -> Option<usize> {
+        let sizes = self.block.iter().counts();
+        let nexts = self.list.iter().positions(|it| matches!(it, Equation::Next(_)));
+        let (recursive, others): (Vec<_>, Vec<_>) =
+            nexts.partition(|id| sizes[&self.block[*id]] > 1);
+        recursive.iter().all(|id| self.is_plain_recursion(*id)).then_some(others.len())
     }
 
     /// Whether there is no disjunction of temporal formulas, so that one run shows a violation.

@@ -133,12 +133,16 @@ impl View<'_> {
             }
             Ending::Recurrent(recurrence) => {
                 let mut slide = Slide::new("violation", kicker, "And so on for ever");
-                slide.say(&recurrent_set(story.system, recurrence));
-                for way in &recurrence.ways {
-                    let edges = way.iter().map(|stride| stride.edge).collect_vec();
-                    edges.iter().for_each(|edge| slide.mark_edge(story, *edge));
-                    let steps = edges.iter().map(|edge| story.step(*edge)).join("; ");
-                    slide.blocks.push(Block::Display(phrases::path(story.system, &edges), steps));
+                for (sentence, ways) in recurrent_set(story.system, recurrence) {
+                    slide.say(&sentence);
+                    for way in ways {
+                        let edges = way.iter().map(|stride| stride.edge).collect_vec();
+                        edges.iter().for_each(|edge| slide.mark_edge(story, *edge));
+                        let steps = edges.iter().map(|edge| story.step(*edge)).join("; ");
+                        slide
+                            .blocks
+                            .push(Block::Display(phrases::path(story.system, &edges), steps));
+                    }
                 }
                 slide.terms = self.basics(|basic| *basic == Basic::Loop);
                 slide

@@ -121,7 +121,6 @@ impl RunView<'_> {
 
     fn ways_back(&self, terminal: &mut Terminal, recurrence: &RecurrentSet) {
         let system = self.system;
-        terminal.paragraph(&recurrent_set(system, recurrence));
         let row = |way: &Way| {
             let edges: Vec<_> = way.iter().map(|stride| stride.edge).collect();
             let texts: Vec<_> =
@@ -131,7 +130,10 @@ impl RunView<'_> {
                 phrases::cut(&texts.join("; "), WAY_SHOWN),
             ]
         };
-        terminal.table(&recurrence.ways.iter().map(row).collect::<Vec<_>>());
+        for (sentence, ways) in recurrent_set(system, recurrence) {
+            terminal.paragraph(&sentence);
+            terminal.table(&ways.iter().map(row).collect::<Vec<_>>());
+        }
     }
 
     /// One row for each state, with the step that led to it and what that step assigned.
@@ -222,15 +224,36 @@ impl RunView<'_> {
     }
 }
 
-/// What makes the set recurrent, as a sentence that the ways back complete.
-pub fn recurrent_set(system: &System, recurrence: &RecurrentSet) -> String {
-    let which = match &recurrence.set {
-        Cond::True => String::new(),
-        set => format!(" with `{}`", system.show(set)),
+/// What makes the set recurrent: for its loop and each inner one, a sentence that the ways complete.
+pub fn recurrent_set<'r>(
+    system: &System,
+    recurrence: &'r RecurrentSet,
+) -> Vec<(String, &'r [Way])> {
+    let sentence = |(number, (node, set, ways)): (usize, (_, &Cond, &'r [Way]))| {
+        let which = match set {
+            Cond::True => String::new(),
+            set => format!(" with `{}`", system.show(set)),
+        };
+        let states = format!("From every state{}{which}", phrases::at_node(system, node));
+        let by = if ways.len() == 1 { "this way" } else { "one of these ways" };
+        let sentence = match number.checked_sub(1).map(|inner| &recurrence.inner[inner].rank) {
+            None if recurrence.inner.is_empty() => {
+                format!("{states}, such as the last, {by} leads to another, and so on for ever:")
+            }
+            None => format!(
+                "{states}, such as the last, the run gets to another, and so on for ever. It sets out by {by}:"
+            ),
+            Some(rank) => {
+                let parts = rank.iter().filter(|part| !part.vars().is_empty());
+                let parts: Vec<_> = parts.map(|part| system.show_expr(part)).collect();
+                let ends = match parts.join(", ") {
+                    rank if rank.is_empty() => String::new(),
+                    rank => format!(", and leaves this inner loop by the rank `{rank}`"),
+                };
+                format!("{states} it goes on by {by}{ends}:")
+            }
+        };
+        (sentence, ways)
     };
-    let (place, ways) = (phrases::at_node(system, recurrence.node), &recurrence.ways);
-    let by = if ways.len() == 1 { "this way" } else { "one of these ways" };
-    format!(
-        "From every state{place}{which}, such as the last, {by} leads to another, and so on for ever:"
-    )
+    recurrence.loops().into_iter().enumerate().map(sentence).collect()
 }

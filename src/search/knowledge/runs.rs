@@ -14,4 +14,6 @@ pub struct Runs {
     pub unfinished: Vec<Vertex>,
     /// Runs that may be endless.
     pub tails: Vec<Tail>,
+    /// The same for runs through nested loops, from their start. Accelerations are left out of them.
+    pub nests: Vec<Tail>,
 }

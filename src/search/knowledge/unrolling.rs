@@ -1,11 +1,11 @@
 //! The loops unrolled turn by turn, as assertions of the solver.
 //!
-//! Before each turn the run may also jump over any number of like ones, which finds bugs that lie
+//! Before each turn the run may also take any number of like ones at once, which finds bugs that lie
 //! deep and depend on the input. Only the first and last turn of an acceleration are constrained here; the
 //! checker of counterexamples looks at all of them.
 
 use super::Knowledge;
-use crate::kernel::counterexample::{Acceleration, Counterexample, Vertex};
+use crate::kernel::counterexample::{Acceleration, Counterexample, Explored, Vertex};
 use crate::kernel::flow::{ENTRY, FAIL, Flow, PlaceId, Region, Visit};
 use crate::kernel::smt::{Answer, Solver};
 use crate::model::condition::{Cond, Expr, Int, Op, Rel};
@@ -15,7 +15,7 @@ use crate::model::system::{Fresh, Step, Symbolic, System};
 pub struct Unrolling<'a> {
     system: &'a System,
     flow: &'a Flow,
-    /// The kinds of turn that may be jumped over.
+    /// The kinds of turn that may be accelerated.
     turns_seen: &'a [Acceleration],
     fresh: Fresh,
     pub layers: Vec<Layer<'a>>,
@@ -51,7 +51,7 @@ impl<'a> Unrolling<'a> {
         let mut accelerations = Vec::new();
         for (place, visit) in self.frontier.iter_mut().filter(|(place, _)| *place != ENTRY) {
             let node = self.flow.places[*place].node;
-            for seen in self.turns_seen.iter().filter(|seen| seen.first[0].node == node) {
+            for seen in self.turns_seen.iter().filter(|seen| seen.from.node == node) {
                 let times =
                     acceleration(self.system, seen, &mut visit.values, &mut self.fresh, solver);
                 accelerations.push((*place, seen, times));
@@ -109,23 +109,33 @@ impl Knowledge<'_> {
             for (_, seen, times) in
                 layer.accelerations.iter().filter(|(place, ..)| *place == source)
             {
-                let (times, from) = (times.value_for(model), self.explored.state(at).clone());
-                if !times.is_zero() {
-                    let acceleration = Acceleration::new(self.system, &from, &seen.turn, times)?;
-                    let valid = acceleration.is_valid(
-                        self.system,
-                        &self.equations,
-                        &from,
-                        &mut self.oracle.solver,
-                    );
-                    at = valid.then(|| self.explored.acceleration(at, acceleration))?;
-                }
+                at = self.take_turns(at, &seen.turn, times.value_for(model))?;
             }
             for step in &steps {
                 at = self.explored.take(self.system, at, step).ok()?;
             }
         }
         Some(at)
+    }
+
+    /// Takes like turns: one by one as far from either end as the formula can count, and the others
+    /// by an acceleration.
+    fn take_turns(&mut self, mut at: Vertex, turn: &[Step], times: Int) -> Option<Vertex> {
+        let (system, equations) = (self.system, &self.equations);
+        let margin = equations.lookahead()?.div_ceil(turn.len());
+        let one_by_one = |explored: &mut Explored, at, turns: usize| {
+            let mut steps = turn.iter().cycle().take(turns * turn.len());
+            steps.try_fold(at, |at, step| explored.take(system, at, step).ok())
+        };
+        if times < Int::from(2 * margin + 2) {
+            return one_by_one(&mut self.explored, at, times.try_into().ok()?);
+        }
+        at = one_by_one(&mut self.explored, at, margin)?;
+        let from = self.explored.state(at);
+        let middle = Acceleration::even(system, equations, from, turn, times - 2 * margin)?;
+        middle.is_valid(system, equations, from, &mut self.oracle.solver).then_some(())?;
+        at = self.explored.acceleration(at, middle);
+        one_by_one(&mut self.explored, at, margin)
     }
 }
 

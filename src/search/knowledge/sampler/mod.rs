@@ -4,6 +4,7 @@
 mod accelerate;
 mod draw;
 mod run;
+mod summary;
 
 use std::collections::BTreeSet;
 
@@ -39,6 +40,10 @@ struct Sampler<'a> {
     queries: usize,
     /// Steps inside executed accelerations.
     unrecorded: usize,
+    /// Accelerations in and of nested loops, and others with a polynomial closed form.
+    closed_forms: usize,
+    /// How many steps the formula can count. Without such a bound nothing is accelerated.
+    lookahead: Option<usize>,
     runs: &'a mut Runs,
     /// The nodes at which accelerations begin.
     heads: BTreeSet<Node>,
@@ -56,6 +61,7 @@ impl Knowledge<'_> {
             .flat_map(|flow| flow.heads().map(|head| flow.places[head].node))
             .collect();
         let queries = self.budget(6).min(400);
+        let closed_forms = self.budget(64).min(400);
         Sampler {
             system: self.system,
             equations: &self.equations,
@@ -66,6 +72,8 @@ impl Knowledge<'_> {
             spread: 2,
             steps: steps.min(room / 2),
             queries,
+            closed_forms,
+            lookahead: self.equations.lookahead(),
             unrecorded: (steps * 16).min(10_000_000),
             runs: &mut self.runs,
             heads,

@@ -15,9 +15,6 @@ const LARGEST_BITS: usize = 256;
 /// A run ends after this many steps in a row that find no new state.
 const MOST_KNOWN_STEPS: usize = 60;
 
-/// A loop is tested for an acceleration each time that it has turned this often.
-const TURNS_BEFORE_ACCELERATION: usize = 12;
-
 const STEPS_FROM_A_FORK: usize = 24;
 
 /// How many runs that outlasted their budget are taken up again next time.
@@ -26,6 +23,10 @@ const MOST_UNFINISHED: usize = 2;
 /// How many runs that may be endless are kept, and how many of their last moves.
 const MOST_TAILS: usize = 40;
 const LONGEST_TAIL: usize = 2_000;
+
+/// The same for runs through nested loops, and their first moves.
+const MOST_NESTS: usize = 8;
+const LONGEST_NEST: usize = 4_000;
 
 impl Sampler<'_> {
     /// Follows one run, and tells whether it came to a node twice.
@@ -58,18 +59,13 @@ impl Sampler<'_> {
                 .swap_remove(usual.or(first).unwrap_or_else(|| self.rng.usize(..options.len())));
             self.forks.extend(options.iter().map(|(fork, _)| *fork));
             habits.insert(node, step.clone());
-            history.visits.entry(node).or_default().push(history.moves.len());
-            history.moves.push((at, step));
+            history.push(node, at, step);
             at = to;
-            let turns = history.visits.get(&self.explored.state(at).node).map_or(0, Vec::len);
-            turned |= turns > 0;
-            if turns > 0
-                && turns % TURNS_BEFORE_ACCELERATION == 0
-                && known == 0
-                && self.heads.contains(&self.explored.state(at).node)
-            {
-                match self.accelerate(at, &history) {
-                    Some(Accelerated::To(landing)) => (at, history) = (landing, History::default()),
+            let node = self.explored.state(at).node;
+            turned |= !history.visits(node).is_empty();
+            if known == 0 && self.heads.contains(&node) {
+                match self.accelerate(at, &mut history) {
+                    Some(Accelerated::To(landing)) => at = landing,
                     Some(Accelerated::Endless) => {
                         self.keep_tail(history, true);
                         return turned;
@@ -85,11 +81,17 @@ impl Sampler<'_> {
         turned
     }
 
-    fn keep_tail(&mut self, mut history: History, endless: bool) {
-        if endless && self.equations.has_least() && self.runs.tails.len() < MOST_TAILS {
-            self.runs
-                .tails
-                .push(history.moves.split_off(history.moves.len().saturating_sub(LONGEST_TAIL)));
+    fn keep_tail(&mut self, history: History, endless: bool) {
+        if !endless || !self.equations.has_least() {
+            return;
+        }
+        let moves = &history.moves;
+        if self.runs.tails.len() < MOST_TAILS {
+            let start = history.resumed.max(moves.len().saturating_sub(LONGEST_TAIL));
+            self.runs.tails.push(moves[start..].to_vec());
+        }
+        if history.has_nested_loops() && self.runs.nests.len() < MOST_NESTS {
+            self.runs.nests.push(moves[..moves.len().min(LONGEST_NEST)].to_vec());
         }
     }
 

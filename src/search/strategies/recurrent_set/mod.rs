@@ -4,6 +4,7 @@
 //! its late states satisfy, and loses those that some way does not keep.
 
 mod candidates;
+mod inner_loops;
 mod steer;
 
 use std::cell::RefCell;
@@ -15,7 +16,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{OpenAlarm, Proposal, Strategy};
-use crate::kernel::counterexample::{Passage, RecurrentSet, Stride, Vertex, Way};
+use crate::kernel::counterexample::{Counterexample, Passage, RecurrentSet, Stride, Vertex, Way};
 use crate::kernel::smt::Answer;
 use crate::model::condition::{Cond, Expr, Node};
 use crate::model::logic::{Equation, EquationId};
@@ -43,6 +44,12 @@ pub struct RecurrentSets {
 
 impl Strategy for RecurrentSets {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
+        self.in_tails(known).or_else(|| self.in_nests(known)).map(Proposal::Counterexample)
+    }
+}
+
+impl RecurrentSets {
+    fn in_tails(&self, known: &mut Knowledge) -> Option<Counterexample> {
         let mut budget = known.budget(8);
         let tails = std::mem::take(&mut known.runs.tails);
         // After two turns a value that changes its sign has its old one again.
@@ -63,11 +70,21 @@ impl Strategy for RecurrentSets {
                 let Some(recurrence) = found else { continue };
                 known.explored.endless(recurrence, &known.equations);
                 if let Some(counterexample) = known.counterexample() {
-                    return Some(Proposal::Counterexample(counterexample));
+                    return Some(counterexample);
                 }
             }
         }
         None
+    }
+
+    fn in_nests(&self, known: &mut Knowledge) -> Option<Counterexample> {
+        let mut budget = known.budget(4);
+        std::mem::take(&mut known.runs.nests).iter().find_map(|run| {
+            (budget > 0 && !known.is_late()).then_some(())?;
+            let recurrence = self.around_inner_loops(known, run, &mut budget)?;
+            known.explored.endless(recurrence, &known.equations);
+            known.counterexample()
+        })
     }
 }
 
@@ -84,13 +101,7 @@ fn ways_back(
     let visits = visits[visits.len() / 2..].iter().copied().step_by(period).collect_vec();
     let mut ways: IndexMap<Vec<_>, Way> = IndexMap::new();
     for (&from, &to) in visits.iter().tuple_windows() {
-        let way = tail[from..to].iter().map(|(at, step)| stride(known, *at, step)).collect_vec();
-        let earlier =
-            ways.entry(way.iter().map(|stride| stride.edge).collect()).or_insert(way.clone());
-        earlier
-            .iter_mut()
-            .zip(way)
-            .for_each(|(old, new)| old.failing.retain(|id| new.failing.contains(id)));
+        note_way(known, &mut ways, &tail[from..to], 0);
     }
     if ways.is_empty() || ways.len() > MOST_WAYS || ways.values().any(|way| way.len() > LONGEST_WAY)
     {
@@ -100,12 +111,33 @@ fn ways_back(
         node,
         set: Cond::True,
         ways: ways.into_values().collect(),
+        inner: Vec::new(),
         aside: Vec::new(),
     };
-    let with_aside = |aside| awaiting(known, &RecurrentSet { aside, ..draft.clone() });
-    let asides = || asides(known, visits.iter().map(|at| tail[*at].0));
-    let draft = awaiting(known, &draft).or_else(|| asides().into_iter().find_map(with_aside))?;
+    let draft = waiting(known, draft, &visits.iter().map(|at| tail[*at].0).collect_vec())?;
     Some((draft, visits.into_iter().map(|at| state(at).clone()).collect()))
+}
+
+/// Adds the way that the moves take to a loop. On a known way, only what fails both times is kept.
+fn note_way(
+    known: &Knowledge,
+    ways: &mut IndexMap<Vec<EdgeId>, Way>,
+    moves: &[(Vertex, Step)],
+    to: usize,
+) {
+    let way =
+        moves.iter().map(|(at, step)| Stride { to, ..stride(known, *at, step) }).collect_vec();
+    let earlier = ways.entry(way.iter().map(|stride| stride.edge).collect()).or_insert(way.clone());
+    for (old, new) in earlier.iter_mut().zip(way) {
+        old.failing.retain(|id| new.failing.contains(id));
+    }
+}
+
+/// The draft, with an aside from one of the vertices if it needs one to keep a least fixpoint waiting.
+fn waiting(known: &Knowledge, draft: RecurrentSet, starts: &[Vertex]) -> Option<RecurrentSet> {
+    let with_aside = |aside| awaiting(known, &RecurrentSet { aside, ..draft.clone() });
+    let asides = || asides(known, starts.iter().copied());
+    awaiting(known, &draft).or_else(|| asides().into_iter().find_map(with_aside))
 }
 
 fn stride(known: &Knowledge, from: Vertex, step: &Step) -> Stride {
@@ -118,6 +150,7 @@ fn stride(known: &Knowledge, from: Vertex, step: &Step) -> Stride {
     Stride {
         failing: known.equations.list.iter().positions(fails).collect(),
         edge: step.edge,
+        to: 0,
         inputs,
     }
 }
@@ -146,7 +179,7 @@ fn asides(known: &Knowledge, starts: impl Iterator<Item = Vertex>) -> Vec<Way> {
 fn awaiting(known: &Knowledge, draft: &RecurrentSet) -> Option<RecurrentSet> {
     let only = |kept: &[EquationId]| {
         let mut draft = draft.clone();
-        let strides = draft.ways.iter_mut().flatten().chain(&mut draft.aside);
+        let strides = draft.all_ways_mut().flatten();
         strides.for_each(|stride| stride.failing.retain(|id| kept.contains(id)));
         draft
     };
@@ -160,12 +193,23 @@ fn awaiting(known: &Knowledge, draft: &RecurrentSet) -> Option<RecurrentSet> {
             .collect_vec()
     };
     let wanted = Some(failing(draft)).filter(|least| !least.is_empty())?;
-    let strides = draft.ways.iter().flatten().chain(&draft.aside);
+    let strides = draft.all_ways().flatten();
     let all = strides.flat_map(|stride| stride.failing.iter().copied()).unique();
     Some(only(&minimal(&all.collect_vec(), |kept| failing(&only(kept)) == wanted)))
 }
 
 impl RecurrentSets {
+    /// Whether no run that went the same ways, with the same signs, has been looked at.
+    fn is_new<'f>(&self, draft: &RecurrentSet, facts: impl Iterator<Item = &'f Cond>) -> bool {
+        let stride = |stride: &Stride| {
+            (stride.edge, stride.inputs.iter().all(|input| input.vars().is_empty()))
+        };
+        let edges = draft.all_ways().flatten().map(stride).collect();
+        let signs =
+            facts.filter(|fact| matches!(fact, Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero()));
+        self.examined.borrow_mut().insert((edges, signs.cloned().collect()))
+    }
+
     fn recurrent_set(
         &self,
         known: &mut Knowledge,
@@ -173,23 +217,15 @@ impl RecurrentSets {
         states: &[State],
         budget: &mut usize,
     ) -> Option<RecurrentSet> {
-        let mut passages = recurrence.passages(known.system, &known.equations)?;
+        let mut passages = recurrence.passages(known.system, &known.equations, 0)?;
         let own = |cond: &Cond| cond.vars().iter().all(|var| var.0 < known.system.variables.len());
         let mut facts = candidates(&passages, states).into_iter().filter(own).collect_vec();
-        // A run that went the same ways, with the same signs, has been looked at.
-        let stride = |stride: &Stride| {
-            (stride.edge, stride.inputs.iter().all(|input| input.vars().is_empty()))
-        };
-        let edges = recurrence.ways.iter().flatten().chain(&recurrence.aside).map(stride).collect();
-        let signs = facts
-            .iter()
-            .filter(|fact| matches!(fact, Cond::Cmp(.., Expr::Num(zero)) if zero.is_zero()));
-        self.examined.borrow_mut().insert((edges, signs.cloned().collect())).then_some(())?;
+        self.is_new(&recurrence, facts.iter()).then_some(())?;
         *budget = budget.saturating_sub(1);
         let solver = &mut known.oracle.solver;
         loop {
-            recurrence.set = Cond::all(facts.iter().cloned());
-            let model = match solver.solve(&RecurrentSet::escape(&recurrence.set, &passages)) {
+            let set = Cond::all(facts.iter().cloned());
+            let model = match solver.solve(&RecurrentSet::escape(&[set], 0, &passages)) {
                 Err(Answer::Unsat) => break,
                 other => other.ok()?,
             };
@@ -205,7 +241,7 @@ impl RecurrentSets {
             facts = open.map(kept).max_by_key(Vec::len).filter(|kept| kept.len() < facts.len())?;
         }
         let mut recurs = |facts: &[Cond], passages: &[Passage]| {
-            solver.refutes(&RecurrentSet::escape(&Cond::all(facts.iter().cloned()), passages))
+            solver.refutes(&RecurrentSet::escape(&[Cond::all(facts.iter().cloned())], 0, passages))
         };
         // Dropping one condition can make another needless, since the others must be kept up too.
         loop {
