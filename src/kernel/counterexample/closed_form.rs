@@ -64,6 +64,8 @@ impl ClosedForm {
         equations: &Equations,
         from: &State,
     ) -> Option<(Expr, Cond)> {
+        // Under a modulus, tidying takes every variable to be in range, which a counter need not be.
+        system.range().is_none().then_some(())?;
         let mut claims = Claims::new(system, equations);
         let entry: Vec<_> = clocked(from).into_iter().map(Fraction::constant).collect();
         let k = claims.fresh.var();

@@ -126,7 +126,7 @@ fn an_acceleration_passes_neither_the_end_of_its_loop_nor_a_change_in_the_formul
 fn an_acceleration_is_not_taken_for_a_few_steps() {
     let counting =
         |formula: &str| Loop::new(&format!("#prop {formula}\nwhile (x < 1000) {{ x := x + 1 }}"));
-    assert_eq!(counting("AG AX x != 1000").accelerates_from_0(1000), Ok(()));
+    assert_eq!(counting("AX AG x != 1000").accelerates_from_0(1000), Ok(()));
     for formula in ["AX AX x != 1000", "AX (x = 1000 || AX x != 1000)", "AF AX x = 1000"] {
         assert_eq!(counting(formula).accelerates_from_0(1000), Err(Flaw::FormulaHolds));
     }

@@ -18,6 +18,9 @@ use crate::search::minimal::minimal;
 
 const MOST_LOOPS: usize = 8;
 
+/// How many candidates of each loop are tried, attempt after attempt.
+const FACTS_TRIED: [usize; 3] = [0, 8, usize::MAX];
+
 /// The visits of a run to loop tests, each with the number of its loop. The outer loop has 0.
 type Visits = Vec<(usize, State)>;
 
@@ -52,7 +55,7 @@ impl RecurrentSets {
         )
     }
 
-    /// Starts with all candidates at all loops, and drops those that a way does not establish.
+    /// The draft with a set for each loop, if some of the candidates make it recurrent.
     fn with_sets(
         &self,
         known: &mut Knowledge,
@@ -69,27 +72,17 @@ impl RecurrentSets {
         for number in loops {
             let states = visits.iter().filter(|(at, _)| *at == number).map(|(_, it)| it.clone());
             let found = candidates(&all, &states.collect_vec());
-            facts.extend(found.into_iter().filter(own).map(|cond| (number, cond)));
+            facts.extend(found.into_iter().filter(own).map(|cond| (number, cond)).enumerate());
         }
-        self.is_new(&draft, facts.iter().map(|(_, cond)| cond)).then_some(())?;
+        self.is_new(&draft, facts.iter().map(|(_, (_, cond))| cond)).then_some(())?;
         *budget -= 1;
         let solver = &mut known.oracle.solver;
-        while let Some((from, model)) = escape(solver, &facts, &passages).ok()? {
-            let (_aside, ways) = passages[from].split_last()?;
-            let kept = |way: &Passage| {
-                let stays =
-                    |(at, cond): &&Fact| *at != way.to || way.values.cond(cond).holds_for(&model);
-                facts.iter().filter(stays).cloned().collect_vec()
-            };
-            let open = ways.iter().filter(|way| way.open.holds_for(&model));
-            facts = open.map(kept).max_by_key(Vec::len).filter(|kept| kept.len() < facts.len())?;
-        }
-        // Each loop's plainest facts come first, since the last are the first to be dropped.
-        let places = facts
-            .iter()
-            .map(|fact| facts.iter().filter(|it| it.0 == fact.0).position(|it| it == fact));
-        let mut facts =
-            places.zip(facts.clone()).sorted_by_key(|it| it.0).map(|it| it.1).collect_vec();
+        // The plainest facts of each loop are tried first, and are the last to be dropped.
+        facts.sort_by_key(|(place, _)| *place);
+        let mut facts = FACTS_TRIED.into_iter().find_map(|most| {
+            let plainest = facts.iter().filter(|(place, _)| *place < most);
+            closed(solver, plainest.map(|(_, fact)| fact.clone()).collect(), &passages)
+        })?;
         loop {
             let fewer = minimal(&facts, |kept| escape(solver, kept, &passages) == Ok(None));
             if std::mem::replace(&mut facts, fewer).len() == facts.len() {
@@ -100,6 +93,25 @@ impl RecurrentSets {
         own.zip(sets(&facts, passages.len())).for_each(|(own, set)| *own = set.tidy().on_board());
         Some(draft)
     }
+}
+
+/// Drops the facts that a way does not establish, until every state in a set can go on.
+fn closed(
+    solver: &mut Solver,
+    mut facts: Vec<Fact>,
+    passages: &[Vec<Passage>],
+) -> Option<Vec<Fact>> {
+    while let Some((from, model)) = escape(solver, &facts, passages).ok()? {
+        let (_aside, ways) = passages[from].split_last()?;
+        let kept = |way: &Passage| {
+            let stays =
+                |(at, cond): &&Fact| *at != way.to || way.values.cond(cond).holds_for(&model);
+            facts.iter().filter(stays).cloned().collect_vec()
+        };
+        let open = ways.iter().filter(|way| way.open.holds_for(&model));
+        facts = open.map(kept).max_by_key(Vec::len).filter(|kept| kept.len() < facts.len())?;
+    }
+    Some(facts)
 }
 
 fn sets(facts: &[Fact], loops: usize) -> Vec<Cond> {
