@@ -18,9 +18,6 @@ use crate::search::minimal::minimal;
 
 const MOST_LOOPS: usize = 8;
 
-/// How many candidates of each loop are tried, attempt after attempt.
-const FACTS_TRIED: [usize; 3] = [0, 8, usize::MAX];
-
 /// The visits of a run to loop tests, each with the number of its loop. The outer loop has 0.
 type Visits = Vec<(usize, State)>;
 
@@ -77,18 +74,12 @@ impl RecurrentSets {
         self.is_new(&draft, facts.iter().map(|(_, (_, cond))| cond)).then_some(())?;
         *budget -= 1;
         let solver = &mut known.oracle.solver;
-        // The plainest facts of each loop are tried first, and are the last to be dropped.
+        // The plainest facts of each loop are the last to be dropped.
         facts.sort_by_key(|(place, _)| *place);
-        let mut facts = FACTS_TRIED.into_iter().find_map(|most| {
-            let plainest = facts.iter().filter(|(place, _)| *place < most);
-            closed(solver, plainest.map(|(_, fact)| fact.clone()).collect(), &passages)
-        })?;
-        loop {
-            let fewer = minimal(&facts, |kept| escape(solver, kept, &passages) == Ok(None));
-            if std::mem::replace(&mut facts, fewer).len() == facts.len() {
-                break;
-            }
-        }
+        let facts = closed(solver, facts.into_iter().map(|(_, fact)| fact).collect(), &passages)?;
+        // With a fact go those that only it kept up.
+        let facts = minimal(&facts, |kept| closed(solver, kept.to_vec(), &passages).is_some());
+        let facts = closed(solver, facts, &passages)?;
         let own = [&mut draft.set].into_iter().chain(draft.inner.iter_mut().map(|it| &mut it.set));
         own.zip(sets(&facts, passages.len())).for_each(|(own, set)| *own = set.tidy().on_board());
         Some(draft)
