@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::Command;
 
-pub struct Solver(&'static str, &'static [&'static str]);
+pub struct Solver(pub &'static str, &'static [&'static str]);
 
 pub const Z3: Solver = Solver("z3", &["-T:120"]);
 #[allow(dead_code, reason = "not every test that includes this module uses it")]

@@ -5,8 +5,11 @@
 
 mod farkas;
 mod horn;
+mod instances;
+mod lemmas;
 mod meter;
 mod read;
+mod relaxation;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -21,10 +24,13 @@ use crate::model::limits::work::Work;
 use crate::model::system::System;
 pub use farkas::{Farkas, Template};
 pub use horn::{Application, Clause, Solution, solve_clauses};
+use instances::Instances;
+use relaxation::Relaxation;
 use terms::{Terms, Translated};
 
 /// The work of one query at the lowest effort.
 const LINEAR_WORK: u32 = 2_000_000;
+const RELAXED_WORK: u32 = 200_000;
 const NONLINEAR_WORK: u32 = 20_000;
 
 /// The version of the Z3 library in use.
@@ -145,26 +151,66 @@ impl Solver {
         if self.deadline.check().is_err() {
             return Answer::Unknown;
         }
+        let mut answer = self.check_linear();
+        // The linear assertions alone often settle a non-linear query, either way.
+        let is_linear = self.asserted.iter().all(|assertion| assertion.linear);
+        if !(is_linear || answer == Answer::Unsat || answer == Answer::Sat && self.has_model()) {
+            answer = self.check_nonlinear();
+        }
+        self.unknowns += usize::from(answer == Answer::Unknown);
+        answer
+    }
+
+    /// The answer for the linear assertions alone.
+    fn check_linear(&mut self) -> Answer {
         let live = self.live();
-        let mut answer = self.ask(live, Work::Linear);
+        let answer = self.ask(live, Work::Linear);
         if answer == Answer::Unknown {
             // After Z3 ran out of work, a `pop` may never return.
             self.live = None;
         }
-        // The linear assertions alone often settle a non-linear query, either way.
-        if answer != Answer::Unsat && self.asserted.iter().any(|assertion| !assertion.linear) {
-            let model = (answer == Answer::Sat).then(|| self.model());
-            if !model.is_some_and(|model| {
-                self.asserted.iter().all(|a| a.linear || a.cond.holds_for(&model))
-            }) {
-                answer = self.ask(self.nonlinear("purify-arith"), Work::Nonlinear);
-            }
-            if answer == Answer::Unknown {
-                answer = self.ask(self.nonlinear("skip"), Work::Nonlinear);
-            }
-        }
-        self.unknowns += usize::from(answer == Answer::Unknown);
         answer
+    }
+
+    /// Whether the last model satisfies the non-linear assertions too.
+    fn has_model(&mut self) -> bool {
+        let model = self.model();
+        self.asserted.iter().all(|a| a.linear || a.cond.holds_for(&model))
+    }
+
+    /// Z3 is good at polynomials and poor at dividing by a variable, where the lemmas go first.
+    fn check_nonlinear(&mut self) -> Answer {
+        let instances = Instances::of(self.asserted.iter().rev().map(|a| &a.cond));
+        let divides = instances.divides_by_variable();
+        let purified =
+            |solver: &mut Solver| solver.ask(solver.nonlinear("purify-arith"), Work::Nonlinear);
+        let mut answer = if divides { Answer::Unknown } else { purified(self) };
+        if answer == Answer::Unknown {
+            answer = self.check_relaxed(instances);
+        }
+        if answer == Answer::Unknown && divides {
+            answer = purified(self);
+        }
+        if answer == Answer::Unknown {
+            answer = self.ask(self.nonlinear("skip"), Work::Nonlinear);
+        }
+        answer
+    }
+
+    /// What the [`Relaxation`] of the assertions tells of them.
+    fn check_relaxed(&mut self, instances: Instances) -> Answer {
+        let used = self.asserted.iter().flat_map(|a| a.vars.iter().map(|var| var.0 + 1));
+        let conds: Vec<&Cond> = self.asserted.iter().map(|a| &a.cond).collect();
+        let mut relaxation = Relaxation::new(used.fold(self.variables, usize::max));
+        let Some(relaxed) = relaxation.of(&conds, instances) else { return Answer::Unknown };
+        let solver = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
+        self.limit(&solver, meter::rlimit(Work::Linear, RELAXED_WORK.saturating_mul(self.effort)));
+        solver.push();
+        relaxed.iter().for_each(|cond| solver.assert(&self.terms.translate(cond).term));
+        match self.ask(Rc::new(solver), Work::Linear) {
+            Answer::Sat if !self.has_model() => Answer::Unknown,
+            answer => answer,
+        }
     }
 
     fn ask(&mut self, solver: Rc<z3::Solver>, kind: Work) -> Answer {

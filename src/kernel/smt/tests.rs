@@ -87,3 +87,55 @@ fn farkas_takes_coefficients_of_any_sign_and_size() {
     assert!(farkas.solve(&is(Expr::Var(offset), &huge)).is_some());
     assert!(farkas.solve(&is(Expr::Var(offset), &(huge - 1))).is_none());
 }
+
+/// All values of `x`, `y` and `z` around 0.
+fn small_states() -> impl Iterator<Item = Vec<Int>> {
+    iproduct!(-5..=5, -5..=5, -3..=3).map(|(x, y, z)| vec![x.into(), y.into(), z.into()])
+}
+
+#[test]
+fn the_lemmas_hold_for_all_small_numbers() {
+    let product = Expr::binary(Op::Mul, Expr::binary(Op::Mul, X, X), Y);
+    let mut all = vec![lemmas::division(&X, &Y), lemmas::signs(&X, &Y)];
+    all.push(lemmas::substitution(&product, Var(0), &Expr::binary(Op::Sub, Y, Z)).0);
+    all.extend((1..=6).map(|modulus| lemmas::residues(&product, &[X, X, Y], modulus)));
+    for (state, lemma) in iproduct!(small_states(), &all) {
+        assert!(lemma.holds_for(&state), "{lemma:?} in {state:?}");
+    }
+}
+
+#[test]
+fn every_model_of_a_query_is_one_of_its_relaxation() {
+    let queries = [
+        "(x - y) % z = 0 && x % z != y / z",
+        "x % y % z = 0 || x * y % (z + 1) > x / 0",
+        "z * (x / 2) <= x * y && z * (y / -2) != x % 0",
+        "x = y - 1 && (x * x * z - x) % 3 = 0",
+    ];
+    for query in queries {
+        let text = format!("#init {query}\nx := y + z");
+        let problem = load("p.while", text.as_bytes(), &Directives::default()).problem.unwrap();
+        let query = &problem.system.init;
+        let mut relaxation = Relaxation::new(3);
+        let relaxed = Cond::all(relaxation.of(&[query], Instances::of([query])).unwrap());
+        assert!(solver().is_linear(&relaxed));
+        let named = relaxation.names.into_iter().map(|it| Poly::term(it, Int::ONE).to_expr());
+        let named: Vec<Expr> = named.collect();
+        for state in small_states() {
+            let values = named.iter().map(|expr| expr.value_for(&state));
+            let model: Vec<Int> = state.iter().cloned().chain(values).collect();
+            assert_eq!(relaxed.holds_for(&model), query.holds_for(&state), "{text} in {state:?}");
+        }
+    }
+}
+
+#[test]
+fn a_common_divisor_divides_the_difference_but_not_its_successor() {
+    let divides = |expr| is(Expr::binary(Op::Rem, expr, Z), &Int::ZERO);
+    let difference = Expr::binary(Op::Sub, X, Y);
+    let successor = Expr::binary(Op::Add, difference.clone(), Expr::num(1));
+    solver().assuming(&[divides(X), divides(Y)], |solver| {
+        assert!(solver.proves(&divides(difference)));
+        assert!(!solver.proves(&divides(successor)));
+    });
+}

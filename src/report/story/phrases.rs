@@ -285,6 +285,8 @@ impl Origin {
             Origin::Forward => "forward",
             Origin::Split => "split",
             Origin::Guess => "guess",
+            Origin::Postcondition => "postcondition",
+            Origin::Distance => "distance",
             Origin::Spacer => "spacer",
             Origin::Between => "precondition",
             Origin::Farkas(_) => "farkas",
@@ -303,8 +305,14 @@ impl Origin {
             Origin::Guess => {
                 "guess and check: it holds in sampled states, and every turn of the loop keeps it"
             }
+            Origin::Postcondition => {
+                "weakening the postcondition until every turn of the loop keeps it"
+            }
             Origin::Farkas(_) => {
                 "Farkas' lemma, as the simplest rank of the turns that the domain allows"
+            }
+            Origin::Distance => {
+                "taking the distance to what the loop waits for, modulo its divisor"
             }
             Origin::Value => "listing the few values that the variables take",
             Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",

@@ -1,8 +1,9 @@
 //! What has been learnt about one question, and serves all rounds and all strategies.
 //!
 //! The files here are the ways of learning that several strategies share: running the program,
-//! unrolling it, and turning an invariant into elements of the domain.
+//! unrolling it, making guesses inductive, and turning an invariant into elements of the domain.
 
+pub mod induction;
 pub mod invariant;
 pub mod runs;
 mod sampler;

@@ -28,11 +28,15 @@ pub enum Origin {
     Split,
     /// Generalised from states, and checked to be inductive.
     Guess,
+    /// Derived from an assertion, and checked to be inductive.
+    Postcondition,
     Spacer,
     /// A weakest precondition of an invariant, for a node between loop heads.
     Between,
     /// A rank whose coefficients come from Farkas' lemma.
     Farkas(RankKind),
+    /// A rank that is a distance modulo a variable.
+    Distance,
     /// One of the few values that a variable takes.
     Value,
 }
@@ -45,6 +49,7 @@ pub enum RankKind {
     Piecewise,
     Lexicographic,
     Multiphase,
+
     /// A constant, for a loop that no run can go round.
     Trivial,
     /// Of any of these kinds.

@@ -5,13 +5,17 @@
 
 mod backward;
 mod bounded;
+mod candidates;
 mod enumeration;
 mod forward;
 mod guess;
 mod lasso;
+mod multiples;
 mod plan;
+mod postcondition;
 mod ranking;
 mod recurrent_set;
+mod residues;
 mod sampling;
 mod spacer;
 mod split;
@@ -89,12 +93,15 @@ fn auto(spacer: bool) -> Vec<Turn> {
         turn(guess.at(Level::Pairs)),
         turn(ranks.in_pieces(0)),
         // A brief search ends here.
-        turn(guess.at(Level::Guarded)).costly(),
+        turn(postcondition::Postcondition::default()).costly(),
+        turn(multiples::Multiples::default()),
+        turn(guess.at(Level::Guarded)),
         turn(sampling::Sampling { steps: 20_000 }),
         turn(recurrent_sets.clone()),
         turn(ranks.in_pieces(1)),
         turn(bounded::Bounded::Accelerated),
         turn(guess.at(Level::Polynomial(2))),
+        turn(residues::Residues::default()),
         turn(spacer::Spacer { global: true }).only_if(spacer),
         from_wave(1, ranks.in_pieces(2)),
         from_wave(1, guess.at(Level::Cases)),

@@ -4,6 +4,7 @@
 mod component;
 mod pieces;
 mod polyhedron;
+mod remainders;
 mod support;
 mod synthesis;
 
@@ -43,6 +44,8 @@ struct Memory {
     farkas: Option<Farkas>,
     /// The shapes that failed for an orbit with what was assumed of it; `None` if all would.
     failed: FxHashMap<Task, Option<FxHashSet<Shape>>>,
+    /// The tasks for which remainders have been tried, each with the wave.
+    counted: FxHashSet<(Task, usize)>,
 }
 
 impl Strategy for Ranks {
@@ -110,8 +113,10 @@ impl Ranks {
             proposed.extend(found.iter().map(|(rank, _)| rank.clone()));
             given.extend(found.iter().map(|(rank, _)| rank.clone()));
             let mut repairs = needed_support(known, &mut cycles, &given, &support);
-            for (rank, kind) in found {
-                let origin = Origin::Farkas(precise_kind(known, &cycles, &given, &rank, kind));
+            for (rank, mut origin) in found {
+                if let Origin::Farkas(kind) = &mut origin {
+                    *kind = precise_kind(known, &cycles, &given, &rank, *kind);
+                }
                 let node = rank.node;
                 repairs.push(known.repair(Refinement::Rank(rank), node, origin));
             }
@@ -125,13 +130,19 @@ impl Ranks {
         known: &mut Knowledge,
         cycles: &Cycles,
         key: OrbitKey,
-    ) -> Option<Vec<(Rank, RankKind)>> {
+    ) -> Option<Vec<(Rank, Origin)>> {
         let (pieces, wave) = (self.pieces, known.wave as usize);
-        let Memory { farkas, failed } = &mut *self.memory.borrow_mut();
+        let Memory { farkas, failed, counted } = &mut *self.memory.borrow_mut();
+        let task = (key, cycles.assumed.clone());
+        if pieces == 1
+            && counted.insert((task.clone(), wave))
+            && let Some(rank) = remainders::distance(cycles, &mut known.oracle.solver)
+        {
+            return Some(vec![(rank, Origin::Distance)]);
+        }
         let conditions = if pieces > 0 { conditions(cycles) } else { Vec::new() };
         let choices = conditions.into_iter().combinations(pieces);
-        let failed =
-            failed.entry((key, cycles.assumed.clone())).or_insert(Some(FxHashSet::default()));
+        let failed = failed.entry(task).or_insert(Some(FxHashSet::default()));
         let found = choices.take(known.budget(6).min(40)).find_map(|pieces| {
             let most_phases = (3 + wave.min(2)).saturating_sub(pieces.len()).max(1);
             let shape = Shape { pieces, most_phases, most_polyhedra: known.budget(24).min(200) };
@@ -147,11 +158,12 @@ impl Ranks {
         })?;
         // Any rank makes the interpreter look at whole turns. Predicates tell more, so they go first.
         let node = cycles.flow.cuts().map(|cut| cycles.node(cut)).min()?;
-        let trivial = (Rank { node, components: vec![Expr::num(0)] }, RankKind::Trivial);
+        let trivial =
+            (Rank { node, components: vec![Expr::num(0)] }, Origin::Farkas(RankKind::Trivial));
         if found.is_empty() {
             (pieces + wave + cycles.assumed.len() > 0).then(|| vec![trivial])
         } else {
-            Some(found)
+            Some(found.into_iter().map(|(rank, kind)| (rank, Origin::Farkas(kind))).collect())
         }
     }
 }

@@ -238,7 +238,16 @@ impl Around<'_> {
             (None, Op::Rem) => {
                 let size = own.scaled(&sign);
                 self.at_least(bottom.scaled(&cut.signum()).minus(&size), 1);
-                self.at_least(top.scaled(&sign).minus(&size), 0);
+                // A sum may be an index that wraps around, and then the first lap matters.
+                let is_sum = top.terms().count() > 1 || !top.offset().is_zero();
+                let lap = bottom.scaled(&cut.signum());
+                let laps = (self.value(&top).abs() / self.value(&lap)).min(Int::from(2));
+                let laps = if is_sum { laps } else { Int::ZERO };
+                let rest = top.scaled(&sign).minus(&lap.scaled(&laps)).minus(&size);
+                if is_sum && laps < Int::from(2) {
+                    self.at_least(rest.negated(), 0);
+                }
+                self.at_least(rest, 0);
                 self.at_least(size, 0);
             }
             (None, _) => {
