@@ -4,7 +4,6 @@ mod common;
 mod solvers;
 
 use std::fs;
-use std::path::Path;
 
 use common::mokac;
 use solvers::{CVC5, Z3};
@@ -29,8 +28,9 @@ fn the_running_example_and_a_countdown_read_well() {
 
 #[test]
 fn every_program_that_holds_has_a_certificate_that_solvers_accept() {
-    let programs = common::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
-    let holds = |path: &&_| fs::read_to_string(path).unwrap().contains("// expect: holds");
+    let programs = common::programs();
+    let all_hold = |line: &str| line.starts_with("// expect: holds") && !line.contains("violated");
+    let holds = |path: &&_| fs::read_to_string(path).unwrap().lines().any(all_hold);
     for path in programs.iter().filter(holds).map(|path| path.to_str().unwrap()) {
         let text = certificate(&[path, "--engine", "abstract", "--timeout", "300"], "")
             .unwrap_or_else(|| panic!("none for {path}"));

@@ -6,7 +6,7 @@ mod common;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use common::{files, mokac};
+use common::mokac;
 use serde_json::Value;
 
 /// What is wrong with the answer for one file, if anything.
@@ -51,7 +51,7 @@ fn judge(path: &Path) -> Result<(), String> {
 
 #[test]
 fn every_program_gets_its_verdict() {
-    let programs = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
+    let programs = common::programs();
     assert!(!programs.is_empty());
     let failure =
         |path: &PathBuf| judge(path).err().map(|why| format!("{}: {why}", path.display()));

@@ -44,3 +44,21 @@ pub fn files(folder: &Path) -> Vec<PathBuf> {
     all.sort();
     all
 }
+
+/// Another Z3 picks other values, and at times other repairs.
+#[allow(dead_code, reason = "not every test that includes this module uses it")]
+pub fn z3_is_pinned() -> bool {
+    let script = include_str!("../../scripts/with-z3");
+    let pinned = script.lines().find_map(|line| line.strip_prefix("version="));
+    pinned.expect("scripts/with-z3 pins a version") == mokac::z3_version()
+}
+
+/// The files of `programs/`. Those that say so are left out unless Z3 is the pinned one.
+#[allow(dead_code, reason = "not every test that includes this module uses it")]
+pub fn programs() -> Vec<PathBuf> {
+    let mut all = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("programs"));
+    let needs_it =
+        |path: &PathBuf| std::fs::read_to_string(path).unwrap().contains("// needs the pinned Z3");
+    all.retain(|path| z3_is_pinned() || !needs_it(path));
+    all
+}

@@ -11,6 +11,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use common::z3_is_pinned;
 use page::Example;
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
@@ -62,13 +63,6 @@ fn exit_statuses_count_on_every_z3_and_outside_of_blocks() {
     assert_eq!(faults("Try `mokac missing.while`."), 1);
     assert_eq!(faults("Try `mokac missing.while` (exit status 2)."), 0);
     assert_eq!(faults("    mokac missing.while\n\n```sh\nmokac missing.while\n```"), 2);
-}
-
-/// Another Z3 picks other values, and at times other repairs.
-fn z3_is_pinned() -> bool {
-    let script = fs::read_to_string(Path::new(PROJECT).join("scripts/with-z3")).unwrap();
-    let pinned = script.lines().find_map(|line| line.strip_prefix("version="));
-    pinned.expect("scripts/with-z3 pins a version") == mokac::z3_version()
 }
 
 struct Review {

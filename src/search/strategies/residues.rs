@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::candidates::{Candidates, Head};
 use super::{OpenAlarm, Proposal, Strategy};
-use crate::kernel::flow::Flow;
+
 use crate::model::condition::{Cond, Expr, Int, Op, Poly, Sign};
 use crate::search::knowledge::Knowledge;
 use crate::search::outcome::Origin;
@@ -15,19 +15,26 @@ use crate::search::outcome::Origin;
 const LARGEST_MODULUS: usize = 16;
 /// Up to this one, a modulus is tried even if it divides no constant of the program.
 const SMALL_MODULUS: usize = 5;
+/// How many moduli are tried. Each is tried alone, since Z3 is slow with several in one query.
+const MOST_MODULI: usize = 3;
 /// The most candidates at one head.
 const MOST_CANDIDATES: usize = 16;
 
 #[derive(Default)]
-pub struct Residues(Candidates);
+pub struct Residues([Candidates; MOST_MODULI]);
 
 impl Strategy for Residues {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        self.0.prove(known, Origin::Guess, candidates)
+        let unknowns = known.oracle.solver.unknowns;
+        self.0.iter_mut().enumerate().find_map(|(nth, own)| {
+            (known.oracle.solver.unknowns == unknowns).then_some(())?;
+            own.prove(known, Origin::Guess, |known, _, head| candidates(known, head, nth))
+        })
     }
 }
 
-fn candidates(known: &Knowledge, _: &Flow, head: &Head) -> Vec<Cond> {
+/// Those of the `nth` likeliest modulus.
+fn candidates(known: &Knowledge, head: &Head, nth: usize) -> Vec<Cond> {
     let mut constants = BTreeSet::new();
     known.system.each_expr(&mut |expr| match expr {
         Expr::Num(value) if !value.is_zero() => _ = constants.insert(value.clone()),
@@ -55,8 +62,13 @@ fn candidates(known: &Knowledge, _: &Flow, head: &Head) -> Vec<Cond> {
             );
         }
     }
-    let likeliest = found.into_iter().sorted_by_key(|(order, _)| *order);
-    likeliest.map(|(_, cond)| cond).take(MOST_CANDIDATES).collect()
+    let chosen = found.iter().map(|(order, _)| *order).sorted().dedup().nth(nth);
+    found
+        .into_iter()
+        .filter(|(order, _)| Some(*order) == chosen)
+        .map(|(_, cond)| cond)
+        .take(MOST_CANDIDATES)
+        .collect()
 }
 
 fn avoiding(term: &Poly, residue: usize, modulus: usize) -> Cond {
