@@ -121,7 +121,7 @@ fn progress_is_shown_on_a_terminal_alone_and_then_erased() {
     let mut child = command.spawn().unwrap();
     let _keyboard = child.stdin.take().unwrap();
     let screen = String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap();
-    let (progress, left) = screen.rsplit_once("\r\x1b[K").expect("the line is erased");
+    let (progress, left) = screen.rsplit_once("\r\x1b[2K").expect("the line is erased");
     assert!(progress.contains(" s: round ") && !progress.contains('\n'), "{progress:?}");
     assert!(left.starts_with("unknown"), "{left:?}");
 }
