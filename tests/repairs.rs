@@ -12,7 +12,7 @@ fn repairs(program: &str) -> Vec<String> {
     assert_eq!(call.status, 0, "{call}");
     let report: Value = serde_json::from_str(&call.stdout).unwrap();
     let all = report["results"][0]["repairs"].as_array().unwrap().iter();
-    let main = all.filter(|repair| repair["source"] != "precondition");
+    let main = all.filter(|repair| repair["helper"] != true);
     main.map(|repair| repair["text"].as_str().unwrap().to_owned()).collect()
 }
 

@@ -145,6 +145,7 @@ fn remedy(story: &Story, slide: &mut Slide, repair: &Repair) {
     let (kind, text) = phrases::kind_and_text(story.system, &repair.refinement);
     let kind = match kind {
         "predicate" if story.system.is_explicit() => "new element",
+        "predicate" if repair.is_helper => "helper",
         "predicate" => "new predicate",
         "split" => "split",
         _ => "ranking function",

@@ -164,6 +164,7 @@ fn repair<'a>(sources: &Sources, system: &'a System, repair: &Repair) -> schema:
         line: sources.line(phrases::span_of_repair(system, repair)),
         text,
         source: repair.origin.name(),
+        helper: repair.is_helper,
     }
 }
 

@@ -53,6 +53,8 @@ pub struct Repair<'a> {
     pub line: usize,
     pub text: String,
     pub source: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub helper: bool,
 }
 
 #[derive(Serialize)]
