@@ -33,10 +33,7 @@ fn each_kind_of_rank_is_found_and_replays() {
         ("while (i < 100) { i := i + 1 }", "100 - i"),
         (RESETS, "x, y"),
         ("while (x > 0) { x := x + v; v := v - 1 }", "v, x"),
-        (
-            "while (x != 0) { if (x > 0) { x := x - 1 } else { x := x + 1 } }",
-            "abs(x)",
-        ),
+        ("while (x != 0) { if (x > 0) { x := x - 1 } else { x := x + 1 } }", "abs(x)"),
     ];
     for (program, rank) in kinds {
         let result = ends(program, &[]);

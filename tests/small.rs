@@ -11,7 +11,10 @@ use serde_json::Value;
 const COLLATZ: &str = "while x != 1 { if x % 2 = 0 { x := x / 2 } else { x := 3 * x + 1 } }";
 
 fn results(program: &str, options: &[&str]) -> Vec<Value> {
-    let call = mokac(&[&["-", "--format", "json", "--timeout", "300"], options].concat(), program);
+    // An old Z3 can ignore its limit on a non-linear query. The verdict then comes at the time limit.
+    let timeout = if common::z3_is_pinned() { "300" } else { "40" };
+    let call =
+        mokac(&[&["-", "--format", "json", "--timeout", timeout], options].concat(), program);
     let report: Value = serde_json::from_str(&call.stdout).unwrap();
     assert_ne!(call.status, 2, "{call}");
     report["results"].as_array().unwrap().clone()

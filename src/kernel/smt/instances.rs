@@ -16,6 +16,8 @@ use crate::model::condition::{Cond, Constraint, Expr, Int, Monomial, Op, Poly, R
 const MOST_DIVISIONS: usize = 12;
 const MOST_EQUATIONS: usize = 8;
 const MOST_SUBSTITUTIONS: usize = 24;
+/// No substitution may give a larger term, since each could double it.
+const LARGEST_TERM: usize = 40;
 /// The most multiples of one divisor that are compared with each other.
 const MOST_MULTIPLES: usize = 8;
 /// How far a quotient is compared with its estimate, to either side.
@@ -108,8 +110,10 @@ impl Instances {
                     return found;
                 }
                 let (lemma, replaced) = lemmas::substitution(&term, *var, value);
-                self.note(&Poly::of(&replaced));
-                found.push(lemma);
+                if replaced.size() <= LARGEST_TERM {
+                    self.note(&Poly::of(&replaced));
+                    found.push(lemma);
+                }
             }
             next += 1;
         }
