@@ -256,7 +256,7 @@ impl<'a> Reader<'a> {
             Kind::Name(_) | Kind::Number(_) if explicit => {
                 self.scope.state_or_label(&term.to_string(), term.span)
             }
-            Kind::Modal(_, operator, _) | Kind::Until(operator, ..) | Kind::Binder(_, operator, ..) => {
+            Kind::Modal(_, operator, _) | Kind::Until(_, operator, ..) | Kind::Binder(_, operator, ..) => {
                 Err(error("a temporal operator inside a condition", *operator, "only one state is looked at here")
                     .with_note("temporal operators belong in `--prop` or `#prop`, outside arithmetic and comparisons"))
             }

@@ -19,6 +19,7 @@ pub struct Settings {
     pub element: Vec<Span>,
     pub split: Vec<Span>,
     pub rank: Vec<Span>,
+    pub choice: Vec<Span>,
     pub modulus: Option<(Int, Span)>,
     pub step: Step,
     /// Every value as it was written, with the name of its option.
@@ -64,6 +65,7 @@ impl Settings {
             element: values("element", &given.element),
             split: values("split", &given.split),
             rank: values("rank", &given.rank),
+            choice: values("choice", &given.choice),
             init: Vec::new(),
             modulus: None,
             step: Step::Block,
@@ -82,7 +84,7 @@ impl Settings {
         for values in [&self.prop, &self.pred, &self.element] {
             each(values, errors, |value| syntax::parse_term(sources, value));
         }
-        for values in [&self.split, &self.rank] {
+        for values in [&self.split, &self.rank, &self.choice] {
             each(values, errors, |value| syntax::parse_at_node(sources, value));
         }
     }

@@ -68,6 +68,8 @@ pub struct Directives {
     pub split: Vec<String>,
     /// Ranking functions: `NODE: E, E..`.
     pub rank: Vec<String>,
+    /// Choices for existential operators: `NODE: [K,] [G,] B`.
+    pub choice: Vec<String>,
     /// The `K` of values in `0..K`.
     pub modulus: Option<String>,
     /// `block` or `statement`.

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::condition::{Cond, Rel};
 use super::logic::{Equations, Formula};
-use super::refinement::Refinement;
+use super::refinement::{Choice, Refinement};
 use super::source::Span;
 use super::system::System;
 
@@ -16,6 +16,8 @@ pub struct Problem {
     pub properties: Vec<Property>,
     /// The user's `--pred`, `--element`, `--split` and `--rank`, each with its text's place.
     pub given: Vec<(Refinement, Span)>,
+    /// The user's `--choice`.
+    pub choices: Vec<Choice>,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
     /// A program as it was understood, if that was asked for.

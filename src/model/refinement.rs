@@ -23,6 +23,18 @@ pub struct Rank {
     pub components: Vec<Expr>,
 }
 
+/// Which steps an existential operator takes from a node.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Choice {
+    /// The number of the `<>` that it is for, if not for all.
+    pub operator: Option<usize>,
+    pub node: Node,
+    /// The states in which it applies.
+    pub when: Cond,
+    /// What the state after the step satisfies.
+    pub to: Cond,
+}
+
 impl Refinement {
     pub fn vars(&self) -> BTreeSet<Var> {
         match self {

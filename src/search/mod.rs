@@ -4,6 +4,7 @@
 //! make a proof or a counterexample.
 
 mod alarm;
+mod choices;
 mod knowledge;
 mod minimal;
 pub mod outcome;
@@ -89,21 +90,11 @@ pub fn check(
     deadline: Deadline,
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
-    let is_concrete = options.engine == Engine::Concrete;
-    let start = if is_concrete { Vec::new() } else { problem.starting_domain(property) };
-    // Whoever tries refinements of their own is told how they fared.
-    let own_domain = !is_concrete && options.repair == Route::None && !problem.given.is_empty();
-    let mut search = Search {
-        property,
-        options,
-        known: Knowledge::new(&problem.system, &property.formula, start.clone(), deadline),
-        plan: Plan::new(options),
-        budget: None,
-        outcome: Outcome { start, ..Outcome::default() },
-        detail: if own_domain { Detail::Rounds } else { options.detail },
-        publish,
-    };
-    let ending = if is_concrete {
+    if !property.formula.is_universal() {
+        return choices::check(problem, property, options, deadline, publish);
+    }
+    let mut search = Search::new(problem, property, options, deadline, publish);
+    let ending = if options.engine == Engine::Concrete {
         publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
         let finding =
             concrete::check(&problem.system, &property.formula, concrete::MOST_STATES, deadline);
@@ -112,19 +103,51 @@ pub fn check(
         search.run_or_enumerate(problem.properties.len())
     };
     search.conclude(ending);
-    if matches!(search.outcome.conclusion, Conclusion::Holds(_)) {
-        publish(&search.outcome);
-        if own_domain {
-            search.outcome.unneeded = search.unneeded(problem.given.len());
-            publish(&search.outcome);
-        }
-        let budget = search.budget.map(|budget| budget / 2);
-        search.outcome.vacuities = work::within(budget, || search.vacuities());
-    }
+    search.review(problem);
     search.outcome
 }
 
-impl Search<'_> {
+/// Whether the user tries refinements of their own. They are told how those fared.
+fn is_attempt(problem: &Problem, options: &Options) -> bool {
+    options.engine != Engine::Concrete && options.repair == Route::None && !problem.given.is_empty()
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        problem: &'a Problem,
+        property: &'a Property,
+        options: &'a Options,
+        deadline: Deadline,
+        publish: &'a dyn Fn(&Outcome),
+    ) -> Search<'a> {
+        let is_concrete = options.engine == Engine::Concrete;
+        let start = if is_concrete { Vec::new() } else { problem.starting_domain(property) };
+        Search {
+            property,
+            options,
+            known: Knowledge::new(&problem.system, &property.formula, start.clone(), deadline),
+            plan: Plan::new(options),
+            budget: None,
+            outcome: Outcome { start, ..Outcome::default() },
+            detail: if is_attempt(problem, options) { Detail::Rounds } else { options.detail },
+            publish,
+        }
+    }
+
+    /// After a proof: which of the user's refinements it needs, and whether it is vacuous.
+    fn review(&mut self, problem: &Problem) {
+        if !matches!(self.outcome.conclusion, Conclusion::Holds(_)) {
+            return;
+        }
+        (self.publish)(&self.outcome);
+        if is_attempt(problem, self.options) {
+            self.outcome.unneeded = self.unneeded(problem.given.len());
+            (self.publish)(&self.outcome);
+        }
+        let budget = self.budget.map(|budget| budget / 2);
+        self.outcome.vacuities = work::within(budget, || self.vacuities());
+    }
+
     fn conclude(&mut self, ending: Ending) {
         match ending {
             Ending::Proved(proof, analysis) => self.shrink(proof, *analysis),

@@ -11,7 +11,7 @@ use crate::model::options::{Engine, Route};
 
 /// The [`work`] of repair for one property. More than three properties share thrice as much, but each
 /// has a quarter of it at least.
-const BUDGET: u64 = 800_000_000;
+pub const BUDGET: u64 = 800_000_000;
 
 impl Search<'_> {
     /// Runs the loop of repair for one of so many `properties`.

@@ -50,6 +50,10 @@ pub struct Arguments {
     #[arg(long, value_name = "NODE: E, E..", help_heading = "The abstraction")]
     rank: Vec<String>,
 
+    /// Let existential operators (the K-th) step from NODE (if G) to a state with B
+    #[arg(long, value_name = "NODE: [K,] [G,] B", help_heading = "The abstraction")]
+    choice: Vec<String>,
+
     /// How to repair a false alarm
     #[arg(long, value_name = "ROUTE", value_parser = one_of(ROUTES), default_value = "auto", help_heading = "How to check")]
     repair: Route,
@@ -111,6 +115,7 @@ impl Arguments {
         directives.element.clone_from(&self.element);
         directives.split.clone_from(&self.split);
         directives.rank.clone_from(&self.rank);
+        directives.choice.clone_from(&self.choice);
         directives.modulus.clone_from(&self.modulus);
         directives.step.clone_from(&self.step);
         options.repair = self.repair;

@@ -1,4 +1,4 @@
-//! Reads a term as a universal formula: pushes negations inward, spells out `^n` and `<->`, and
+//! Reads a term as a formula: pushes negations inward, spells out `^n` and `<->`, and
 //! refuses what no MOKA program can check.
 
 use std::sync::Arc;
@@ -8,19 +8,37 @@ use crate::frontend::syntax::tree::{
     Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
 };
 use crate::frontend::syntax::{error, excerpt, limits};
-use crate::model::logic::{Formula, Path};
+use crate::model::logic::{Formula, LARGEST_EXPANSION, Path};
 use crate::model::source::{Diagnostic, Span};
 
 /// The formula that `term` stands for. Its size is added to `total`, that of those before it.
 pub fn read(reader: &mut Reader, term: &Term, total: &mut usize) -> Result<Formula, Diagnostic> {
     let mut translation = Translation { reader, whole: term.span, enclosing: Vec::new(), size: 0 };
     let formula = translation.formula(term, Context { negated: false, cause: None, depth: 0 })?;
+    let formula = if formula.is_universal() { formula } else { refutable(formula, term.span)? };
     *total += translation.size;
     if *total > limits::ALL_FORMULAS_SIZE {
         let limit = format!("the limit is {} operators and operands", limits::ALL_FORMULAS_SIZE);
         return Err(error("the formulas are too large together", term.span, limit));
     }
     Ok(formula)
+}
+
+/// A formula with `<>`, which may have to be refuted by a proof of its negation.
+fn refutable(formula: Formula, span: Span) -> Result<Formula, Diagnostic> {
+    match formula.size() <= LARGEST_EXPANSION && formula.negated().is_some() {
+        true => Ok(formula.numbered()),
+        false => Err(no_expansion(span)),
+    }
+}
+
+fn no_expansion(span: Span) -> Diagnostic {
+    error("this formula is too involved", span, "it has an existential operator").with_note(
+        format!(
+            "then no star may stand inside another, and with its paths spelled out it may have \
+         {LARGEST_EXPANSION} operators and operands"
+        ),
+    )
 }
 
 struct Translation<'a, 'scope> {
@@ -41,24 +59,24 @@ struct Enclosing<'a> {
 
 /// What lies above a subformula.
 #[derive(Clone, Copy)]
-struct Context<'a> {
+struct Context {
     negated: bool,
     /// The nearest operator that negates it.
-    cause: Option<Negation<'a>>,
+    cause: Option<Negation>,
     depth: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Negation<'a> {
+enum Negation {
     Not(Span),
-    /// The left of `->`, with both sides.
-    Premise(Span, &'a Term, &'a Term),
+    /// The left of `->`.
+    Premise(Span),
     Iff(Span),
     Test(Span),
 }
 
-impl<'a> Context<'a> {
-    fn flipped(self, cause: Negation<'a>) -> Self {
+impl Context {
+    fn flipped(self, cause: Negation) -> Self {
         Context { negated: !self.negated, cause: Some(cause), ..self }
     }
 
@@ -78,7 +96,7 @@ impl<'a> Context<'a> {
 }
 
 impl<'a> Translation<'a, '_> {
-    fn formula(&mut self, term: &'a Term, above: Context<'a>) -> Result<Formula, Diagnostic> {
+    fn formula(&mut self, term: &'a Term, above: Context) -> Result<Formula, Diagnostic> {
         self.grow(1, above)?;
         let context = above.deeper(1);
         match &*term.kind {
@@ -88,13 +106,21 @@ impl<'a> Translation<'a, '_> {
             }
             Kind::Connect(sign, left, right) => self.connective(*sign, left, right, context),
             Kind::Modal(modality, operator, body) => self.modal(modality, *operator, body, context),
-            Kind::Until(operator, ..) if context.negated => {
-                Err(not_universal("AU", Quantifier::All, *operator, context))
+            Kind::Until(paths, operator, left, right) => {
+                let what = if *paths == Quantifier::All { "`AU`" } else { "`EU`" };
+                let (hold, goal) = self.inside(*operator, what, None, |this| {
+                    Ok((this.formula(left, context)?, this.formula(right, context)?))
+                })?;
+                Ok(match (paths, context.negated) {
+                    (Quantifier::All, false) => Formula::Until(hold.into(), goal.into()),
+                    (Quantifier::Some, false) => goal.some_until(Some(hold)),
+                    (Quantifier::All, true) => goal.some_globally(Some(hold)),
+                    (Quantifier::Some, true) => {
+                        let rest = hold.or(Formula::Next(Formula::Var.into()));
+                        Formula::Nu("X".into(), goal.and(rest).into())
+                    }
+                })
             }
-            Kind::Until(operator, left, right) => self.inside(*operator, "`AU`", None, |this| {
-                let left = this.formula(left, context)?;
-                Ok(Formula::Until(Arc::new(left), Arc::new(this.formula(right, context)?)))
-            }),
             Kind::Binder(fixpoint, operator, name, body) => {
                 let binds = Some((name.as_str(), context.negated));
                 let body = self.inside(*operator, "another fixpoint", binds, |this| {
@@ -120,7 +146,7 @@ impl<'a> Translation<'a, '_> {
         sign: Sign,
         left: &'a Term,
         right: &'a Term,
-        context: Context<'a>,
+        context: Context,
     ) -> Result<Formula, Diagnostic> {
         let explicit = self.reader.scope.is_explicit();
         check_operands(sign, left, right, &|name| explicit || is_bound(&self.enclosing, name))?;
@@ -132,7 +158,7 @@ impl<'a> Translation<'a, '_> {
                 context.or(self.formula(left, context)?, self.formula(right, context)?)
             }
             Connective::Implies => {
-                let premise = context.flipped(Negation::Premise(sign.span, left, right));
+                let premise = context.flipped(Negation::Premise(sign.span));
                 context.or(self.formula(left, premise)?, self.formula(right, context)?)
             }
             Connective::Iff => self.inside(sign.span, "`<->`", None, |this| {
@@ -151,35 +177,41 @@ impl<'a> Translation<'a, '_> {
         modality: &'a Modality,
         operator: Span,
         body: &'a Term,
-        context: Context<'a>,
+        context: Context,
     ) -> Result<Formula, Diagnostic> {
         let quantifier = match modality {
             Modality::Temporal(quantifier, _) | Modality::Along(quantifier, _) => *quantifier,
             Modality::Boxes(_) => Quantifier::All,
         };
-        if (quantifier == Quantifier::All) == context.negated {
-            let refusal = not_universal(&modality.to_string(), quantifier, operator, context);
-            return Err(refusal.with_notes(opposite(modality, body, context).into_iter().collect()));
-        }
+        let is_universal = (quantifier == Quantifier::All) != context.negated;
+        let next = |body: Formula| match is_universal {
+            true => Formula::Next(body.into()),
+            false => body.some_next(),
+        };
         match modality {
-            Modality::Temporal(_, Tense::Next) => {
-                Ok(Formula::Next(Arc::new(self.formula(body, context)?)))
-            }
+            Modality::Temporal(_, Tense::Next) => Ok(next(self.formula(body, context)?)),
             Modality::Temporal(_, tense) => {
-                let finally = (*tense == Tense::Finally) != context.negated;
-                let what = if finally { "`AF`" } else { "`AG`" };
-                let body = self.inside(operator, what, None, |this| this.formula(body, context))?;
-                Ok(if finally { Formula::Finally } else { Formula::Globally }(Arc::new(body)))
+                let (what, build): (_, fn(Formula) -> Formula) =
+                    match (is_universal, (*tense == Tense::Finally) != context.negated) {
+                        (true, true) => ("`AF`", |body| Formula::Finally(body.into())),
+                        (true, false) => ("`AG`", |body| Formula::Globally(body.into())),
+                        (false, true) => ("`EF`", |body| body.some_until(None)),
+                        (false, false) => ("`EG`", |body| body.some_globally(None)),
+                    };
+                self.inside(operator, what, None, |this| this.formula(body, context)).map(build)
             }
             Modality::Boxes(count) => {
                 self.grow(*count, context)?;
                 let body = self.formula(body, context.deeper(count.saturating_sub(1)))?;
-                Ok((0..*count).fold(body, |body, _| Formula::Next(Arc::new(body))))
+                Ok((0..*count).fold(body, |body, _| next(body)))
             }
             Modality::Along(_, path) => {
                 let after = |this: &mut Self| {
-                    let path = this.path(path, context)?;
-                    Ok(Formula::After(path, Arc::new(this.formula(body, context)?)))
+                    let (path, body) = (this.path(path, context)?, this.formula(body, context)?);
+                    match is_universal {
+                        true => Ok(Formula::After(path, body.into())),
+                        false => body.some_after(&path).ok_or_else(|| no_expansion(operator)),
+                    }
                 };
                 if path.has_star() {
                     self.inside(operator, "a path with a star", None, after)
@@ -190,7 +222,7 @@ impl<'a> Translation<'a, '_> {
         }
     }
 
-    fn path(&mut self, path: &'a PathTerm, context: Context<'a>) -> Result<Path, Diagnostic> {
+    fn path(&mut self, path: &'a PathTerm, context: Context) -> Result<Path, Diagnostic> {
         self.grow(1, context)?;
         let context = context.deeper(1);
         let mut each = |parts: &'a [PathTerm]| -> Result<Vec<Path>, Diagnostic> {
@@ -242,13 +274,13 @@ impl<'a> Translation<'a, '_> {
         }
     }
 
-    fn inside(
+    fn inside<Read>(
         &mut self,
         operator: Span,
         what: &'static str,
         binds: Option<(&'a str, bool)>,
-        read: impl FnOnce(&mut Self) -> Result<Formula, Diagnostic>,
-    ) -> Result<Formula, Diagnostic> {
+        read: impl FnOnce(&mut Self) -> Result<Read, Diagnostic>,
+    ) -> Result<Read, Diagnostic> {
         self.enclosing.push(Enclosing { operator, what, binds });
         let formula = read(self);
         self.enclosing.pop();
@@ -273,50 +305,11 @@ fn is_bound(enclosing: &[Enclosing], name: &str) -> bool {
     enclosing.iter().any(|operator| operator.binds.is_some_and(|(bound, _)| bound == name))
 }
 
-fn not_universal(
-    written: &str,
-    quantifier: Quantifier,
-    operator: Span,
-    context: Context,
-) -> Diagnostic {
-    let written = excerpt(written);
-    let label = match quantifier {
-        Quantifier::All => format!("a negated `{written}` speaks of some path"),
-        Quantifier::Some => format!("`{written}` speaks of some path"),
-    };
-    let refusal = with_cause(error("the formula is not universal", operator, label), context)
-        .with_note("only what is said of all paths can be checked");
-    if let Some(Negation::Premise(_, premise, conclusion)) = context.cause
-        && let Kind::Modal(modality, outermost, body) = &*premise.kind
-        && *outermost == operator
-    {
-        let body = match &*body.kind {
-            Kind::Connect(..) | Kind::Until(..) | Kind::Binder(..) => format!("({body})"),
-            _ => body.to_string(),
-        };
-        let fix = excerpt(&format!("{modality}({body} -> {conclusion})"));
-        return refusal.with_note(format!(
-            "help: `{written}` binds tighter than `->`; did you mean `{fix}`?"
-        ));
-    }
-    refusal
-}
-
-/// For `EF p` and its like, the universal formula whose counterexample is a witness.
-fn opposite(modality: &Modality, body: &Term, context: Context) -> Option<String> {
-    let is_outermost = context.depth == 1;
-    let is_existential = matches!(modality, Modality::Temporal(Quantifier::Some, _));
-    (is_outermost && is_existential).then(|| {
-        let negation = excerpt(&format!("!{modality}({body})"));
-        format!("help: check `{negation}`; a counterexample to that is such a path")
-    })
-}
-
 fn with_cause(refusal: Diagnostic, context: Context) -> Diagnostic {
     let label = match context.cause {
         None => return refusal,
         Some(Negation::Not(span)) => span.secondary("this negates it"),
-        Some(Negation::Premise(span, ..)) => span.secondary("this negates its left side"),
+        Some(Negation::Premise(span)) => span.secondary("this negates its left side"),
         Some(Negation::Iff(span)) => span.secondary("this reads each side both plain and negated"),
         Some(Negation::Test(span)) => span.secondary("a test counts as a negation"),
     };

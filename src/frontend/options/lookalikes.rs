@@ -1,7 +1,7 @@
-//! A warning for formulas that are valid here, with another meaning than their author's.
+//! Warnings for formulas that are valid here, with another meaning than their author's.
 
-use crate::frontend::syntax::tree::{Kind, Modality, Term};
-use crate::frontend::syntax::warning;
+use crate::frontend::syntax::tree::{Connective, Kind, Modality, Quantifier, Term};
+use crate::frontend::syntax::{excerpt, warning};
 use crate::model::source::{Diagnostic, Sources, Span};
 
 /// `[] p` and `<> p` as Spin writes "always" and "eventually", in a formula with no sign of the μ-calculus.
@@ -26,4 +26,30 @@ pub fn next_state(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
     let help =
         format!("help: for \"{word}\", write `{meant}`; if one step is meant, write `{same}`");
     Some(warning(message, **operator, format!("it does not mean \"{word}\"")).with_note(help))
+}
+
+/// `AG p -> q`, which is `(AG p) -> q`.
+pub fn narrow_operator(formula: &Term) -> Option<Diagnostic> {
+    formula.parts().into_iter().find_map(|part| {
+        let Kind::Connect(sign, premise, conclusion) = &*part.kind else { return None };
+        let Kind::Modal(modality, operator, body) = &*premise.kind else { return None };
+        let is_bare = premise.span.start == operator.start;
+        let is_existential = matches!(
+            modality,
+            Modality::Temporal(Quantifier::Some, _) | Modality::Along(Quantifier::Some, _)
+        );
+        if !matches!(sign.connective, Connective::Implies) || !is_bare || is_existential {
+            return None;
+        }
+        let operand = match &*body.kind {
+            Kind::Connect(..) | Kind::Until(..) | Kind::Binder(..) => format!("({body})"),
+            _ => body.to_string(),
+        };
+        let wide = excerpt(&format!("{modality}({operand} -> {conclusion})"));
+        let message = format!("`{}` binds tighter than `->`", excerpt(&modality.to_string()));
+        let warning = warning(message, premise.span, "all this is the premise");
+        Some(warning.with_note(format!(
+            "help: did you mean `{wide}`? If not, put the premise in parentheses"
+        )))
+    })
 }

@@ -12,11 +12,12 @@ use super::Model;
 use super::conditions::Reader;
 use super::scope::{Scope, among};
 use super::settings::Settings;
+use super::syntax::tree::Kind;
 use super::syntax::{self, error, excerpt, limits, misreadings};
 use crate::model::condition::{Cond, Int, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::{Problem, Property};
-use crate::model::refinement::{Rank, Refinement};
+use crate::model::refinement::{Choice, Rank, Refinement};
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::System;
 
@@ -41,6 +42,7 @@ impl OptionReader<'_> {
             let term = syntax::parse_term(sources, *value)?;
             let formula = formulas::read(reader, &term, &mut size)?;
             warnings.extend(lookalikes::next_state(sources, &term));
+            warnings.extend(lookalikes::narrow_operator(&term));
             let premises = premises::of(reader, &term, true);
             Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
         });
@@ -69,8 +71,10 @@ impl OptionReader<'_> {
             given
                 .extend(self.each(&scope, values, |reader, value| refine(sources, reader, *value)));
         }
+        let choices =
+            self.each(&scope, &settings.choice, |reader, it| choice(sources, reader, *it));
         let init_spans = settings.init.iter().map(|term| term.span).collect();
-        Problem { system, properties, given, init_spans, listing: None }
+        Problem { system, properties, given, choices, init_spans, listing: None }
     }
 
     /// Reads each value of an option, and reports what there is to say about it.
@@ -173,4 +177,26 @@ fn rank(
     let node = reader.scope.node(&name.text, name.span)?;
     let components = terms.iter().map(|term| reader.number(term)).collect::<Result<_, _>>()?;
     Ok((Refinement::Rank(Rank { node, components }), Span { end: last.span.end, ..name.span }))
+}
+
+fn choice(sources: &Sources, reader: &mut Reader, value: Span) -> Result<Choice, Diagnostic> {
+    let expected = "a choice is a node, `:` and a condition on the next state, as in \
+                    `--choice \"s: x = y\"`; before that may stand the number of a `<>`, and a \
+                    condition under which it applies";
+    let (name, terms) =
+        syntax::parse_at_node(sources, value).map_err(|error| error.with_note(expected))?;
+    let node = reader.scope.node(&name.text, name.span)?;
+    let number = terms.first().filter(|_| terms.len() > 1).and_then(|first| match &*first.kind {
+        Kind::Number(number) => Some(usize::try_from(number).unwrap_or(usize::MAX)),
+        _ => None,
+    });
+    let (when, to) = match &terms[usize::from(number.is_some())..] {
+        [to] => (Cond::True, reader.condition(to)?),
+        [when, to] => (reader.condition(when)?, reader.condition(to)?),
+        _ => {
+            return Err(error("this is no choice", value, "expected one or two conditions")
+                .with_note(expected));
+        }
+    };
+    Ok(Choice { operator: number, node, when, to })
 }

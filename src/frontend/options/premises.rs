@@ -32,7 +32,7 @@ pub fn of(reader: &mut Reader, term: &Term, initially: bool) -> Vec<Premise> {
                 .collect()
         }
         Kind::Modal(_, _, body) | Kind::Binder(_, _, _, body) => of(reader, body, false),
-        Kind::Until(_, left, right) => {
+        Kind::Until(_, _, left, right) => {
             [left, right].into_iter().flat_map(|side| of(reader, side, false)).collect()
         }
         _ => Vec::new(),

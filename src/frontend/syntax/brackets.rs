@@ -40,6 +40,9 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
                 Token::Box
             }
             Token::Name if after_operand && canonical(word) == "U" => Token::Until,
+            Token::Name if after_operand && canonical(word) == "EU" => {
+                Token::QuantifiedUntil(Quantifier::Some)
+            }
             Token::Name if after_operand => token::operator(&canonical(word)).unwrap_or(token),
             _ if after_operand => token,
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
@@ -48,7 +51,10 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
             }
             Token::Name => match (ahead(1), ahead(2)) {
                 (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
-                    Token::All
+                    Token::Quantifier(Quantifier::All)
+                }
+                (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "E" => {
+                    Token::Quantifier(Quantifier::Some)
                 }
                 (Some(Token::OpenParen), _) => token::function(&canonical(word)).unwrap_or(token),
                 (Some(Token::Name), Some(Token::Dot)) => binder(word).unwrap_or(token),
@@ -69,7 +75,9 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
 
         let previous = marked.last().map(|(_, token, _)| *token);
         match token {
-            Token::OpenParen | Token::OpenBracket if previous == Some(Token::All) => {
+            Token::OpenParen | Token::OpenBracket
+                if matches!(previous, Some(Token::Quantifier(_))) =>
+            {
                 open.push(Open::Until);
             }
             Token::OpenParen if in_path => open.push(Open::Path),

@@ -38,8 +38,8 @@ use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 8] =
-    ["prop", "init", "pred", "element", "split", "rank", "modulus", "step"];
+pub const DIRECTIVES: [&str; 9] =
+    ["prop", "init", "pred", "element", "split", "rank", "choice", "modulus", "step"];
 
 /// A parsed file.
 pub struct File<T> {

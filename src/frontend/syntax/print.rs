@@ -101,8 +101,9 @@ impl Display for Term {
             Kind::Modal(modality, _, body) => {
                 write!(out, "{modality} {}", Within(body, Level::Modal))
             }
-            Kind::Until(_, left, right) => {
-                write!(out, "{} AU {}", Within(left, Level::Not), Within(right, Level::Not))
+            Kind::Until(paths, _, left, right) => {
+                let word = if *paths == Quantifier::All { "AU" } else { "EU" };
+                write!(out, "{} {word} {}", Within(left, Level::Not), Within(right, Level::Not))
             }
             Kind::Binder(Fixpoint::Least, _, name, body) => write!(out, "mu {name}. {body}"),
             Kind::Binder(Fixpoint::Greatest, _, name, body) => write!(out, "nu {name}. {body}"),

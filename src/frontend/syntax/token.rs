@@ -53,7 +53,8 @@ pub enum Token {
     Caret,
     Question,
     Temporal((Quantifier, Tense)),
-    AllUntil,
+    /// `AU` or `EU`.
+    QuantifiedUntil(Quantifier),
     Box,
     /// A character that has no meaning, or a directive that is not first on its line.
     Stray,
@@ -97,8 +98,8 @@ pub enum Token {
     Step(Op),
 
     // Only in options, where `brackets` finds them.
-    /// The `A` of `A[f U g]`.
-    All,
+    /// The `A` of `A[f U g]`, or the `E` of `E[f U g]`.
+    Quantifier(Quantifier),
     /// The `U` of `A[f U g]`.
     Until,
     OpenDiamond,
@@ -232,7 +233,7 @@ pub fn reserved(word: &str) -> Option<Token> {
         "or" => Token::Or,
         "not" => Token::Not,
         "nondet" => Token::Nondet,
-        "AU" => Token::AllUntil,
+        "AU" => Token::QuantifiedUntil(Quantifier::All),
         "AX" => temporal(Quantifier::All, Tense::Next),
         "AF" => temporal(Quantifier::All, Tense::Finally),
         "AG" => temporal(Quantifier::All, Tense::Globally),

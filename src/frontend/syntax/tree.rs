@@ -137,7 +137,7 @@ pub enum Kind {
     Not(Term),
     Connect(Sign, Term, Term),
     Modal(Modality, Span, Term),
-    Until(Span, Term, Term),
+    Until(Quantifier, Span, Term, Term),
     Binder(Fixpoint, Span, String, Term),
 }
 
@@ -316,7 +316,7 @@ macro_rules! operands {
             Kind::Arithmetic(_, left, right)
             | Kind::Compare(_, left, right)
             | Kind::Connect(_, left, right)
-            | Kind::Until(_, left, right) => ([Some(left), Some(right), None], None),
+            | Kind::Until(_, _, left, right) => ([Some(left), Some(right), None], None),
             Kind::If(test, then, otherwise) | Kind::Conditional(test, then, otherwise) => {
                 ([Some(test), Some(then), Some(otherwise)], None)
             }

@@ -10,6 +10,9 @@ mod solutions;
 mod states;
 mod taint;
 
+use std::ops::Range;
+
+use super::choice::weaken;
 use super::counterexample::{Counterexample, Explored, Vertex};
 use super::moka::{Evaluation, Stars, Value, encode, interpret};
 use super::smt::Solver;
@@ -141,11 +144,30 @@ impl<'a> Engine<'a> {
 
     /// Runs the formula's program, which keeps the initial states that violate it.
     fn interpret(&mut self) -> Result<Evaluation, Size> {
-        let values: Vec<Value> = (0..self.initial as Vertex).map(Value).collect();
+        self.run(self.formula, 0..self.initial as Vertex)
+    }
+
+    fn run(&mut self, formula: &Formula, from: Range<Vertex>) -> Result<Evaluation, Size> {
+        let values: Vec<Value> = from.map(Value).collect();
         let (program, deadline) =
-            (encode(self.formula, Stars::AsFixpoints), self.states.solver.deadline);
+            (encode(formula, Stars::AsFixpoints), self.states.solver.deadline);
         interpret(&program, &mut self.states, &values, deadline)
             .map_err(|_| self.states.excess.take().unwrap_or(Size::Reachable))
+    }
+
+    /// Runs that show the violation in an initial state; or else a proof of the negation there.
+    fn refute(&mut self, start: Vertex) -> Result<Option<Counterexample>, Size> {
+        let States { explored, solver, .. } = &mut self.states;
+        explored.initial.insert(start);
+        let universal_part = Equations::new(&weaken(self.formula));
+        let found = Counterexample::find(self.system, &universal_part, explored, solver);
+        let needs_proof = found.is_none() && !self.formula.is_universal();
+        let Some(negation) = needs_proof.then(|| self.formula.negated()).flatten() else {
+            return Ok(found);
+        };
+        let proof = Proof::of(&self.run(&negation, start..start + 1)?);
+        let start = self.states.explored.state(start);
+        Ok(proof.and_then(|proof| Counterexample::by_negation(self.system, start, proof)))
     }
 
     fn decide(mut self) -> Result<Finding, Size> {
@@ -160,8 +182,9 @@ impl<'a> Engine<'a> {
                 return Err(Size::InitialValues(Excess::Values(var)));
             }
         }
-        let States { mut explored, mut solver, .. } = self.states;
         let violating: Vec<Vertex> = evaluation.result.iter().map(|item| item.value.0).collect();
+        let counterexample = violating.first().map(|first| self.refute(*first)).transpose()?;
+        let mut explored = self.states.explored;
         let listed = violating.iter().take(STATES_LISTED);
         let counts = Counts {
             visited: explored.size(),
@@ -174,9 +197,9 @@ impl<'a> Engine<'a> {
             explored.initial.extend(0..self.initial as Vertex);
             Conclusion::Holds(proof)
         } else {
-            explored.initial.insert(violating[0]);
-            let found = Counterexample::find(self.system, &self.equations, &explored, &mut solver);
-            found.map_or(Conclusion::Unknown(Reason::Alarm), Conclusion::Violated)
+            counterexample
+                .flatten()
+                .map_or(Conclusion::Unknown(Reason::Alarm), Conclusion::Violated)
         };
         let enumeration = sampled.map_or(Enumeration::Done(counts), Enumeration::Sampled);
         Ok(Finding { conclusion, enumeration, explored })

@@ -17,6 +17,7 @@ mod recurrent_set;
 mod tests;
 
 use super::smt::Solver;
+use super::verdict::Proof;
 use crate::model::logic::Equations;
 use crate::model::system::{State, Step, System};
 pub use acceleration::{Acceleration, Course, Reach};
@@ -29,6 +30,8 @@ pub use recurrent_set::{InnerLoop, Passage, RecurrentSet, Stride, Way};
 #[derive(Clone, Debug)]
 pub struct Counterexample {
     runs: Vec<Run>,
+    /// Whether the one run is only an initial state, of which the negation has been proved.
+    by_negation: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,12 +88,24 @@ impl Counterexample {
         explored: &Explored,
         solver: &mut Solver,
     ) -> Option<Self> {
+        assert!(equations.diamonds.is_empty(), "runs refute universal formulas only");
         let mut runs = extract::extract(equations, explored)?;
         let asides: Vec<Run> =
             runs.iter().enumerate().filter_map(|(number, run)| run.aside(system, number)).collect();
         runs.extend(asides);
         let accepted = check::check(system, equations, &runs, solver);
-        accepted.is_ok().then_some(Counterexample { runs })
+        accepted.is_ok().then_some(Counterexample { runs, by_negation: false })
+    }
+
+    /// A violation that no run shows. The proof must be one of the negation, from the state `start`.
+    pub fn by_negation(system: &System, start: &State, _: Proof) -> Option<Self> {
+        let (states, moves) = (vec![start.clone()], Vec::new());
+        let runs = vec![Run { origin: None, states, moves, ending: Ending::Stop }];
+        system.is_initial(start).then_some(Counterexample { runs, by_negation: true })
+    }
+
+    pub fn is_by_negation(&self) -> bool {
+        self.by_negation
     }
 
     /// The first run starts in an initial state; the others are its branches.

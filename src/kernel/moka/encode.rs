@@ -44,6 +44,11 @@ impl Encoder {
                 p.add(Term::Seq(parts))
             }
             Formula::Next(inner) => self.after(p, &Path::Next, inner),
+            Formula::Diamond(_, inner) => {
+                let inner = self.formula(p, inner);
+                let every = p.add(Term::Every(inner));
+                block(p, vec![every])
+            }
             Formula::Globally(inner) => self.after(p, &Path::Star(Path::Next.into()), inner),
             Formula::After(path, inner) => self.after(p, path, inner),
             Formula::Finally(goal) => self.until(p, None, goal),

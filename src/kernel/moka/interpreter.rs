@@ -104,6 +104,7 @@ impl<D: Domain> Interpreter<'_, D> {
                 Ok(self.join_classes(all, id))
             }
             Term::Star(body) => self.star(id, *body, frames, history),
+            Term::Every(body) => self.each(frames, |this, item| this.every(*body, item)),
             Term::Mu(..) if program.is_closed(id) => {
                 self.each(frames, |this, item| this.solve(id, item))
             }
@@ -189,6 +190,16 @@ impl<D: Domain> Interpreter<'_, D> {
         }
         let returned = |inner| self.item(item.value, Why::Returned { outer: item.why, inner }, id);
         Ok(visit.survivor.map(returned))
+    }
+
+    fn every(&mut self, body: TermId, item: Item) -> Result<Option<Item>, Timeout> {
+        assert!(D::EXACT, "an abstract domain runs universal formulas only");
+        for (_, value) in self.domain.next(item.value)? {
+            if self.eval(body, vec![Item { value, ..item }], &mut History::default())?.is_empty() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(item))
     }
 
     /// Applies a filter, which keeps each frame in its class.

@@ -65,6 +65,10 @@ impl Program {
                 self.write(*body, names, !self.is(*body, &Basic::Next), out);
                 out.text.push('*');
             }
+            Term::Every(body) => {
+                out.text += "∀next";
+                self.write(*body, names, true, out);
+            }
             Term::Var(binder) => {
                 if let Term::Mu(name, _) = &self[*binder] {
                     out.text += name;

@@ -36,6 +36,9 @@ pub enum Term {
     Seq(Vec<TermId>),
     Choice(Vec<TermId>),
     Star(TermId),
+    /// `∀next(r)` keeps a state if the filter `r` keeps every successor. It is not the paper's. Only
+    /// an exact domain can run it; for another, choices first resolve each `<>`.
+    Every(TermId),
     /// The variable that the given `Mu` binds.
     Var(TermId),
     /// `μX. r`, with the name of `X`.
@@ -74,7 +77,7 @@ impl Term {
     pub fn subterms(&self) -> &[TermId] {
         match self {
             Term::Seq(parts) | Term::Choice(parts) => parts,
-            Term::Star(body) | Term::Mu(_, body) => std::slice::from_ref(body),
+            Term::Star(body) | Term::Every(body) | Term::Mu(_, body) => std::slice::from_ref(body),
             Term::One | Term::Zero | Term::Basic(_) | Term::Var(_) => &[],
         }
     }

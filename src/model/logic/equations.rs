@@ -1,9 +1,9 @@
-//! A formula of any of the three logics as a system of equations over `&&`, `||` and `[]`.
+//! A formula of any of the three logics as a system of equations over `&&`, `||`, `[]` and `<>`.
 //!
 //! This is the textbook reading. Counterexamples are checked against it, and the search for repairs
 //! follows it; the MOKA interpreter does not use it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use petgraph::algo::tarjan_scc;
@@ -36,6 +36,9 @@ pub struct Equations {
     pub block: Vec<usize>,
     /// For each block, whether it is a least fixpoint.
     pub least: Vec<bool>,
+    /// The `Next` equations that speak of some step, each with the number of its `<>`. No run can
+    /// refute one, so counterexamples are checked only where there are none.
+    pub diamonds: BTreeMap<EquationId, usize>,
 }
 
 impl Equation {
@@ -52,9 +55,9 @@ impl Equation {
 
 impl Equations {
     pub fn new(formula: &Formula) -> Equations {
-        let mut builder = Builder(Vec::new());
+        let mut builder = Builder::default();
         let root = builder.formula(formula, usize::MAX);
-        let list = builder.0;
+        let Builder { list, diamonds } = builder;
         let mut uses = DiGraph::<(), ()>::new();
         list.iter().for_each(|_| _ = uses.add_node(()));
         for (id, equation) in list.iter().enumerate() {
@@ -67,7 +70,7 @@ impl Equations {
             members.iter().for_each(|member| block[member.index()] = least.len());
             least.push(members.iter().any(|m| matches!(list[m.index()], Equation::Least(_))));
         }
-        Equations { list, root, block, least }
+        Equations { list, root, block, least, diamonds }
     }
 
     /// The subformulas without temporal operators.
@@ -135,12 +138,16 @@ impl Equations {
     }
 }
 
-struct Builder(Vec<Equation>);
+#[derive(Default)]
+struct Builder {
+    list: Vec<Equation>,
+    diamonds: BTreeMap<EquationId, usize>,
+}
 
 impl Builder {
     fn add(&mut self, equation: Equation) -> EquationId {
-        self.0.push(equation);
-        self.0.len() - 1
+        self.list.push(equation);
+        self.list.len() - 1
     }
 
     fn formula(&mut self, formula: &Formula, variable: EquationId) -> EquationId {
@@ -153,6 +160,11 @@ impl Builder {
             Formula::Next(inner) => {
                 let inner = self.formula(inner, variable);
                 self.add(Equation::Next(inner))
+            }
+            Formula::Diamond(number, inner) => {
+                let id = self.formula(&Formula::Next(inner.clone()), variable);
+                self.diamonds.insert(id, *number);
+                id
             }
             Formula::Globally(inner) => self.fixpoint(Equation::Greatest, |this, itself| {
                 let parts = vec![this.formula(inner, variable), this.add(Equation::Next(itself))];
@@ -181,11 +193,11 @@ impl Builder {
 
     /// Joins two operands that were just built; two state conditions become one.
     fn connect(&mut self, and: bool, parts: Vec<EquationId>) -> EquationId {
-        if let [.., Equation::State(left), Equation::State(right)] = &self.0[..]
-            && parts == [self.0.len() - 2, self.0.len() - 1]
+        if let [.., Equation::State(left), Equation::State(right)] = &self.list[..]
+            && parts == [self.list.len() - 2, self.list.len() - 1]
         {
             let both = [left.clone(), right.clone()];
-            self.0.truncate(parts[0]);
+            self.list.truncate(parts[0]);
             return self.add(Equation::State(if and { Cond::all(both) } else { Cond::any(both) }));
         }
         self.add(if and { Equation::And(parts) } else { Equation::Or(parts) })
@@ -197,7 +209,7 @@ impl Builder {
         body: impl FnOnce(&mut Builder, EquationId) -> EquationId,
     ) -> EquationId {
         let itself = self.add(kind(0));
-        self.0[itself] = kind(body(self, itself));
+        self.list[itself] = kind(body(self, itself));
         itself
     }
 

@@ -24,6 +24,12 @@ pub fn text(
     derive: impl Fn(usize) -> Option<Derivations>,
 ) -> Result<String, Box<Diagnostic>> {
     let (system, properties) = (&problem.system, problem.properties.iter());
+    let existential = problem.properties.iter().find(|it| !it.formula.is_universal());
+    if let (Emit::Horn | Emit::Lcl, Some(property)) = (what, existential) {
+        let label = property.span.map(|span| span.primary("this has an existential operator"));
+        let error = Diagnostic::error().with_message("this output serves universal formulas only");
+        return Err(error.with_labels_iter(label).into());
+    }
     match what {
         Emit::Cfg => Ok(graph::listing(system)),
         Emit::Dot => Ok(graph::dot(system)),

@@ -59,7 +59,7 @@ pub fn chapters(story: &Story) -> Vec<Chapter> {
         });
     }
     match &story.outcome.conclusion {
-        Conclusion::Violated(counterexample) => {
+        Conclusion::Violated(counterexample) if !counterexample.is_by_negation() => {
             chapters.extend(super::runs::chapters(story, counterexample))
         }
         _ => chapters.push(verdict(story)),
@@ -74,6 +74,7 @@ fn formula(story: &Story) -> Chapter {
     slide.say(&story.glossary());
     story.without_rounds().inspect(|why| slide.say(why));
     slide.terms.push(story.program.root);
+    choices(story, &mut slide);
     let domain = story.snapshot(0).map(|first| domain(story, first, &[]));
     Chapter { name: "Formula".into(), slides: vec![slide], domain, ..Chapter::default() }
 }
@@ -103,8 +104,10 @@ fn verdict(story: &Story) -> Chapter {
     let mut chapter = Chapter { name: "Verdict".into(), ..Chapter::default() };
     let mut slide = match outcome.conclusion {
         Conclusion::Unknown(_) => Slide::new("alarm", "Verdict", "Unknown"),
-        _ => Slide::new("proof", "Verdict", "The property holds"),
+        Conclusion::Violated(_) => Slide::new("violation", "Verdict", "The property is violated"),
+        Conclusion::Holds(_) => Slide::new("proof", "Verdict", "The property holds"),
     };
+    story.refutation().inspect(|why| slide.say(why));
     match (&outcome.conclusion, &outcome.enumeration) {
         (_, Some(enumeration)) => {
             story.takeover().inspect(|why| slide.say(why));
@@ -127,6 +130,7 @@ fn verdict(story: &Story) -> Chapter {
                     phrases::option(system, given).join(" "),
                 ));
             }
+            choices(story, &mut slide);
             outcome.repairs.iter().for_each(|repair| remedy(story, &mut slide, repair));
         }
     }
@@ -139,6 +143,14 @@ fn verdict(story: &Story) -> Chapter {
         chapter.tables.push(values(story, "an invariant for each node", &table, None, &[]));
     }
     Chapter { slides: vec![slide], ..chapter }
+}
+
+fn choices(story: &Story, slide: &mut Slide) {
+    for choice in story.outcome.choices() {
+        let caption = format!("choice{}", phrases::at_node(story.system, choice.node));
+        slide.blocks.push(Block::Display(caption, story.choice_in_words(choice).replace('`', "")));
+        slide.mark_span(story, story.span_of_choice(choice));
+    }
 }
 
 fn remedy(story: &Story, slide: &mut Slide, repair: &Repair) {

@@ -75,12 +75,27 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
     };
     let is_abstract_proof =
         matches!(outcome.conclusion, Conclusion::Holds(_)) && outcome.enumeration.is_none();
+    let choices = outcome.choices().iter().map(|choice| schema::Repair {
+        kind: "choice",
+        node: system.name(choice.node),
+        line: sources.line(story.span_of_choice(choice)),
+        text: story.choice_text(choice),
+        source: "game",
+        helper: false,
+    });
+    let replay = || {
+        let choices = story.problem.choices.iter().filter(|_| outcome.aim().is_some());
+        let choices = choices.chain(outcome.choices()).flat_map(|it| story.choice_option(it));
+        phrases::replay(system, outcome).into_iter().chain(choices).collect()
+    };
     schema::Answer {
-        repairs: outcome.repairs.iter().map(|made| repair(sources, system, made)).collect(),
+        repairs: choices
+            .chain(outcome.repairs.iter().map(|made| repair(sources, system, made)))
+            .collect(),
         initial_states,
-        detail,
+        detail: story.refutation().or(detail),
         rank_failure: failed_rank(system, outcome),
-        replay: is_abstract_proof.then(|| phrases::replay(system, outcome)),
+        replay: is_abstract_proof.then(replay),
         invariants: outcome.invariants.as_ref().filter(|_| is_abstract_proof).map(|invariants| {
             let named = system.graph.node_weights().zip(&**invariants);
             named.map(|(point, cond)| (point.name.as_str(), system.show(cond))).collect()

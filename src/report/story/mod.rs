@@ -4,6 +4,7 @@
 
 mod alarm;
 mod attempt;
+mod choices;
 pub mod enumeration;
 pub mod phrases;
 pub mod rank_failure;
@@ -14,14 +15,14 @@ use itertools::Itertools;
 
 use super::Report;
 use crate::kernel::moka::{Basic, Program, Stars, Term, encode};
-use crate::kernel::verdict::{Conclusion, Reason};
+use crate::kernel::verdict::Reason;
 use crate::model::condition::{Cond, Var};
 use crate::model::options::{Engine, Route};
 use crate::model::problem::{Problem, Property};
 use crate::model::refinement::{Rank, Refinement};
 use crate::model::system::System;
 use crate::search::outcome::snapshot::Snapshot;
-use crate::search::outcome::{Loss, Outcome, Repair, Round};
+use crate::search::outcome::{Aim, Loss, Outcome, Repair, Round};
 pub use alarm::Finding;
 pub use values::{Stop, stops};
 
@@ -53,7 +54,10 @@ pub fn stories(report: &Report) -> impl Iterator<Item = Story<'_>> {
             system: &problem.system,
             property,
             outcome,
-            program: encode(&property.formula, stars),
+            program: encode(
+                outcome.resolution.as_ref().map_or(&property.formula, |it| &it.formula),
+                stars,
+            ),
             whole: false,
             room: 64,
         })
@@ -96,7 +100,23 @@ impl<'a> Story<'a> {
 
     /// What the MOKA program is for.
     pub fn purpose(&self) -> &'static str {
-        "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof."
+        match self.outcome.aim() {
+            None => {
+                "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof."
+            }
+            Some(Aim::Property) => {
+                "Under choices, \"some step\" becomes \"there is a chosen step, and every chosen step\". \
+                 This MOKA program keeps the initial states that violate that, so ⊥ is a proof."
+            }
+            Some(Aim::Negation) => {
+                "This is the MOKA program of its negation, under choices for the existential \
+                 operators in that. So ⊥ for one initial state shows a violation."
+            }
+            Some(Aim::UniversalPart) => {
+                "This MOKA program takes each existential step for granted, and keeps the initial \
+                 states that violate the property even so."
+            }
+        }
     }
 
     /// What the parts of the program do.
@@ -109,6 +129,10 @@ impl<'a> Story<'a> {
             (has(&|term| matches!(term, Term::Star(_))), "`*` repeats"),
             (has(&|term| matches!(term, Term::Mu(..))), "`μ` recurses"),
             (has(&|term| matches!(term, Term::Choice(_))), "`⊕` tries both sides"),
+            (
+                has(&|term| matches!(term, Term::Every(_))),
+                "`∀next(r)` keeps a state if r keeps all its successors",
+            ),
             (has(&test), "`p?` keeps the states that satisfy p"),
             (basic(Basic::Loop), "`loop?` keeps a state that `add` has noted since `reset`"),
             (basic(Basic::Pop), "`pop` goes back to the state that `push` saved"),
@@ -127,6 +151,9 @@ impl<'a> Story<'a> {
                 "The concrete engine runs this program on the states themselves, with each star \
                  written as a fixpoint. Nothing is abstracted, so there are no false alarms and no \
                  rounds of repair."
+            }
+            _ if !self.property.formula.is_universal() && self.outcome.aim().is_none() => {
+                "No choices were found that give a proof, so there are no rounds to tell."
             }
             _ => "The first round did not finish.",
         })
@@ -294,7 +321,7 @@ impl<'a> Story<'a> {
     /// What became of the repairs once there was a proof.
     pub fn pruning(&self) -> Option<String> {
         let (held, kept) = (self.outcome.rounds.last()?.held, self.outcome.repairs.len());
-        let proved = matches!(self.outcome.conclusion, Conclusion::Holds(_));
+        let proved = self.outcome.is_proof();
         let was_added = |repair: &Repair| {
             let mut added = self.outcome.rounds.iter().flat_map(|round| &round.added);
             added.any(|other| other.refinement == repair.refinement)
@@ -316,16 +343,17 @@ impl<'a> Story<'a> {
     /// What the abstract engine's proof took.
     pub fn proof(&self) -> String {
         let helpers = self.outcome.repairs.iter().filter(|repair| repair.is_helper).count();
-        let made = match (self.outcome.repairs.len() - helpers, helpers) {
-            _ if self.is_attempt() => return self.success(),
-            (0, 0) => return "The MOKA interpreter returned ⊥ on the starting domain.".into(),
-            (made, 0) | (0, made) => phrases::count(made, "repair"),
-            (made, _) => format!(
-                "{} and {}",
-                phrases::count(made, "repair"),
-                phrases::count(helpers, "helper")
-            ),
-        };
+        let made =
+            match (self.outcome.choices().len() + self.outcome.repairs.len() - helpers, helpers) {
+                _ if self.is_attempt() && self.refutation().is_none() => return self.success(),
+                (0, 0) => return "The MOKA interpreter returned ⊥ on the starting domain.".into(),
+                (made, 0) | (0, made) => phrases::count(made, "repair"),
+                (made, _) => format!(
+                    "{} and {}",
+                    phrases::count(made, "repair"),
+                    phrases::count(helpers, "helper")
+                ),
+            };
         format!("After {made}, the MOKA interpreter returned ⊥.")
     }
 
@@ -339,6 +367,9 @@ impl<'a> Story<'a> {
     pub fn advice(&self, reason: Reason) -> String {
         let alarm = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref());
         let own = match alarm {
+            None if !self.property.formula.is_universal() => {
+                "a choice of your own, with `--choice`"
+            }
             Some(alarm)
                 if alarm.loss.is_none()
                     && !alarm.cycle.is_empty()
@@ -364,7 +395,14 @@ impl<'a> Story<'a> {
     /// Why there is no verdict.
     pub fn impasse(&self, reason: Reason) -> String {
         let options = &self.report.options;
+        let has_no_choices = !self.property.formula.is_universal() && self.outcome.aim().is_none();
         match reason {
+            Reason::Alarm if has_no_choices && options.repair == Route::None => {
+                "A run defeats the given choices, and repair is off.".into()
+            }
+            Reason::Alarm if has_no_choices => {
+                "No choices were found under which the property or its negation is proved.".into()
+            }
             Reason::Alarm if self.is_attempt() => {
                 "Your domain does not suffice: an alarm remains, and repair is off.".into()
             }

@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::phrases;
 use crate::kernel::rank::{Fault, RankFailure};
-use crate::kernel::verdict::Conclusion;
 use crate::model::condition::{Int, Names};
 use crate::model::source::Span;
 use crate::model::system::System;
@@ -15,7 +14,7 @@ use crate::search::outcome::Outcome;
 pub fn of(outcome: &Outcome) -> Option<&RankFailure> {
     let mut alarms = outcome.rounds.iter().rev().filter_map(|round| round.alarm.as_ref());
     let replaced = outcome.repairs.iter().any(|made| made.refinement.is_rank());
-    let proved = matches!(outcome.conclusion, Conclusion::Holds(_));
+    let proved = outcome.is_proof();
     alarms.next()?.rank_failure.as_ref().filter(|_| replaced || !proved)
 }
 

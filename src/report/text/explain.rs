@@ -66,6 +66,7 @@ impl Teller<'_, '_> {
             self.terminal.paragraph(&story.glossary());
             glossaries.push(story.glossary());
         }
+        text::show_choices(self.terminal, story);
         story.without_rounds().inspect(|why| self.terminal.paragraph(why));
         let rounds = story.outcome.rounds.len();
         let mut last_told = true;

@@ -55,6 +55,21 @@ pub fn list_repairs(terminal: &mut Terminal, story: &Story, repairs: &[Repair]) 
     terminal.table(&rows);
 }
 
+/// The choices on the lines of their `*` or branch.
+fn show_choices(terminal: &mut Terminal, story: &Story) {
+    let choices = story.outcome.choices();
+    if choices.is_empty() {
+        return;
+    }
+    terminal.blank();
+    let title = format!("{}, for the existential operators", phrases::count(choices.len(), "rule"));
+    terminal.heading("choices", Color::Cyan, &title);
+    let label = |choice| story.span_of_choice(choice).primary(story.choice_in_words(choice));
+    let more = choices.len().checked_sub(REPAIRS_LISTED).filter(|more| *more > 0);
+    let more = more.map(|more| format!("{more} more are in the output of `--format json`"));
+    terminal.excerpt(choices.iter().take(REPAIRS_LISTED).map(label).collect(), more.as_slice());
+}
+
 struct Text<'a, 'p> {
     terminal: &'a mut Terminal<'p>,
     story: &'a Story<'a>,
@@ -83,7 +98,6 @@ impl<'a, 'p> Text<'a, 'p> {
 
     fn show(&mut self) {
         let property = &self.property.text;
-        let repairs = &self.outcome.repairs;
         match &self.outcome.conclusion {
             Conclusion::Holds(_) if self.outcome.enumeration.is_some() => {
                 self.terminal.heading("holds", Color::Green, property);
@@ -94,13 +108,18 @@ impl<'a, 'p> Text<'a, 'p> {
                 self.enumeration();
             }
             Conclusion::Holds(_) => {
-                if !repairs.is_empty() && !self.repairs_told {
-                    self.terminal.heading("checking", Color::Blue, property);
-                    self.repairs();
-                    self.terminal.blank();
-                }
+                self.remedies("checking");
                 self.terminal.heading("holds", Color::Green, property);
                 self.proof();
+            }
+            Conclusion::Violated(counterexample) if counterexample.is_by_negation() => {
+                self.remedies("refuting");
+                self.terminal.heading("violated", Color::Red, property);
+                self.story.refutation().inspect(|why| self.terminal.paragraph(why));
+                if self.outcome.enumeration.is_none() {
+                    self.proof();
+                }
+                self.enumeration();
             }
             Conclusion::Violated(counterexample) => {
                 self.terminal.heading("violated", Color::Red, property);
@@ -122,6 +141,17 @@ impl<'a, 'p> Text<'a, 'p> {
             && self.story.loss(self.outcome.rounds.len().max(1) - 1).is_none();
         if let Some(failure) = rank_failure::of(self.outcome).filter(|_| !told) {
             show_rank_failure(self.terminal, self.system, failure);
+        }
+    }
+
+    /// The choices and repairs of a proof, unless the explanation has told them.
+    fn remedies(&mut self, word: &str) {
+        let is_empty = self.outcome.repairs.is_empty() && self.outcome.choices().is_empty();
+        if !is_empty && !self.repairs_told {
+            self.terminal.heading(word, Color::Blue, &self.property.text);
+            show_choices(self.terminal, self.story);
+            self.repairs();
+            self.terminal.blank();
         }
     }
 

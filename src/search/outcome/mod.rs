@@ -9,8 +9,9 @@ use std::sync::Arc;
 use crate::kernel::concrete::enumeration::Enumeration;
 use crate::kernel::verdict::Conclusion;
 use crate::model::condition::{Cond, Node};
+use crate::model::logic::Formula;
 use crate::model::problem::Premise;
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{Choice, Refinement};
 use crate::model::source::Span;
 use crate::proof::certificate::Certificate;
 pub use repair::{Origin, RankKind, Repair};
@@ -19,6 +20,8 @@ pub use round::{Alarm, Loss, Operation, Round};
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     pub conclusion: Conclusion,
+    /// For a property with existential operators: what the rounds and repairs are about.
+    pub resolution: Option<Arc<Resolution>>,
     /// The starting domain, with the user's splits and ranks.
     pub start: Vec<Refinement>,
     /// With a proof, the repairs that it needs; otherwise those made so far.
@@ -36,6 +39,25 @@ pub struct Outcome {
     pub unneeded: Option<Vec<usize>>,
 }
 
+/// The universal formula that stood for a property.
+#[derive(Debug)]
+pub struct Resolution {
+    pub aim: Aim,
+    pub formula: Formula,
+    /// Those that were found; the user's come before them.
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aim {
+    /// To prove the property under choices.
+    Property,
+    /// To prove its negation under choices, for one initial state.
+    Negation,
+    /// To refute it by runs, with each `<>` taken as true.
+    UniversalPart,
+}
+
 /// Something that no run gets to, so that a "holds" may mislead.
 #[derive(Clone, Debug)]
 pub enum Vacuity {
@@ -50,6 +72,23 @@ pub enum Vacuity {
 }
 
 impl Outcome {
+    pub fn aim(&self) -> Option<Aim> {
+        self.resolution.as_ref().map(|resolution| resolution.aim)
+    }
+
+    pub fn choices(&self) -> &[Choice] {
+        self.resolution.as_ref().map_or(&[], |resolution| &resolution.choices)
+    }
+
+    /// Whether the interpreter has returned ⊥, for the property or for its negation.
+    pub fn is_proof(&self) -> bool {
+        match &self.conclusion {
+            Conclusion::Holds(_) => true,
+            Conclusion::Violated(counterexample) => counterexample.is_by_negation(),
+            Conclusion::Unknown(_) => false,
+        }
+    }
+
     /// The starting domain and the repairs.
     pub fn domain(&self) -> Vec<Refinement> {
         self.start.iter().cloned().chain(self.repairs.iter().map(Repair::scoped)).collect()

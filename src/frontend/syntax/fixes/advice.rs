@@ -62,9 +62,6 @@ pub fn advice(spot: &Spot) -> Option<String> {
         (_, ",") if spot.line(at).any(|index| spot.is(index, Token::Assert)) => {
             "`assert` takes one condition and no message"
         }
-        ("E", "[" | "(") if spot.mode == Mode::Option => {
-            "`E[f U g]` speaks of some path; only `A[f U g]` can be checked"
-        }
         (_, "W" | "R") if spot.mode == Mode::Option => {
             "the weak `f W g` is `nu X. g || (f && [] X)`, and `f R g` is `nu X. g && (f || [] X)`"
         }

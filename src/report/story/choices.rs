@@ -1,0 +1,78 @@
+//! Choices, and violations that a proof of the negation shows.
+
+use super::{Story, phrases};
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::{Cond, Names, Var};
+use crate::model::refinement::Choice;
+use crate::model::source::Span;
+use crate::search::outcome::Aim;
+
+impl Story<'_> {
+    /// Whether the choice must say which `<>` it is for.
+    fn number_of(&self, choice: &Choice) -> Option<usize> {
+        let is_only =
+            self.outcome.aim() == Some(Aim::Property) && self.property.formula.diamonds() == 1;
+        choice.operator.filter(|number| !is_only || *number != 1)
+    }
+
+    /// The choice as `--choice` takes it, without its node.
+    pub fn choice_text(&self, choice: &Choice) -> String {
+        let number = self.number_of(choice).map(|number| number.to_string());
+        let when = (choice.when != Cond::True).then(|| self.system.show(&choice.when));
+        let parts: Vec<_> =
+            number.into_iter().chain(when).chain([self.system.show(&choice.to)]).collect();
+        parts.join(", ")
+    }
+
+    pub fn choice_option(&self, choice: &Choice) -> [String; 2] {
+        [
+            "--choice".into(),
+            format!("{}: {}", self.system.name(choice.node), self.choice_text(choice)),
+        ]
+    }
+
+    /// The label under the line of a choice.
+    pub fn choice_in_words(&self, choice: &Choice) -> String {
+        let system = self.system;
+        let step = match choice.to {
+            Cond::At(to) => {
+                let line = self.report.sources.line(system.graph[to].span);
+                match system.is_final(to) {
+                    true => format!("take the branch to `{}`", system.name(to)),
+                    false => format!("take the branch to node {} (line {line})", system.name(to)),
+                }
+            }
+            _ if system.is_explicit() => format!("step to {}", system.show(&choice.to)),
+            _ => format!("choose so that {}", system.show(&choice.to)),
+        };
+        let when = match (&choice.when, system.is_explicit()) {
+            (Cond::True, _) => String::new(),
+            (when, true) => format!("in {}, ", system.show(when)),
+            (when, false) => format!("if {}, ", system.show(when)),
+        };
+        let several = self.outcome.choices().iter().any(|other| other.operator != choice.operator);
+        let operator = choice.operator.filter(|_| several);
+        let operator = operator.map_or(String::new(), |number| format!("for operator {number}: "));
+        format!("{operator}{when}{step}")
+    }
+
+    pub fn span_of_choice(&self, choice: &Choice) -> Span {
+        match &choice.when {
+            Cond::Among(_, set) => set.states.first().map(|state| self.system.states[*state].span),
+            _ => None,
+        }
+        .unwrap_or(self.system.graph[choice.node].span)
+    }
+
+    /// The initial state for which the negation has been proved, if that is what shows a violation.
+    pub fn refutation(&self) -> Option<String> {
+        let Conclusion::Violated(counterexample) = &self.outcome.conclusion else { return None };
+        let start = counterexample.is_by_negation().then(|| counterexample.runs()[0].last())?;
+        let values = phrases::values(self.system, start, (0..start.env.len()).map(Var));
+        let named = if values.is_empty() { values } else { format!(" `{values}`") };
+        Some(format!(
+            "No single run can show this. The MOKA interpreter has proved the negation for the \
+             initial state{named}."
+        ))
+    }
+}

@@ -1,0 +1,246 @@
+//! Properties with existential operators.
+//!
+//! Under choices such a formula is a universal one, on which the loop of repair runs as ever. The
+//! property and its negation have their turns, with choices from a game that grows in each wave.
+
+mod game;
+mod generalise;
+mod seeds;
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::outcome::{Aim, Outcome, Resolution};
+use super::small::BUDGET;
+use super::{Ending, Search};
+use crate::kernel::choice::{resolve, weaken};
+use crate::kernel::concrete::{self, enumeration::Enumeration};
+use crate::kernel::counterexample::{Counterexample, Vertex};
+use crate::kernel::smt::Solver;
+use crate::kernel::verdict::{Conclusion, Reason};
+use crate::model::limits::{Deadline, Timeout, work};
+use crate::model::logic::{Equations, Formula};
+use crate::model::options::{Engine, Options, Route};
+use crate::model::problem::{Problem, Property};
+use crate::model::refinement::Choice;
+use crate::model::system::State;
+use game::{Arena, Game, Prospect};
+use generalise::Vocabulary;
+use seeds::Seeds;
+
+/// The states that the first wave expands. Each later one has twice as many, and twice the work.
+const FIRST_STATES: usize = 2_000;
+const WAVES: u32 = 6;
+
+/// The most pairs of a state and an equation in a game.
+const LARGEST_GAME: usize = 1_000_000;
+
+/// How often a wave chooses anew after a run has defeated its choices.
+const RETRIES: usize = 3;
+
+/// Checks a property that is not universal.
+pub fn check(
+    problem: &Problem,
+    property: &Property,
+    options: &Options,
+    deadline: Deadline,
+    publish: &dyn Fn(&Outcome),
+) -> Outcome {
+    let (system, formula) = (&problem.system, &property.formula);
+    let enumerated = |finding: concrete::Finding| Outcome {
+        conclusion: finding.conclusion,
+        enumeration: Some(finding.enumeration),
+        ..Outcome::default()
+    };
+    if options.engine == Engine::Concrete {
+        publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });
+        return enumerated(concrete::check(system, formula, concrete::MOST_STATES, deadline));
+    }
+    let may_enumerate = options.engine == Engine::Auto && options.repair != Route::None;
+    let small = may_enumerate.then(|| concrete::check_small(system, formula, deadline));
+    let small = small.flatten().map(enumerated);
+    small.iter().for_each(publish);
+
+    let options = &Options { engine: Engine::Abstract, certificate: false, ..options.clone() };
+    let (solver, tried) = (Solver::new(system, deadline), Vec::new());
+    let mut chooser = Chooser { problem, property, options, publish, solver, tried, wave: 0 };
+    let found = match options.repair {
+        Route::None => chooser.with_given_choices(),
+        _ => chooser.search(if small.is_some() { 1 } else { WAVES }).unwrap_or(None),
+    };
+    found.or(small).unwrap_or_else(|| {
+        let reason = if deadline.check().is_ok() { Reason::Alarm } else { Reason::Timeout };
+        Outcome { conclusion: Conclusion::Unknown(reason), ..Outcome::default() }
+    })
+}
+
+struct Chooser<'a> {
+    problem: &'a Problem,
+    property: &'a Property,
+    options: &'a Options,
+    publish: &'a dyn Fn(&Outcome),
+    solver: Solver,
+    /// The attempts that need not be made again: those of this wave, and those that a run defeated.
+    tried: Vec<(Option<State>, Vec<Choice>, Option<u32>)>,
+    wave: u32,
+}
+
+impl Chooser<'_> {
+    /// Without repair: the user's choices, then a run that refutes, then the negation as it is.
+    fn with_given_choices(&mut self) -> Option<Outcome> {
+        let formula = &self.property.formula;
+        let given = self.attempt(formula, Vec::new(), None);
+        let start = match &given.conclusion {
+            Conclusion::Holds(_) => return Some(given),
+            Conclusion::Violated(failure) => &failure.runs()[0].states[0],
+            Conclusion::Unknown(_) => return self.by_a_run().or(Some(given)),
+        };
+        let negation = formula.negated()?.numbered();
+        self.by_a_run().or_else(|| self.refute(&negation, Vec::new(), start))
+    }
+
+    fn search(&mut self, waves: u32) -> Result<Option<Outcome>, Timeout> {
+        let (system, formula) = (&self.problem.system, &self.property.formula);
+        let Some(negation) = formula.negated().map(|it| it.numbered()) else { return Ok(None) };
+        let (claim, denial) = (Equations::new(formula), Equations::new(&negation));
+        let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
+        let mut seeds = Seeds::new(system, &mut self.solver, &atoms);
+        let mut retries = 0;
+        while self.wave < waves {
+            let limit = (FIRST_STATES << self.wave).min(LARGEST_GAME / claim.list.len());
+            let arena = Arena::explore(system, &seeds.states, &seeds.values, limit, deadline)?;
+            let vocabulary = Vocabulary::new(system, &atoms, &seeds.values);
+            let (pro, con) =
+                (Game::solve(&arena, &claim, deadline)?, Game::solve(&arena, &denial, deadline)?);
+            let starts = 0..seeds.states.len() as Vertex;
+            let worst = starts.clone().map(|start| pro.prospect(start)).min();
+
+            // Of the initial states that look equally bad, each wave takes another.
+            let suspects = starts.clone().filter(|start| con.prospect(*start) != Prospect::Lost);
+            let suspects = suspects
+                .min_set_by_key(|start| (pro.prospect(*start), Reverse(con.prospect(*start))));
+            let suspect = suspects.iter().cycle().nth(self.wave as usize);
+            let turns =
+                if worst == Some(Prospect::Expected) { [true, false] } else { [false, true] };
+            let mut failure = None;
+            for is_claim in turns {
+                if is_claim && (worst != Some(Prospect::Lost) || self.wave > 0) {
+                    let choices = choose(&vocabulary, &pro, starts.clone(), deadline)?;
+                    let outcome = self.attempt(formula, choices, None);
+                    match outcome.conclusion {
+                        Conclusion::Holds(_) => return Ok(Some(outcome)),
+                        Conclusion::Violated(run) => failure = Some(run),
+                        Conclusion::Unknown(_) => {}
+                    }
+                } else if let Some(&start) = suspect.filter(|_| !is_claim) {
+                    let choices = choose(&vocabulary, &con, start..start + 1, deadline)?;
+                    let start = arena.explored.state(start);
+                    let by_a_run = (retries == 0).then(|| self.by_a_run()).flatten();
+                    if let Some(found) = by_a_run.or_else(|| self.refute(&negation, choices, start))
+                    {
+                        return Ok(Some(found));
+                    }
+                }
+            }
+            failure.iter().for_each(|failure| seeds.learn(failure));
+            retries += 1;
+            if failure.is_none() || retries > RETRIES {
+                (self.wave, retries) = (self.wave + 1, 0);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A violation of the universal part, which a run can show.
+    fn by_a_run(&mut self) -> Option<Outcome> {
+        let formula = weaken(&self.property.formula);
+        let resolution = Resolution { formula, choices: Vec::new(), aim: Aim::UniversalPart };
+        let outcome = self.run(self.problem, resolution, &|_| None);
+        matches!(outcome.conclusion, Conclusion::Violated(_)).then_some(outcome)
+    }
+
+    /// The violation, if the negation is proved for the initial state `start`.
+    fn refute(
+        &mut self,
+        negation: &Formula,
+        choices: Vec<Choice>,
+        start: &State,
+    ) -> Option<Outcome> {
+        let proved = self.attempt(negation, choices, Some(start));
+        self.as_verdict(&proved, Some(start))
+    }
+
+    /// Runs the loop of repair on the formula under the choices: for the one initial state `only`,
+    /// or else for all and with the user's choices first.
+    fn attempt(
+        &mut self,
+        formula: &Formula,
+        choices: Vec<Choice>,
+        only: Option<&State>,
+    ) -> Outcome {
+        let is_repeated = self.tried.iter().any(|(start, made, wave)| {
+            (start.as_ref(), made) == (only, &choices) && wave.is_none_or(|wave| wave == self.wave)
+        });
+        let mut problem = self.problem.clone();
+        if let Some(start) = only {
+            (problem.system.init, problem.choices) = (problem.system.exactly(start), Vec::new());
+        }
+        let all = [&problem.choices[..], &choices].concat();
+        let resolved =
+            (!is_repeated).then(|| resolve(&problem.system, &mut self.solver, formula, &all));
+        let Some(formula) = resolved.flatten() else { return Outcome::default() };
+        let aim = if only.is_some() { Aim::Negation } else { Aim::Property };
+        let resolution = Resolution { aim, formula, choices: choices.clone() };
+        let outcome = self.run(&problem, resolution, &|outcome| self.as_verdict(outcome, only));
+        let is_defeated = matches!(outcome.conclusion, Conclusion::Violated(_));
+        self.tried.push((only.cloned(), choices, (!is_defeated).then_some(self.wave)));
+        outcome
+    }
+
+    /// What a proof means for the property: one for the initial state `only` is of its negation.
+    fn as_verdict(&self, outcome: &Outcome, only: Option<&State>) -> Option<Outcome> {
+        let Conclusion::Holds(proof) = outcome.conclusion else { return None };
+        let Some(start) = only else { return Some(outcome.clone()) };
+        let counterexample = Counterexample::by_negation(&self.problem.system, start, proof)?;
+        Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
+    }
+
+    fn run(
+        &self,
+        problem: &Problem,
+        resolution: Resolution,
+        verdict: &dyn Fn(&Outcome) -> Option<Outcome>,
+    ) -> Outcome {
+        let property = Property { formula: resolution.formula.clone(), ..self.property.clone() };
+        let (aim, deadline) = (resolution.aim, self.solver.deadline);
+        let publish = |outcome: &Outcome| verdict(outcome).iter().for_each(self.publish);
+        let mut search = Search::new(problem, &property, self.options, deadline, &publish);
+        search.outcome.resolution = Some(Arc::new(resolution));
+        let budget = (self.options.repair != Route::None).then_some(BUDGET << self.wave);
+        match work::within(budget, || search.run()) {
+            Ok(Ending::Proved(..)) if aim == Aim::UniversalPart => {}
+            ending => search.conclude(ending.unwrap_or(Ending::GaveUp(Reason::Timeout))),
+        }
+        if aim == Aim::Property {
+            search.review(problem);
+        }
+        search.outcome
+    }
+}
+
+/// The choices of the best plays from the `starts`.
+fn choose(
+    vocabulary: &Vocabulary,
+    game: &Game,
+    starts: impl Iterator<Item = Vertex>,
+    deadline: Deadline,
+) -> Result<Vec<Choice>, Timeout> {
+    let mut choices = Vec::new();
+    for ((number, node), examples) in game.examples(starts) {
+        let choice = |(when, to)| Choice { operator: Some(number), node, when, to };
+        choices.extend(vocabulary.cases(&examples, deadline)?.into_iter().map(choice));
+    }
+    Ok(choices)
+}
