@@ -32,6 +32,12 @@ impl Scope {
         self.variables.contains(name) || self.constants.contains_key(name)
     }
 
+    /// Whether a variable, constant, state or label has the name.
+    pub fn has_name(&self, name: &str) -> bool {
+        let is_place = self.nodes.contains_key(name) || self.states.contains(name);
+        self.has_value(name) || is_place || self.labels.contains_key(name)
+    }
+
     pub fn variable(&self, name: &str, span: Span) -> Result<Var, Diagnostic> {
         self.variables.get_index_of(name).map(Var).ok_or_else(|| {
             let unknown = unknown("variable", name, span, self.variables.iter());

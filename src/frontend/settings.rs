@@ -2,7 +2,7 @@
 
 use super::scope::nearest;
 use super::syntax::tree::{Kind, Term};
-use super::syntax::{self, DIRECTIVES, Directive, error, excerpt, limits};
+use super::syntax::{self, DIRECTIVES, Directive, Letters, error, excerpt, limits};
 use crate::model::condition::Int;
 use crate::model::options::Directives;
 use crate::model::source::{Diagnostic, Sources, Span};
@@ -12,7 +12,8 @@ const COMMAND_LINE_ONLY: [&str; 9] =
 
 /// The options in force. Those that cannot be read before the system is built are still spans.
 pub struct Settings {
-    pub prop: Vec<Span>,
+    /// The properties, each with whether it is an `--ltl`.
+    pub prop: Vec<(Span, bool)>,
     pub prop_from_command_line: bool,
     pub init: Vec<Term>,
     pub pred: Vec<Span>,
@@ -43,13 +44,16 @@ impl Settings {
     ) -> Settings {
         let unknown = in_file.iter().filter(|line| !DIRECTIVES.contains(&&*line.name.text));
         errors.extend(unknown.take(limits::MESSAGES).map(|line| unknown_directive(sources, line)));
+        let prop_from_command_line = !(given.prop.is_empty() && given.ltl.is_empty());
         let mut written = Vec::new();
         let mut values = |name: &'static str, texts: &[String]| -> Vec<Span> {
             let add = |text: &String| {
                 let text = syntax::normalize(text);
                 Span { start: 0, end: text.len(), source: sources.add(&format!("--{name}"), text) }
             };
-            let lines = in_file.iter().filter(|line| texts.is_empty() && line.name.text == name);
+            let is_property = matches!(name, "prop" | "ltl");
+            let is_given = if is_property { prop_from_command_line } else { !texts.is_empty() };
+            let lines = in_file.iter().filter(|line| !is_given && line.name.text == name);
             let values: Vec<_> =
                 lines.map(|line| line.value).chain(texts.iter().map(add)).collect();
             written.extend(values.iter().map(|value| (name, *value)));
@@ -58,9 +62,13 @@ impl Settings {
         let init = values("init", &given.init);
         let modulus = values("modulus", given.modulus.as_slice());
         let step = values("step", given.step.as_slice());
+        let plain = values("prop", &given.prop).into_iter().map(|value| (value, false));
+        let mut prop: Vec<_> =
+            plain.chain(values("ltl", &given.ltl).into_iter().map(|value| (value, true))).collect();
+        prop.sort_by_key(|(value, _)| (value.source, value.start));
         let mut settings = Settings {
-            prop: values("prop", &given.prop),
-            prop_from_command_line: !given.prop.is_empty(),
+            prop,
+            prop_from_command_line,
             pred: values("pred", &given.pred),
             element: values("element", &given.element),
             split: values("split", &given.split),
@@ -81,7 +89,16 @@ impl Settings {
 
     /// Reports the syntax errors of the other values, for a file whose system cannot be built.
     pub fn check_syntax(&self, sources: &Sources, errors: &mut Vec<Diagnostic>) {
-        for values in [&self.prop, &self.pred, &self.element] {
+        for (value, is_spin) in &self.prop {
+            let letters = if *is_spin { Letters::Spin } else { Letters::Unless(&|_| false) };
+            // Without a system it is not known whether a letter is a name.
+            let either = |value| {
+                syntax::parse_formula(sources, value, letters)
+                    .or_else(|_| syntax::parse_term(sources, value))
+            };
+            each(&[*value], errors, either);
+        }
+        for values in [&self.pred, &self.element] {
             each(values, errors, |value| syntax::parse_term(sources, value));
         }
         for values in [&self.split, &self.rank, &self.choice] {

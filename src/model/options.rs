@@ -27,6 +27,8 @@ pub struct Options {
     /// Whether proofs are worked out for [`Report::certificate`](crate::Report::certificate). By
     /// default they are not.
     pub certificate: bool,
+    /// Whether each result tells for which initial states the property holds. By default it does not.
+    pub precondition: bool,
 }
 
 impl Default for Options {
@@ -40,6 +42,7 @@ impl Default for Options {
             started: None,
             detail: Detail::Verdicts,
             certificate: false,
+            precondition: false,
         }
     }
 }
@@ -58,6 +61,8 @@ impl Options {
 pub struct Directives {
     /// Formulas to check.
     pub prop: Vec<String>,
+    /// More of them, in LTL: its letters are always operators, and Spin's signs are too.
+    pub ltl: Vec<String>,
     /// Conditions on the initial states.
     pub init: Vec<String>,
     /// Conditions that start the domain, each with its negation.

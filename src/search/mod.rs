@@ -21,11 +21,12 @@ use crate::kernel::concrete::enumeration::Enumeration;
 use crate::kernel::concrete::{self, Finding};
 use crate::kernel::counterexample::Counterexample;
 use crate::kernel::verdict::{Conclusion, Proof, Reason};
+use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, Timeout, work};
 use crate::model::options::{Detail, Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
 use knowledge::Knowledge;
-use outcome::Outcome;
+use outcome::{Outcome, Precondition};
 use strategies::{Answer, OpenAlarm, Plan, Proposal};
 
 /// The state of the loop for one property.
@@ -90,9 +91,28 @@ pub fn check(
     deadline: Deadline,
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
-    if !property.formula.is_universal() {
-        return choices::check(problem, property, options, deadline, publish);
+    let decide = if property.formula.is_universal() { decide } else { choices::check };
+    let outcome = decide(problem, property, options, deadline, publish);
+    let with =
+        |found: &Precondition| Outcome { precondition: Some(found.clone()), ..outcome.clone() };
+    match outcome.conclusion {
+        _ if !options.precondition => outcome,
+        Conclusion::Holds(_) => with(&Precondition { cond: Cond::True, is_exact: true }),
+        _ => {
+            let publish = |so_far: &Precondition| publish(&with(so_far));
+            with(&choices::precondition(problem, property, options, deadline, &publish))
+        }
     }
+}
+
+/// The verdict on a universal property.
+fn decide(
+    problem: &Problem,
+    property: &Property,
+    options: &Options,
+    deadline: Deadline,
+    publish: &dyn Fn(&Outcome),
+) -> Outcome {
     let mut search = Search::new(problem, property, options, deadline, publish);
     let ending = if options.engine == Engine::Concrete {
         publish(&Outcome { enumeration: Some(Enumeration::Unfinished), ..Outcome::default() });

@@ -22,6 +22,14 @@ pub struct Arguments {
     #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "What to check")]
     prop: Vec<String>,
 
+    /// A formula of LTL, in which [], <> and V are Spin's G, F and R
+    #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "What to check")]
+    ltl: Vec<String>,
+
+    /// Also tell for which initial states each property holds
+    #[arg(long, help_heading = "What to check")]
+    precondition: bool,
+
     /// Restrict the initial states to those that satisfy B
     #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "What to check")]
     init: Vec<String>,
@@ -110,6 +118,7 @@ impl Arguments {
         let mut options = Options::default();
         let directives = &mut options.directives;
         directives.prop.clone_from(&self.prop);
+        directives.ltl.clone_from(&self.ltl);
         directives.init.clone_from(&self.init);
         directives.pred.clone_from(&self.pred);
         directives.element.clone_from(&self.element);
@@ -121,6 +130,7 @@ impl Arguments {
         options.repair = self.repair;
         options.engine = self.engine;
         options.certificate = self.certificate.is_some();
+        options.precondition = self.precondition;
         options.spacer = !self.no_spacer;
         options.timeout = self.timeout;
         options.detail = match (self.explain, &self.html) {

@@ -1,11 +1,11 @@
 //! Reads a term as a formula: pushes negations inward, spells out `^n` and `<->`, and
-//! refuses what no MOKA program can check.
+//! refuses what no MOKA program can check. The operators of LTL become the universal ones, for `linear`.
 
 use std::sync::Arc;
 
 use crate::frontend::conditions::{Reader, check_operands};
 use crate::frontend::syntax::tree::{
-    Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
+    Connective, Fixpoint, Infix, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
 };
 use crate::frontend::syntax::{error, excerpt, limits};
 use crate::model::logic::{Formula, LARGEST_EXPANSION, Path};
@@ -106,20 +106,16 @@ impl<'a> Translation<'a, '_> {
             }
             Kind::Connect(sign, left, right) => self.connective(*sign, left, right, context),
             Kind::Modal(modality, operator, body) => self.modal(modality, *operator, body, context),
-            Kind::Until(paths, operator, left, right) => {
-                let what = if *paths == Quantifier::All { "`AU`" } else { "`EU`" };
-                let (hold, goal) = self.inside(*operator, what, None, |this| {
+            Kind::Until(infix, operator, left, right) => {
+                let what = if matches!(infix, Infix::Until(Some(Quantifier::Some))) {
+                    "`EU`"
+                } else {
+                    "`AU`"
+                };
+                let (left, right) = self.inside(*operator, what, None, |this| {
                     Ok((this.formula(left, context)?, this.formula(right, context)?))
                 })?;
-                Ok(match (paths, context.negated) {
-                    (Quantifier::All, false) => Formula::Until(hold.into(), goal.into()),
-                    (Quantifier::Some, false) => goal.some_until(Some(hold)),
-                    (Quantifier::All, true) => goal.some_globally(Some(hold)),
-                    (Quantifier::Some, true) => {
-                        let rest = hold.or(Formula::Next(Formula::Var.into()));
-                        Formula::Nu("X".into(), goal.and(rest).into())
-                    }
-                })
+                Ok(until(*infix, context.negated, left, right))
             }
             Kind::Binder(fixpoint, operator, name, body) => {
                 let binds = Some((name.as_str(), context.negated));
@@ -179,18 +175,22 @@ impl<'a> Translation<'a, '_> {
         body: &'a Term,
         context: Context,
     ) -> Result<Formula, Diagnostic> {
-        let quantifier = match modality {
-            Modality::Temporal(quantifier, _) | Modality::Along(quantifier, _) => *quantifier,
-            Modality::Boxes(_) => Quantifier::All,
+        let is_universal = match modality {
+            Modality::Temporal(paths, _) | Modality::Along(paths, _) => {
+                (*paths == Quantifier::All) != context.negated
+            }
+            Modality::Boxes(_) => !context.negated,
+            Modality::Linear(_) => true,
         };
-        let is_universal = (quantifier == Quantifier::All) != context.negated;
         let next = |body: Formula| match is_universal {
             true => Formula::Next(body.into()),
             false => body.some_next(),
         };
         match modality {
-            Modality::Temporal(_, Tense::Next) => Ok(next(self.formula(body, context)?)),
-            Modality::Temporal(_, tense) => {
+            Modality::Temporal(_, Tense::Next) | Modality::Linear(Tense::Next) => {
+                Ok(next(self.formula(body, context)?))
+            }
+            Modality::Temporal(_, tense) | Modality::Linear(tense) => {
                 let (what, build): (_, fn(Formula) -> Formula) =
                     match (is_universal, (*tense == Tense::Finally) != context.negated) {
                         (true, true) => ("`AF`", |body| Formula::Finally(body.into())),
@@ -298,6 +298,22 @@ impl<'a> Translation<'a, '_> {
         };
         Err(error("this formula is too large", self.whole, format!("the limit is {limit}"))
             .with_note("`^n` counts as n copies, and `<->` as two copies of each side"))
+    }
+}
+
+/// The operator, or its negation, over operands that have been negated with it.
+fn until(infix: Infix, negated: bool, left: Formula, right: Formula) -> Formula {
+    let later = Formula::Next(Formula::Var.into());
+    let greatest = |body: Formula| Formula::Nu("X".into(), body.into());
+    match (infix, negated) {
+        (Infix::Until(Some(Quantifier::Some)), false) => right.some_until(Some(left)),
+        (Infix::Until(Some(Quantifier::All)), true) => right.some_globally(Some(left)),
+        (Infix::Until(_), false) | (Infix::Release, true) => {
+            Formula::Until(left.into(), right.into())
+        }
+        (Infix::Until(_), true) | (Infix::Release, false) => greatest(right.and(left.or(later))),
+        (Infix::WeakUntil, false) => greatest(right.or(left.and(later))),
+        (Infix::WeakUntil, true) => Formula::Until(right.clone().into(), left.and(right).into()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Warnings for formulas that are valid here, with another meaning than their author's.
 
-use crate::frontend::syntax::tree::{Connective, Kind, Modality, Quantifier, Term};
+use crate::frontend::syntax::tree::{Connective, Kind, Modality, Quantifier, Tense, Term};
 use crate::frontend::syntax::{excerpt, warning};
 use crate::model::source::{Diagnostic, Sources, Span};
 
@@ -11,6 +11,7 @@ pub fn next_state(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
     for part in formula.parts() {
         match &*part.kind {
             Kind::Binder(..) | Kind::Modal(Modality::Along(..), ..) => return None,
+            Kind::Modal(Modality::Linear(_), ..) => return None,
             Kind::Modal(_, operator, _) if written(operator).contains('^') => return None,
             Kind::Modal(Modality::Boxes(_), operator, _) => {
                 operators.push((operator, "always", "AG", "AX"))
@@ -34,11 +35,13 @@ pub fn narrow_operator(formula: &Term) -> Option<Diagnostic> {
         let Kind::Connect(sign, premise, conclusion) = &*part.kind else { return None };
         let Kind::Modal(modality, operator, body) = &*premise.kind else { return None };
         let is_bare = premise.span.start == operator.start;
-        let is_existential = matches!(
+        let is_usual_premise = matches!(
             modality,
-            Modality::Temporal(Quantifier::Some, _) | Modality::Along(Quantifier::Some, _)
+            Modality::Temporal(Quantifier::Some, _)
+                | Modality::Along(Quantifier::Some, _)
+                | Modality::Linear(Tense::Finally | Tense::Next)
         );
-        if !matches!(sign.connective, Connective::Implies) || !is_bare || is_existential {
+        if !matches!(sign.connective, Connective::Implies) || !is_bare || is_usual_premise {
             return None;
         }
         let operand = match &*body.kind {

@@ -1,6 +1,7 @@
 //! Reads the options that speak of a system: its initial states, properties and starting domain.
 
 mod formulas;
+mod linear;
 mod lookalikes;
 mod premises;
 
@@ -10,16 +11,15 @@ use codespan_reporting::diagnostic::Severity;
 
 use super::Model;
 use super::conditions::Reader;
-use super::scope::{Scope, among};
+use super::scope::Scope;
 use super::settings::Settings;
 use super::syntax::tree::Kind;
-use super::syntax::{self, error, excerpt, limits, misreadings};
-use crate::model::condition::{Cond, Int, Node};
+use super::syntax::{self, Letters, error, excerpt, limits, misreadings};
+use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::{Problem, Property};
 use crate::model::refinement::{Choice, Rank, Refinement};
 use crate::model::source::{Diagnostic, Sources, Span};
-use crate::model::system::System;
 
 pub struct OptionReader<'a> {
     pub sources: &'a Sources,
@@ -35,12 +35,19 @@ impl OptionReader<'_> {
     pub fn apply(mut self, Model { mut system, scope, can_fail }: Model) -> Problem {
         let (sources, settings) = (self.sources, self.settings);
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
-        restrict(&mut system, Cond::all(init));
+        system.restrict(&Cond::all(init));
 
+        let is_named = |name: &str| scope.has_name(name);
         let (mut size, mut warnings) = (0, Vec::new());
-        let mut properties = self.each(&scope, &settings.prop, |reader, value| {
-            let term = syntax::parse_term(sources, *value)?;
-            let formula = formulas::read(reader, &term, &mut size)?;
+        let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
+            let letters = if is_spin { Letters::Spin } else { Letters::Unless(&is_named) };
+            let term = syntax::parse_formula(sources, value, letters)?;
+            let is_linear = linear::is_linear(&term)?
+                || is_spin && term.parts().all(|part| !part.is_temporal());
+            let mut formula = formulas::read(reader, &term, &mut size)?;
+            if is_linear {
+                formula = linear::on_endless_runs(&formula, system.may_block(), term.span)?;
+            }
             warnings.extend(lookalikes::next_state(sources, &term));
             warnings.extend(lookalikes::narrow_operator(&term));
             let premises = premises::of(reader, &term, true);
@@ -105,17 +112,6 @@ impl OptionReader<'_> {
         }
         all
     }
-}
-
-fn restrict(system: &mut System, init: Cond) {
-    let init = init.at(system.start);
-    system.init = match &system.init {
-        Cond::Among(_, initial) => {
-            let satisfies = |state: &usize| init.holds_for(&[Int::from(*state)]);
-            among(None, initial.states.iter().copied().filter(satisfies))
-        }
-        declared => Cond::all([declared.clone(), init]),
-    };
 }
 
 fn never_fails(error: Node) -> Property {

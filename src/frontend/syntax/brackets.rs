@@ -1,11 +1,12 @@
 //! The pass over an option's tokens that lets one LR grammar read every formula.
 //!
-//! `A`, `U`, `mu`, `nu` and `next` are not reserved, `<` may open a path, and `(` may open a test.
+//! `A`, `E`, the letters of LTL, `mu`, `nu` and `next` are not reserved, `<` may open a path, and
+//! `(` may open a test.
 //! This pass decides each by its surroundings, and ends a binder's body as far right as it can.
 
 use super::decode::canonical;
 use super::token::{self, Located, Token};
-use super::tree::{Quantifier, Tense};
+use super::tree::{Infix, Quantifier, Tense};
 use crate::model::condition::Rel;
 
 /// What has been opened and not yet closed.
@@ -17,8 +18,47 @@ enum Open {
     Body,
 }
 
+/// When the letters of LTL are its operators.
+#[derive(Clone, Copy)]
+pub enum Letters<'a> {
+    Never,
+    /// Unless something has that name.
+    Unless(&'a dyn Fn(&str) -> bool),
+    /// Always, and so are Spin's `[]`, `<>` and `V`.
+    Spin,
+}
+
+impl Letters<'_> {
+    /// The prefix operators that a word stands for, if an operand follows it.
+    fn tenses(self, word: &str) -> &'static [Tense] {
+        match (self, word) {
+            (Letters::Never, _) => &[],
+            (Letters::Unless(is_named), _) if is_named(word) => &[],
+            (_, "X") => &[Tense::Next],
+            (_, "F") => &[Tense::Finally],
+            (_, "G") => &[Tense::Globally],
+            (_, "GF") => &[Tense::Globally, Tense::Finally],
+            (_, "FG") => &[Tense::Finally, Tense::Globally],
+            _ => &[],
+        }
+    }
+
+    /// The operator that a word after an operand stands for.
+    fn infix(self, word: &str) -> Option<Infix> {
+        match (self, word) {
+            (_, "EU") => Some(Infix::Until(Some(Quantifier::Some))),
+            (Letters::Never, _) => None,
+            (_, "U") => Some(Infix::Until(None)),
+            (_, "W") => Some(Infix::WeakUntil),
+            (_, "R") | (Letters::Spin, "V") => Some(Infix::Release),
+            _ => None,
+        }
+    }
+}
+
 /// The tokens of `text` as the grammar wants them.
-pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
+pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
+    let is_spin = matches!(letters, Letters::Spin);
     let opens_test = test_openings(tokens);
     let mut marked: Vec<Located> = Vec::new();
     let mut open = Vec::new();
@@ -28,6 +68,14 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
         let ahead = |distance: usize| tokens.get(index + distance).map(|(_, token, _)| *token);
         let word = &text[start..end];
         let in_path = open.last() == Some(&Open::Path);
+        let in_until = open.iter().rfind(|it| **it != Open::Body) == Some(&Open::Until);
+        let may_be_prefix = token == Token::Name
+            && !after_operand
+            && !matches!(marked.last(), Some((_, Token::At, _)))
+            && tokens
+                .get(index + 1)
+                .is_some_and(|(from, next, to)| begins_operand(*next, &text[*from..*to]));
+        let tenses = if may_be_prefix { letters.tenses(&canonical(word)) } else { &[] };
         let token = match token {
             Token::Name if in_path && canonical(word) == "next" => Token::Next,
             Token::OpenParen if in_path && opens_test[index] => Token::OpenTest,
@@ -37,13 +85,25 @@ pub fn mark(text: &str, tokens: &[Located]) -> Vec<Located> {
             Token::OpenBrace => Token::OpenSet,
             Token::OpenBracket if ahead(1) == Some(Token::CloseBracket) => {
                 end = remaining.next().map_or(end, |(_, (_, _, end))| end);
-                Token::Box
+                if is_spin { Token::Linear(Tense::Globally) } else { Token::Box }
             }
-            Token::Name if after_operand && canonical(word) == "U" => Token::Until,
-            Token::Name if after_operand && canonical(word) == "EU" => {
-                Token::QuantifiedUntil(Quantifier::Some)
+            Token::Box if is_spin => Token::Linear(Tense::Globally),
+            Token::Relation(Rel::Ne) | Token::Temporal(_)
+                if is_spin && !after_operand && matches!(word, "<>" | "◇") =>
+            {
+                Token::Linear(Tense::Finally)
             }
-            Token::Name if after_operand => token::operator(&canonical(word)).unwrap_or(token),
+            Token::Name if !tenses.is_empty() => {
+                if let [first, _] = tenses {
+                    marked.push((start, Token::Linear(*first), end));
+                }
+                Token::Linear(tenses[tenses.len() - 1])
+            }
+            Token::Name if after_operand && in_until && canonical(word) == "U" => Token::Until,
+            Token::Name if after_operand => {
+                let infix = letters.infix(&canonical(word)).map(Token::Infix);
+                infix.or(token::operator(&canonical(word))).unwrap_or(token)
+            }
             _ if after_operand => token,
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
             Token::Relation(Rel::Ne) if word == "<>" => {
@@ -136,4 +196,13 @@ fn test_openings(tokens: &[Located]) -> Vec<bool> {
         }
     }
     opens_test
+}
+
+fn begins_operand(token: Token, word: &str) -> bool {
+    use Token::{
+        At, Box, False, Minus, Name, Not, Number, OpenBrace, OpenBracket, OpenParen, True,
+    };
+    matches!(token, Name | Number | True | False | Not | Minus | At | Token::Temporal(_))
+        || matches!(token, OpenParen | OpenBrace | OpenBracket | Box)
+        || word == "<>"
 }

@@ -29,6 +29,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use crate::model::source::{Diagnostic, Sources, Span};
+pub use brackets::Letters;
 use build::{Builder, Failure};
 pub use decode::{decode, normalize};
 pub use errors::{error, excerpt, warning};
@@ -38,8 +39,8 @@ use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 9] =
-    ["prop", "init", "pred", "element", "split", "rank", "choice", "modulus", "step"];
+pub const DIRECTIVES: [&str; 10] =
+    ["prop", "ltl", "init", "pred", "element", "split", "rank", "choice", "modulus", "step"];
 
 /// A parsed file.
 pub struct File<T> {
@@ -106,12 +107,21 @@ pub type Parsed<T> = (Result<File<T>, Vec<Diagnostic>>, Vec<Directive>);
 
 /// Parses an option's value as a number, a condition or a formula.
 pub fn parse_term(sources: &Sources, value: Span) -> Result<Term, Diagnostic> {
-    parse_option(sources, value, |build, tokens| language::ValueParser::new().parse(build, tokens))
+    parse_formula(sources, value, Letters::Never)
+}
+
+/// The same where the value may be a formula of LTL.
+pub fn parse_formula(sources: &Sources, value: Span, letters: Letters) -> Result<Term, Diagnostic> {
+    parse_option(sources, value, letters, |build, tokens| {
+        language::ValueParser::new().parse(build, tokens)
+    })
 }
 
 /// Parses an option's value as `NODE` or `NODE: TERM, TERM..`.
 pub fn parse_at_node(sources: &Sources, value: Span) -> Result<(Name, Vec<Term>), Diagnostic> {
-    parse_option(sources, value, |build, tokens| language::AtNodeParser::new().parse(build, tokens))
+    parse_option(sources, value, Letters::Never, |build, tokens| {
+        language::AtNodeParser::new().parse(build, tokens)
+    })
 }
 
 /// Whether the file begins as only an explicit system can.
@@ -153,11 +163,15 @@ fn parse_file<T>(
 fn parse_option<T>(
     sources: &Sources,
     value: Span,
+    letters: Letters,
     parse: impl Fn(&Builder, Tokens) -> Result<T, Failure>,
 ) -> Result<T, Diagnostic> {
     let read = |text: &str, stretch: Span| {
         let tokens: Vec<_> = Lexer::new(text, 0, Mode::Option).collect::<Result<_, _>>()?;
-        parse(&Builder::new(text, stretch), &mut brackets::mark(text, &tokens).into_iter().map(Ok))
+        parse(
+            &Builder::new(text, stretch),
+            &mut brackets::mark(text, &tokens, letters).into_iter().map(Ok),
+        )
     };
     let text = &sources.text(value.source)[value.range()];
     let failure = |text: &str| read(text, Span::default()).err();

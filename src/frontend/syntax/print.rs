@@ -6,7 +6,7 @@ use std::fmt::{Display, Formatter, Result};
 use itertools::Itertools;
 
 use super::tree::{
-    Connective, Fixpoint, Kind, Modality, PathKind, PathTerm, Quantifier, Tense, Term,
+    Connective, Fixpoint, Infix, Kind, Modality, PathKind, PathTerm, Quantifier, Tense, Term,
 };
 use crate::model::condition::Op;
 
@@ -93,7 +93,7 @@ impl Display for Term {
             Kind::Connect(sign, left, right) => {
                 write_connective(out, sign.connective, left, right, false)
             }
-            Kind::Modal(modality @ Modality::Temporal(..), _, body)
+            Kind::Modal(modality @ (Modality::Temporal(..) | Modality::Linear(_)), _, body)
                 if level(body) < Level::Modal =>
             {
                 write!(out, "{modality}({body})")
@@ -101,8 +101,8 @@ impl Display for Term {
             Kind::Modal(modality, _, body) => {
                 write!(out, "{modality} {}", Within(body, Level::Modal))
             }
-            Kind::Until(paths, _, left, right) => {
-                let word = if *paths == Quantifier::All { "AU" } else { "EU" };
+            Kind::Until(infix, _, left, right) => {
+                let word = infix.word();
                 write!(out, "{} {word} {}", Within(left, Level::Not), Within(right, Level::Not))
             }
             Kind::Binder(Fixpoint::Least, _, name, body) => write!(out, "mu {name}. {body}"),
@@ -140,18 +140,28 @@ fn write_connective(
     write!(out, " {symbol} {}", Within(right, if enclosed { Level::Not } else { loosest }))
 }
 
+impl Infix {
+    pub fn word(self) -> &'static str {
+        match self {
+            Infix::Until(Some(Quantifier::All)) => "AU",
+            Infix::Until(Some(Quantifier::Some)) => "EU",
+            Infix::Until(None) => "U",
+            Infix::WeakUntil => "W",
+            Infix::Release => "R",
+        }
+    }
+}
+
 impl Display for Modality {
     fn fmt(&self, out: &mut Formatter) -> Result {
         match self {
             Modality::Temporal(quantifier, tense) => {
                 let quantifier = if *quantifier == Quantifier::All { 'A' } else { 'E' };
-                let tense = match tense {
-                    Tense::Next => 'X',
-                    Tense::Finally => 'F',
-                    Tense::Globally => 'G',
-                };
-                write!(out, "{quantifier}{tense}")
+                write!(out, "{quantifier}{}", Modality::Linear(*tense))
             }
+            Modality::Linear(Tense::Next) => write!(out, "X"),
+            Modality::Linear(Tense::Finally) => write!(out, "F"),
+            Modality::Linear(Tense::Globally) => write!(out, "G"),
             Modality::Boxes(1) => write!(out, "[]"),
             Modality::Boxes(count) => write!(out, "[]^{count}"),
             Modality::Along(Quantifier::All, path) => write!(out, "[{path}]"),

@@ -1,7 +1,7 @@
 //! The tokens, and every way to spell them.
 
 use super::phrase::Closes;
-use super::tree::{Function, Quantifier, Sort, Tense};
+use super::tree::{Function, Infix, Quantifier, Sort, Tense};
 use crate::model::condition::{Op, Rel};
 
 /// A token between its first byte and the byte after it.
@@ -53,8 +53,9 @@ pub enum Token {
     Caret,
     Question,
     Temporal((Quantifier, Tense)),
-    /// `AU` or `EU`.
-    QuantifiedUntil(Quantifier),
+    Infix(Infix),
+    /// `X`, `F` or `G`.
+    Linear(Tense),
     Box,
     /// A character that has no meaning, or a directive that is not first on its line.
     Stray,
@@ -233,7 +234,7 @@ pub fn reserved(word: &str) -> Option<Token> {
         "or" => Token::Or,
         "not" => Token::Not,
         "nondet" => Token::Nondet,
-        "AU" => Token::QuantifiedUntil(Quantifier::All),
+        "AU" => Token::Infix(Infix::Until(Some(Quantifier::All))),
         "AX" => temporal(Quantifier::All, Tense::Next),
         "AF" => temporal(Quantifier::All, Tense::Finally),
         "AG" => temporal(Quantifier::All, Tense::Globally),

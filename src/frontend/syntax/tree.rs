@@ -137,7 +137,7 @@ pub enum Kind {
     Not(Term),
     Connect(Sign, Term, Term),
     Modal(Modality, Span, Term),
-    Until(Quantifier, Span, Term, Term),
+    Until(Infix, Span, Term, Term),
     Binder(Fixpoint, Span, String, Term),
 }
 
@@ -177,10 +177,21 @@ pub enum Connective {
     Iff,
 }
 
+/// A temporal operator between two formulas.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Infix {
+    /// `AU`, `EU`, or LTL's `U`.
+    Until(Option<Quantifier>),
+    WeakUntil,
+    Release,
+}
+
 /// A prefix operator of formulas.
 #[derive(Clone, Debug)]
 pub enum Modality {
     Temporal(Quantifier, Tense),
+    /// `X`, `F` or `G`.
+    Linear(Tense),
     /// `[]^n`.
     Boxes(usize),
     /// `[r]` or `<r>`.
@@ -267,6 +278,10 @@ pub fn all_statements(statements: &[Statement]) -> impl Iterator<Item = &Stateme
 }
 
 impl Term {
+    pub fn is_temporal(&self) -> bool {
+        matches!(*self.kind, Kind::Modal(..) | Kind::Until(..) | Kind::Binder(..))
+    }
+
     /// A term that stands for what is written at `span`.
     pub fn new(kind: Kind, span: Span) -> Term {
         let path = match &kind {

@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 
-use super::condition::{Cond, Expr, Int, Names, Node, Var};
+use super::condition::{Cond, Expr, Int, Names, Node, StateSet, Var};
 use super::source::Span;
 pub use execute::{State, Step, Stuck};
 pub use symbolic::{Fresh, Symbolic};
@@ -118,6 +118,36 @@ impl System {
 
     pub fn is_explicit(&self) -> bool {
         !self.states.is_empty()
+    }
+
+    /// Keeps the initial states that satisfy the condition.
+    pub fn restrict(&mut self, cond: &Cond) {
+        let cond = cond.at(self.start);
+        self.init = match &self.init {
+            Cond::Among(state, initial) => {
+                let satisfies = |state: &usize| cond.holds_for(&[Int::from(*state)]);
+                let states = initial.states.iter().copied().filter(satisfies).collect();
+                Cond::Among(state.clone(), StateSet { name: None, states }.into())
+            }
+            declared => Cond::all([declared.clone(), cond]),
+        };
+    }
+
+    /// False only if every state has a successor. A step can be missing for an `assume`, or for a
+    /// `rand` with no value; a test without a `rand` has one action on each of its edges.
+    pub fn may_block(&self) -> bool {
+        let blocks = |node: Node| {
+            let edges: Vec<_> = self.graph.edges(node).map(|edge| edge.weight()).collect();
+            let is_plain = edges.len() > 1 && edges.iter().all(|edge| edge.actions.len() == 1);
+            let draws = |edge: &&Edge| {
+                edge.inputs > 0 && edge.actions.iter().any(|it| matches!(it, Action::Assume(_)))
+            };
+            edges.is_empty()
+                || edges.iter().any(|edge| !edge.assumptions.is_empty())
+                || edges.iter().any(draws) && (self.graph[node].kind == PointKind::Run || !is_plain)
+        };
+        self.states.iter().any(|state| state.edges.is_empty())
+            || self.graph.node_indices().any(blocks)
     }
 
     /// Whether the node is `e` or `error`, whose only step changes nothing.

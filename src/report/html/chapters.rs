@@ -64,6 +64,11 @@ pub fn chapters(story: &Story) -> Vec<Chapter> {
         }
         _ => chapters.push(verdict(story)),
     }
+    let last = chapters.last_mut().and_then(|chapter| chapter.slides.last_mut());
+    if let Some((slide, (text, meaning))) = last.zip(story.precondition()) {
+        slide.blocks.push(Block::Display("precondition".into(), text));
+        slide.say(meaning);
+    }
     chapters
 }
 

@@ -104,6 +104,10 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
             Conclusion::Violated(counterexample) => tree(system, counterexample.runs()),
             _ => None,
         },
+        precondition: (outcome.precondition.as_ref()).map(|found| schema::Precondition {
+            text: system.show(&found.cond),
+            exact: found.is_exact,
+        }),
         attempt: story.is_attempt().then(|| attempt(story)),
         ..verdict(property, outcome)
     }

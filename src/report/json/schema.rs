@@ -37,6 +37,8 @@ pub struct Answer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replay: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub precondition: Option<Precondition>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub invariants: Option<IndexMap<&'a str, String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<Run<'a>>,
@@ -55,6 +57,12 @@ pub struct Repair<'a> {
     pub source: &'static str,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub helper: bool,
+}
+
+#[derive(Serialize)]
+pub struct Precondition {
+    pub text: String,
+    pub exact: bool,
 }
 
 #[derive(Serialize)]

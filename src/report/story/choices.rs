@@ -1,4 +1,4 @@
-//! Choices, and violations that a proof of the negation shows.
+//! Choices, and what rests on a proof of the negation: some violations, and exact preconditions.
 
 use super::{Story, phrases};
 use crate::kernel::verdict::Conclusion;
@@ -62,6 +62,25 @@ impl Story<'_> {
             _ => None,
         }
         .unwrap_or(self.system.graph[choice.node].span)
+    }
+
+    /// On request: the precondition, and what has been proved of it.
+    pub fn precondition(&self) -> Option<(String, &'static str)> {
+        let found = self.outcome.precondition.as_ref()?;
+        let meaning = match (&found.cond, found.is_exact) {
+            (Cond::True, _) => "The property is proved for all initial states.",
+            (Cond::False, true) => "The negation of the property is proved for all initial states.",
+            (Cond::False, false) => "No initial state was found for which the property is proved.",
+            (_, true) => {
+                "This is exact: the property is proved for the initial states that satisfy it, and \
+                 its negation for all others."
+            }
+            (_, false) => {
+                "This is sufficient: the property is proved for the initial states that satisfy it, \
+                 and may hold for others too."
+            }
+        };
+        Some((self.system.show(&found.cond), meaning))
     }
 
     /// The initial state for which the negation has been proved, if that is what shows a violation.

@@ -142,6 +142,11 @@ impl<'a, 'p> Text<'a, 'p> {
         if let Some(failure) = rank_failure::of(self.outcome).filter(|_| !told) {
             show_rank_failure(self.terminal, self.system, failure);
         }
+        if let Some((text, meaning)) = self.story.precondition() {
+            self.terminal.blank();
+            self.terminal.heading("precondition", Color::Cyan, &text);
+            self.terminal.paragraph(meaning);
+        }
     }
 
     /// The choices and repairs of a proof, unless the explanation has told them.

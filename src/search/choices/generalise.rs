@@ -14,7 +14,7 @@ use crate::model::system::{State, System};
 const MOST_EXAMPLES: usize = 400;
 const MOST_CASES: usize = 24;
 const MOST_VARIABLES: usize = 8;
-const LONGEST_GUARD: usize = 3;
+const LONGEST_GUARD: usize = 4;
 
 /// What choices are made of, the most natural first.
 pub struct Vocabulary<'a> {
@@ -89,6 +89,30 @@ impl<'a> Vocabulary<'a> {
         Ok(cases)
     }
 
+    /// A condition that holds in the states that are labelled true, and in no other.
+    pub fn fit(&self, labelled: &[(&State, bool)]) -> Cond {
+        let those = |test: &dyn Fn(&(&State, bool)) -> bool| {
+            let mut set = FixedBitSet::with_capacity(labelled.len());
+            set.extend(labelled.iter().positions(test));
+            set
+        };
+        let holding = |cond: &Cond| those(&|(state, _)| state.satisfies(cond));
+        let literals = self.written.iter().chain(&self.bounds);
+        let literals = literals.map(|literal| (literal, holding(literal))).collect_vec();
+        let (mut open, bad, mut cases) = (those(&|it| it.1), those(&|it| !it.1), Vec::new());
+        while cases.len() < MOST_CASES && !open.is_clear() {
+            let case = |first: usize| {
+                separate(&literals, first, &(&open | &bad), bad.clone())
+                    .unwrap_or_else(|| self.system.exactly(labelled[first].0))
+            };
+            let gain = |case: &Cond| Reverse(holding(case).intersection_count(&open));
+            let best = open.ones().take(8).map(case).min_by_key(gain).expect("a state is open");
+            open.difference_with(&holding(&best));
+            cases.push(best);
+        }
+        Cond::any(cases)
+    }
+
     /// Conditions on a successor, the weakest first.
     fn targets(&self, example: &Example) -> impl Iterator<Item = Cond> {
         let serving = example.moves.iter().filter(|(_, serves)| *serves).map(|(state, _)| *state);
@@ -128,18 +152,29 @@ fn separate(
     mut unsuited: FixedBitSet,
 ) -> Option<Cond> {
     let (mut suited, mut guard) = (open ^ &unsuited, Vec::new());
+    let purity = |good: usize, bad: usize| (good as f64 / (good + bad) as f64).ln();
+    let all_unsuited = unsuited.clone();
     while !unsuited.is_clear() {
-        let loss = |holding: &FixedBitSet| {
-            (holding.intersection_count(&unsuited), Reverse(holding.intersection_count(&suited)))
+        // Quinlan's information gain.
+        let before = purity(suited.count_ones(..), unsuited.count_ones(..));
+        let gain = |holding: &FixedBitSet| {
+            let good = holding.intersection_count(&suited);
+            good as f64 * (purity(good, holding.intersection_count(&unsuited)) - before)
         };
-        let admissible = literals.iter().filter(|(_, holding)| holding.contains(first));
-        let (literal, holding) = admissible.min_by_key(|(_, holding)| loss(holding))?;
-        if guard.len() == LONGEST_GUARD {
-            return None;
-        }
-        unsuited.intersect_with(holding);
-        suited.intersect_with(holding);
-        guard.push((*literal).clone());
+        let admissible =
+            literals.iter().filter(|(_, it)| it.contains(first) && !unsuited.is_subset(it));
+        let best = admissible.min_by(|a, b| gain(&b.1).total_cmp(&gain(&a.1)));
+        let best = best.filter(|_| guard.len() < LONGEST_GUARD)?;
+        unsuited.intersect_with(&best.1);
+        suited.intersect_with(&best.1);
+        guard.push(best);
     }
-    Some(Cond::all(guard))
+    // A later part may have made an earlier one needless.
+    for index in (0..guard.len()).rev() {
+        let others = guard.iter().enumerate().filter(|(other, _)| *other != index);
+        if others.fold(all_unsuited.clone(), |left, (_, part)| &left & &part.1).is_clear() {
+            guard.remove(index);
+        }
+    }
+    Some(Cond::all(guard.into_iter().map(|(literal, _)| (*literal).clone())))
 }

@@ -5,6 +5,7 @@
 
 mod game;
 mod generalise;
+mod precondition;
 mod seeds;
 
 use std::cmp::Reverse;
@@ -20,6 +21,7 @@ use crate::kernel::concrete::{self, enumeration::Enumeration};
 use crate::kernel::counterexample::{Counterexample, Vertex};
 use crate::kernel::smt::Solver;
 use crate::kernel::verdict::{Conclusion, Reason};
+use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, Timeout, work};
 use crate::model::logic::{Equations, Formula};
 use crate::model::options::{Engine, Options, Route};
@@ -28,11 +30,15 @@ use crate::model::refinement::Choice;
 use crate::model::system::State;
 use game::{Arena, Game, Prospect};
 use generalise::Vocabulary;
+pub use precondition::precondition;
 use seeds::Seeds;
 
 /// The states that the first wave expands. Each later one has twice as many, and twice the work.
 const FIRST_STATES: usize = 2_000;
 const WAVES: u32 = 6;
+
+/// The initial states that are drawn at random.
+const VARIATIONS: usize = 12;
 
 /// The most pairs of a state and an equation in a game.
 const LARGEST_GAME: usize = 1_000_000;
@@ -64,8 +70,7 @@ pub fn check(
     small.iter().for_each(publish);
 
     let options = &Options { engine: Engine::Abstract, certificate: false, ..options.clone() };
-    let (solver, tried) = (Solver::new(system, deadline), Vec::new());
-    let mut chooser = Chooser { problem, property, options, publish, solver, tried, wave: 0 };
+    let mut chooser = Chooser::new(problem, property, options, deadline, publish);
     let found = match options.repair {
         Route::None => chooser.with_given_choices(),
         _ => chooser.search(if small.is_some() { 1 } else { WAVES }).unwrap_or(None),
@@ -76,6 +81,9 @@ pub fn check(
     })
 }
 
+/// What is to be proved, for which initial states, and under which choices.
+type Attempt = (Aim, Cond, Vec<Choice>);
+
 struct Chooser<'a> {
     problem: &'a Problem,
     property: &'a Property,
@@ -83,15 +91,38 @@ struct Chooser<'a> {
     publish: &'a dyn Fn(&Outcome),
     solver: Solver,
     /// The attempts that need not be made again: those of this wave, and those that a run defeated.
-    tried: Vec<(Option<State>, Vec<Choice>, Option<u32>)>,
+    tried: Vec<(Attempt, Option<u32>)>,
     wave: u32,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
+    fn new(
+        problem: &'a Problem,
+        property: &'a Property,
+        options: &'a Options,
+        deadline: Deadline,
+        publish: &'a dyn Fn(&Outcome),
+    ) -> Chooser<'a> {
+        let solver = Solver::new(&problem.system, deadline);
+        Chooser { problem, property, options, publish, solver, tried: Vec::new(), wave: 0 }
+    }
+
+    /// The states for this wave's game, `times` as many as usual.
+    fn arena(&self, seeds: &Seeds, claim: &Equations, times: usize) -> Result<Arena, Timeout> {
+        let limit = ((times * FIRST_STATES) << self.wave).min(LARGEST_GAME / claim.list.len());
+        Arena::explore(
+            &self.problem.system,
+            &seeds.states,
+            &seeds.values,
+            limit,
+            self.solver.deadline,
+        )
+    }
+
     /// Without repair: the user's choices, then a run that refutes, then the negation as it is.
     fn with_given_choices(&mut self) -> Option<Outcome> {
         let formula = &self.property.formula;
-        let given = self.attempt(formula, Vec::new(), None);
+        let given = self.prove(Vec::new());
         let start = match &given.conclusion {
             Conclusion::Holds(_) => return Some(given),
             Conclusion::Violated(failure) => &failure.runs()[0].states[0],
@@ -106,11 +137,10 @@ impl Chooser<'_> {
         let Some(negation) = formula.negated().map(|it| it.numbered()) else { return Ok(None) };
         let (claim, denial) = (Equations::new(formula), Equations::new(&negation));
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
-        let mut seeds = Seeds::new(system, &mut self.solver, &atoms);
+        let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
         let mut retries = 0;
         while self.wave < waves {
-            let limit = (FIRST_STATES << self.wave).min(LARGEST_GAME / claim.list.len());
-            let arena = Arena::explore(system, &seeds.states, &seeds.values, limit, deadline)?;
+            let arena = self.arena(&seeds, &claim, 1)?;
             let vocabulary = Vocabulary::new(system, &atoms, &seeds.values);
             let (pro, con) =
                 (Game::solve(&arena, &claim, deadline)?, Game::solve(&arena, &denial, deadline)?);
@@ -128,7 +158,7 @@ impl Chooser<'_> {
             for is_claim in turns {
                 if is_claim && (worst != Some(Prospect::Lost) || self.wave > 0) {
                     let choices = choose(&vocabulary, &pro, starts.clone(), deadline)?;
-                    let outcome = self.attempt(formula, choices, None);
+                    let outcome = self.prove(choices);
                     match outcome.conclusion {
                         Conclusion::Holds(_) => return Ok(Some(outcome)),
                         Conclusion::Violated(run) => failure = Some(run),
@@ -161,6 +191,11 @@ impl Chooser<'_> {
         matches!(outcome.conclusion, Conclusion::Violated(_)).then_some(outcome)
     }
 
+    fn prove(&mut self, choices: Vec<Choice>) -> Outcome {
+        let verdict = |outcome: &Outcome| outcome.is_proof().then(|| outcome.clone());
+        self.attempt(Aim::Property, &self.property.formula, choices, &Cond::True, &verdict)
+    }
+
     /// The violation, if the negation is proved for the initial state `start`.
     fn refute(
         &mut self,
@@ -168,43 +203,40 @@ impl Chooser<'_> {
         choices: Vec<Choice>,
         start: &State,
     ) -> Option<Outcome> {
-        let proved = self.attempt(negation, choices, Some(start));
-        self.as_verdict(&proved, Some(start))
+        let system = &self.problem.system;
+        let verdict = |outcome: &Outcome| {
+            let Conclusion::Holds(proof) = outcome.conclusion else { return None };
+            let counterexample = Counterexample::by_negation(system, start, proof)?;
+            Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
+        };
+        verdict(&self.attempt(Aim::Negation, negation, choices, &system.exactly(start), &verdict))
     }
 
-    /// Runs the loop of repair on the formula under the choices: for the one initial state `only`,
-    /// or else for all and with the user's choices first.
+    /// Runs the loop of repair on the formula under the choices, for the initial states `within` a
+    /// condition. The `verdict` on the property, if an outcome means one, is published.
     fn attempt(
         &mut self,
+        aim: Aim,
         formula: &Formula,
         choices: Vec<Choice>,
-        only: Option<&State>,
+        within: &Cond,
+        verdict: &dyn Fn(&Outcome) -> Option<Outcome>,
     ) -> Outcome {
-        let is_repeated = self.tried.iter().any(|(start, made, wave)| {
-            (start.as_ref(), made) == (only, &choices) && wave.is_none_or(|wave| wave == self.wave)
-        });
-        let mut problem = self.problem.clone();
-        if let Some(start) = only {
-            (problem.system.init, problem.choices) = (problem.system.exactly(start), Vec::new());
+        let attempt = (aim, within.clone(), choices.clone());
+        let is_current = |wave: &Option<u32>| wave.is_none_or(|wave| wave == self.wave);
+        if self.tried.iter().any(|(made, wave)| *made == attempt && is_current(wave)) {
+            return Outcome::default();
         }
-        let all = [&problem.choices[..], &choices].concat();
+        let mut problem = self.problem.clone();
+        problem.system.restrict(within);
+        let given = if aim == Aim::Property { &problem.choices[..] } else { &[] };
         let resolved =
-            (!is_repeated).then(|| resolve(&problem.system, &mut self.solver, formula, &all));
-        let Some(formula) = resolved.flatten() else { return Outcome::default() };
-        let aim = if only.is_some() { Aim::Negation } else { Aim::Property };
-        let resolution = Resolution { aim, formula, choices: choices.clone() };
-        let outcome = self.run(&problem, resolution, &|outcome| self.as_verdict(outcome, only));
+            resolve(&problem.system, &mut self.solver, formula, &[given, &choices].concat());
+        let Some(formula) = resolved else { return Outcome::default() };
+        let outcome = self.run(&problem, Resolution { aim, formula, choices }, verdict);
         let is_defeated = matches!(outcome.conclusion, Conclusion::Violated(_));
-        self.tried.push((only.cloned(), choices, (!is_defeated).then_some(self.wave)));
+        self.tried.push((attempt, (!is_defeated).then_some(self.wave)));
         outcome
-    }
-
-    /// What a proof means for the property: one for the initial state `only` is of its negation.
-    fn as_verdict(&self, outcome: &Outcome, only: Option<&State>) -> Option<Outcome> {
-        let Conclusion::Holds(proof) = outcome.conclusion else { return None };
-        let Some(start) = only else { return Some(outcome.clone()) };
-        let counterexample = Counterexample::by_negation(&self.problem.system, start, proof)?;
-        Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
     }
 
     fn run(
@@ -223,7 +255,7 @@ impl Chooser<'_> {
             Ok(Ending::Proved(..)) if aim == Aim::UniversalPart => {}
             ending => search.conclude(ending.unwrap_or(Ending::GaveUp(Reason::Timeout))),
         }
-        if aim == Aim::Property {
+        if verdict(&search.outcome).is_some() && aim == Aim::Property {
             search.review(problem);
         }
         search.outcome

@@ -9,7 +9,6 @@ use crate::model::system::{State, System};
 
 const MOST_CONSTANTS: usize = 8;
 const MOST_ATOMS: usize = 6;
-const VARIATIONS: usize = 12;
 
 pub struct Seeds {
     /// All different, and all initial.
@@ -18,8 +17,9 @@ pub struct Seeds {
 }
 
 impl Seeds {
-    /// Small values and those near the constants; initial states on both sides of the `atoms`.
-    pub fn new(system: &System, solver: &mut Solver, atoms: &[Cond]) -> Seeds {
+    /// Small values and those near the constants; initial states on both sides of the `atoms`,
+    /// and so many `variations` of those.
+    pub fn new(system: &System, solver: &mut Solver, atoms: &[Cond], variations: usize) -> Seeds {
         let mut constants = Vec::new();
         let mut note = |expr: &Expr| {
             if let Expr::Num(value) = expr {
@@ -41,7 +41,7 @@ impl Seeds {
         });
         let mut states = models.collect_vec();
         let mut rng = fastrand::Rng::with_seed(0);
-        for mut state in states.iter().cycle().take(VARIATIONS).cloned().collect_vec() {
+        for mut state in states.iter().cycle().take(variations).cloned().collect_vec() {
             for var in 0..state.env.len().min(32) {
                 let mut varied = state.clone();
                 varied.env[var] = values[rng.usize(..values.len())].clone();

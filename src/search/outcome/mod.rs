@@ -34,9 +34,19 @@ pub struct Outcome {
     pub invariants: Option<Arc<[Cond]>>,
     /// With a proof, on request.
     pub certificate: Option<Arc<Certificate>>,
+    /// On request.
+    pub precondition: Option<Precondition>,
     pub vacuities: Vec<Vacuity>,
     /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
     pub unneeded: Option<Vec<usize>>,
+}
+
+/// The property is proved for the initial states that satisfy a condition.
+#[derive(Clone, Debug)]
+pub struct Precondition {
+    pub cond: Cond,
+    /// Whether its negation is proved for all others.
+    pub is_exact: bool,
 }
 
 /// The universal formula that stood for a property.
@@ -52,7 +62,7 @@ pub struct Resolution {
 pub enum Aim {
     /// To prove the property under choices.
     Property,
-    /// To prove its negation under choices, for one initial state.
+    /// To prove its negation under choices, for some of the initial states.
     Negation,
     /// To refute it by runs, with each `<>` taken as true.
     UniversalPart,

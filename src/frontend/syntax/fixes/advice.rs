@@ -62,9 +62,6 @@ pub fn advice(spot: &Spot) -> Option<String> {
         (_, ",") if spot.line(at).any(|index| spot.is(index, Token::Assert)) => {
             "`assert` takes one condition and no message"
         }
-        (_, "W" | "R") if spot.mode == Mode::Option => {
-            "the weak `f W g` is `nu X. g || (f && [] X)`, and `f R g` is `nu X. g && (f || [] X)`"
-        }
         _ if statement && after == "(" || spot.is(previous, Token::Name) && found == "(" => {
             "there are no procedures, and the only functions are `abs`, `min`, `max` and `rand`"
         }

@@ -1,0 +1,96 @@
+//! For which initial states a property holds.
+//!
+//! The game says which of some initial states look good, and a condition is fitted to those. Then the
+//! property is proved where the condition holds, and its negation where it does not.
+
+use super::game::{Game, Prospect};
+use super::generalise::Vocabulary;
+use super::seeds::Seeds;
+use super::{Chooser, RETRIES, choose};
+use crate::kernel::counterexample::Vertex;
+use crate::kernel::verdict::Conclusion;
+use crate::model::condition::Cond;
+use crate::model::limits::{Deadline, Timeout};
+use crate::model::logic::Equations;
+use crate::model::options::{Detail, Engine, Options, Route};
+use crate::model::problem::{Problem, Property};
+use crate::search::outcome::{Aim, Precondition};
+
+/// The initial states that are drawn at random, to tell candidates apart.
+const VARIATIONS: usize = 120;
+const WAVES: u32 = 3;
+
+/// The weakest condition under which the property has been proved. `publish` gets each on the way.
+pub fn precondition(
+    problem: &Problem,
+    property: &Property,
+    options: &Options,
+    deadline: Deadline,
+    publish: &dyn Fn(&Precondition),
+) -> Precondition {
+    let (engine, repair, detail) = (Engine::Abstract, Route::Auto, Detail::Verdicts);
+    let options = Options { engine, repair, detail, certificate: false, ..options.clone() };
+    let mut chooser = Chooser::new(problem, property, &options, deadline, &|_| {});
+    let mut best = Precondition { cond: Cond::False, is_exact: false };
+    publish(&best);
+    // At the time limit, the best so far stands.
+    _ = chooser.weaken_precondition(&mut best, publish);
+    best
+}
+
+impl Chooser<'_> {
+    fn weaken_precondition(
+        &mut self,
+        best: &mut Precondition,
+        publish: &dyn Fn(&Precondition),
+    ) -> Result<(), Timeout> {
+        let (system, formula) = (&self.problem.system, &self.property.formula);
+        let Some(negation) = formula.negated().map(|it| it.numbered()) else { return Ok(()) };
+        let (claim, denial) = (Equations::new(formula), Equations::new(&negation));
+        let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
+        let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
+        let mut retries = 0;
+        while self.wave < WAVES {
+            let arena = self.arena(&seeds, &claim, 8)?;
+            let vocabulary = Vocabulary::new(system, &atoms, &seeds.values);
+            let (pro, con) =
+                (Game::solve(&arena, &claim, deadline)?, Game::solve(&arena, &denial, deadline)?);
+            let starts = 0..seeds.states.len() as Vertex;
+            let labelled = starts.clone().filter_map(|start| {
+                let (pro, con) = (pro.prospect(start), con.prospect(start));
+                (pro != con).then(|| (arena.explored.state(start), pro > con))
+            });
+            let candidate = vocabulary.fit(&labelled.collect::<Vec<_>>());
+            let those = |cond: &Cond, game: &Game| {
+                let is_among = |start: &Vertex| {
+                    arena.explored.state(*start).satisfies(cond)
+                        && game.prospect(*start) != Prospect::Lost
+                };
+                choose(&vocabulary, game, starts.clone().filter(is_among), deadline)
+            };
+
+            let choices = those(&candidate, &pro)?;
+            let mut last = self.attempt(Aim::Property, formula, choices, &candidate, &|_| None);
+            if last.is_proof() {
+                let is_weaker =
+                    self.solver.refutes([&system.init, &best.cond, &candidate.negated()]);
+                let parts = [best.cond.clone(), candidate.clone()];
+                best.cond = if is_weaker { candidate } else { Cond::any(parts) };
+                publish(best);
+                let rest = best.cond.negated();
+                let choices = those(&rest, &con)?;
+                last = self.attempt(Aim::Negation, &negation, choices, &rest, &|_| None);
+                best.is_exact = last.is_proof();
+                if best.is_exact {
+                    return Ok(());
+                }
+            }
+            retries += 1;
+            match &last.conclusion {
+                Conclusion::Violated(failure) if retries <= RETRIES => seeds.learn(failure),
+                _ => (self.wave, retries) = (self.wave + 1, 0),
+            }
+        }
+        Ok(())
+    }
+}
