@@ -28,7 +28,9 @@ fn the_running_example_and_a_countdown_read_well() {
 
 #[test]
 fn every_program_that_holds_has_a_certificate_that_solvers_accept() {
-    let programs = common::programs();
+    let mut programs = common::programs();
+    // A certificate cannot hold choices.
+    programs.retain(|path| !path.parent().unwrap().ends_with("logics"));
     let all_hold = |line: &str| line.starts_with("// expect: holds") && !line.contains("violated");
     let holds = |path: &&_| fs::read_to_string(path).unwrap().lines().any(all_hold);
     for path in programs.iter().filter(holds).map(|path| path.to_str().unwrap()) {

@@ -162,6 +162,7 @@ impl Checker<'_> {
             }
         };
         match &self.program[id] {
+            Term::Every(_) => unreachable!("derivations are of universal formulas"),
             _ if set.is_empty() => Set::new(),
             Term::Zero => Set::new(),
             Term::One => set.clone(),

@@ -1,0 +1,123 @@
+//! Existential formulas, LTL and preconditions, as a user meets them.
+
+mod common;
+
+use common::mokac;
+use serde_json::{Value, json};
+
+const COUNTDOWN: &str = "while (true) { if (*) { x := x - 1 } }";
+
+fn results(program: &str, arguments: &[&str]) -> Vec<Value> {
+    let call = mokac(&[&["-", "--format", "json", "--timeout", "300"], arguments].concat(), program);
+    let report: Value = serde_json::from_str(&call.stdout).unwrap();
+    assert_ne!(call.status, 2, "{call}");
+    report["results"].as_array().unwrap().clone()
+}
+
+fn verdict(program: &str, arguments: &[&str]) -> String {
+    results(program, arguments)[0]["verdict"].as_str().unwrap().to_owned()
+}
+
+fn refusal(program: &str, arguments: &[&str]) -> String {
+    let call = mokac(&[&["-"], arguments].concat(), program);
+    assert_eq!(call.status, 2, "{call}");
+    call.stderr
+}
+
+#[test]
+fn a_choice_is_a_repair_on_the_line_of_its_star() {
+    let result = &results("y := *;\nstep: x := *", &["--prop", "AX EX x = y"])[0];
+    let choice = json!({"kind": "choice", "node": "1", "line": 2, "text": "x = y", "source": "game"});
+    assert_eq!((&result["verdict"], &result["repairs"]), (&json!("holds"), &json!([choice])));
+}
+
+#[test]
+fn a_given_choice_proves_only_what_is_true() {
+    let with = |choice| verdict("x := *; assume(x > y)", &["--prop", "EX x > 7", "--repair", "none", "--choice", choice]);
+    assert_eq!(with("s: x > 7"), "holds");
+    assert_eq!(with("s: x > 3"), "unknown");
+    // No step leads there if `y` is large.
+    assert_eq!(with("s: x = 8"), "unknown");
+    assert_eq!(with("s: false"), "unknown");
+}
+
+#[test]
+fn a_violation_without_a_run_names_an_initial_state_that_has_it() {
+    let result = &results(COUNTDOWN, &["--prop", "EF x = 0"])[0];
+    assert_eq!(result["verdict"], "violated");
+    let states = result["counterexample"]["states"].as_array().unwrap();
+    assert!(states.len() == 1 && states[0]["env"]["x"].as_i64().unwrap() < 0, "{result}");
+}
+
+#[test]
+fn a_run_still_shows_what_it_can() {
+    let result = &results(COUNTDOWN, &["--init", "x = 2", "--prop", "AG(x > 0 && EX true)"])[0];
+    let last = result["counterexample"]["states"].as_array().unwrap().last().unwrap();
+    assert_eq!(last["env"]["x"], 0);
+}
+
+#[test]
+fn preconditions_are_exact_on_the_whole_range_that_is_tried() {
+    let cases: [(&str, &str, fn(i64) -> bool); 4] = [
+        ("while (x != 0) { x := x - 2 }", "AF @e", |x| x >= 0 && x % 2 == 0),
+        ("while (x < 5) { x := x + 1 } assert(x = 5)", "AG !@error", |x| x <= 5),
+        (COUNTDOWN, "EF x = 0", |x| x >= 0),
+        (COUNTDOWN, "AG x > 0", |_| false),
+    ];
+    for (program, property, is_good) in cases {
+        let found = &results(program, &["--prop", property, "--precondition"])[0]["precondition"];
+        assert_eq!(found["exact"], true, "{property}: {found}");
+        let text = found["text"].as_str().unwrap();
+        let listed = (-9..9).filter(|x| is_good(*x)).map(|x| format!(" || x = {x}"));
+        let same = format!("({text}) <-> (false{})", listed.collect::<String>());
+        assert_eq!(verdict(program, &["--init", "x >= -9 && x < 9", "--prop", &same]), "holds");
+    }
+}
+
+#[test]
+fn a_run_that_stops_refutes_no_formula_of_ltl() {
+    for stops in ["assume(false)", "y := rand(x, 0)", "if (rand(x, 0) > 5) { skip }"] {
+        let program = format!("#init x = 0\nwhile (*) {{ x := 1; last: {stops} }}");
+        assert_eq!(verdict(&program, &["--prop", "AG x = 0"]), "violated", "{stops}");
+        for property in ["G x = 0", "X X x = 0", "x = 0 W false", "false R x = 0", "!F x = 1"] {
+            assert_eq!(verdict(&program, &["--prop", property]), "holds", "{stops}: {property}");
+        }
+    }
+}
+
+#[test]
+fn negations_of_ltl_move_inward() {
+    let program = "#init x = 0\nwhile (x < 3) { x := x + 1 }";
+    for (property, expected) in [
+        ("!G x < 3", "holds"),
+        ("!(x < 2 U x = 3)", "holds"),
+        ("!(x < 3 U x = 3)", "violated"),
+        ("!(x < 2 W x = 3)", "holds"),
+        ("!(x < 9 W x = 7)", "violated"),
+        ("!(x = 2 R x < 2)", "holds"),
+        ("!(x = 2 R x < 3)", "violated"),
+        ("!FG x < 3", "holds"),
+    ] {
+        assert_eq!(verdict(program, &["--prop", property]), expected, "{property}");
+    }
+}
+
+#[test]
+fn a_name_hides_a_letter_of_ltl_except_in_spins_notation() {
+    let program = "#init G = 1\nF := 0";
+    assert_eq!(verdict(program, &["--prop", "G - 1"]), "violated");
+    assert_eq!(verdict(program, &["--prop", "mu X. F = 0 || [] X"]), "holds");
+    assert_eq!(verdict(program, &["--ltl", "G F F == 0"]), "holds");
+    assert_eq!(results(program, &["--ltl", "[] <> (F == 0)"])[0]["property"], "G F F = 0");
+}
+
+#[test]
+fn what_cannot_be_served_is_refused() {
+    assert!(refusal(COUNTDOWN, &["--prop", "G AF x = 0"]).contains("mixes LTL"));
+    assert!(refusal(COUNTDOWN, &["--prop", "FG x = 0"]).contains("not supported"));
+    assert!(refusal(COUNTDOWN, &["--prop", "<(next + next)^40> x = 0"]).contains("too involved"));
+    assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--choice", "s"]).contains("no choice"));
+    for output in ["horn", "lcl"] {
+        assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--emit", output]).contains("universal"));
+    }
+}
