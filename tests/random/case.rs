@@ -37,8 +37,8 @@ pub struct System {
     pub machine: Option<Machine>,
     /// The model's states; on plain integers, also those with small values.
     pub samples: Vec<State>,
-    atoms: Vec<Expr>,
-    places: Vec<Expr>,
+    pub atoms: Vec<Expr>,
+    pub places: Vec<Expr>,
 }
 
 pub struct Case {
@@ -65,6 +65,18 @@ impl Case {
         logic: Logic,
         wanted: impl Fn(&System, Option<&Formula>) -> bool,
     ) -> Case {
+        Case::with_quantifiers(seed, rng, kind, logic, false, wanted)
+    }
+
+    /// The same, with or without `existential` operators.
+    pub fn with_quantifiers(
+        seed: u64,
+        rng: &mut Rng,
+        kind: Kind,
+        logic: Logic,
+        existential: bool,
+        wanted: impl Fn(&System, Option<&Formula>) -> bool,
+    ) -> Case {
         let mut systems = rng.attempts();
         loop {
             systems.begin();
@@ -88,7 +100,7 @@ impl Case {
             for _ in 0..20 {
                 formulas.begin();
                 let (atoms, places) = (&system.atoms, &system.places);
-                let formula = Formulas { rng, logic, atoms, places }.property();
+                let formula = Formulas { rng, logic, existential, atoms, places }.property();
                 if formula.is_state_condition() || !wanted(&system, Some(&formula)) {
                     continue;
                 }

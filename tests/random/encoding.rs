@@ -64,7 +64,7 @@ fn keeping(formula: &Formula, truth: bool) -> Term {
                 (Modality::Along(path), _) => block(vec![along(path), inner]),
             }
         }
-        Formula::Until(hold, goal) => {
+        Formula::Until(_, hold, goal) => {
             avoiding(keeping(goal, truth), Term::Choice(vec![Term::Loop, keeping(hold, truth)]))
         }
         Formula::Fixpoint(extreme, body) if (*extreme == Extreme::Least) == truth => {

@@ -48,13 +48,20 @@ pub fn states(model: &Model, listed: &Value) -> Vec<usize> {
 }
 
 fn check_counterexample(case: &Case, counterexample: &Value) {
+    let (first, shown) = steps_shown(case, counterexample);
+    let holds = textbook::satisfying(&shown, &case.formula)[first];
+    assert!(!holds, "the steps of the counterexample do not refute the formula");
+}
+
+/// The first state of a counterexample, and the model with its steps only. Panics unless that state
+/// is a violating initial one and the system has those steps.
+pub fn steps_shown(case: &Case, counterexample: &Value) -> (usize, Model) {
     let model = &case.system.model;
     let first = states(model, &counterexample["states"])[0];
     assert!(case.violating.contains(&first), "the run starts in no violating initial state");
     let mut shown = model.scattered(model.states.clone());
     replay(model, counterexample, &mut shown);
-    let holds = textbook::satisfying(&shown, &case.formula)[first];
-    assert!(!holds, "the steps of the counterexample do not refute the formula");
+    (first, shown)
 }
 
 /// Copies the steps of a run and of its branches from the model to `shown`. Where the run leaves

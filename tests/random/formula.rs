@@ -1,4 +1,4 @@
-//! Formulas of ACTL, μ□ and PDL as a user writes them, with negations anywhere.
+//! Formulas of CTL, the μ-calculus and PDL as a user writes them, with negations anywhere.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -11,7 +11,7 @@ pub enum Formula {
     /// `&&`, `||`, `->` or `<->`.
     Connect(Op, Box<Formula>, Box<Formula>),
     Modal(Paths, Modality, Box<Formula>),
-    Until(Box<Formula>, Box<Formula>),
+    Until(Paths, Box<Formula>, Box<Formula>),
     Fixpoint(Extreme, Box<Formula>),
     /// The variable of the nearest fixpoint. Every one is called `X`.
     Variable,
@@ -21,6 +21,12 @@ pub enum Formula {
 pub enum Paths {
     All,
     Some,
+}
+
+impl Paths {
+    pub fn dual(self) -> Paths {
+        if self == Paths::All { Paths::Some } else { Paths::All }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,7 +40,7 @@ pub enum Modality {
     Next,
     Finally,
     Globally,
-    /// `[]^count`, of all paths only.
+    /// `[]^count`; of some path, that many `<>`.
     Boxes(usize),
     Along(Path),
 }
@@ -75,7 +81,11 @@ impl Formula {
                 (op.level(), format!("{left} {} {right}", op.spelling()))
             }
             Formula::Modal(paths, modality, inner) => prefixed(&modality.sign(*paths), inner),
-            Formula::Until(hold, goal) => {
+            Formula::Until(Paths::Some, hold, goal) => {
+                let [hold, goal] = [hold, goal].map(|side| side.at_level(UNTIL_LEVEL + 1));
+                (PREFIX_LEVEL, format!("E[{hold} U {goal}]"))
+            }
+            Formula::Until(Paths::All, hold, goal) => {
                 let [hold, goal] = [hold, goal].map(|side| side.at_level(UNTIL_LEVEL + 1));
                 (UNTIL_LEVEL, format!("{hold} AU {goal}"))
             }
@@ -93,6 +103,7 @@ impl Modality {
             Modality::Next => format!("{quantifier}X "),
             Modality::Finally => format!("{quantifier}F "),
             Modality::Globally => format!("{quantifier}G "),
+            Modality::Boxes(count) if paths == Paths::Some => "<> ".repeat(*count),
             Modality::Boxes(1) => "[] ".into(),
             Modality::Boxes(count) => format!("[]^{count} "),
             Modality::Along(path) if paths == Paths::All => format!("[{}] ", path.at_level(0)),

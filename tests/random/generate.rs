@@ -159,6 +159,8 @@ pub enum Logic {
 pub struct Formulas<'a> {
     pub rng: &'a mut Rng,
     pub logic: Logic,
+    /// Whether existential operators may occur, once negations are pushed inward.
+    pub existential: bool,
     pub atoms: &'a [Expr],
     /// The tests of a node.
     pub places: &'a [Expr],
@@ -176,7 +178,7 @@ struct Slot {
 
 impl Slot {
     fn negated(self) -> Slot {
-        Slot { paths: if self.paths == Paths::All { Paths::Some } else { Paths::All }, ..self }
+        Slot { paths: self.paths.dual(), ..self }
     }
 
     fn closed(self) -> Slot {
@@ -198,6 +200,10 @@ impl Formulas<'_> {
             0..6 => self.temporal(slot),
             _ => self.connective(slot),
         }
+    }
+
+    fn quantifier(&mut self, slot: Slot) -> Paths {
+        if self.existential && self.rng.u8(..5) < 3 { slot.paths.dual() } else { slot.paths }
     }
 
     fn atom(&mut self) -> Formula {
@@ -227,6 +233,10 @@ impl Formulas<'_> {
     }
 
     fn connective(&mut self, slot: Slot) -> Formula {
+        if self.existential && self.rng.u8(..8) == 7 {
+            let [left, right] = [(); 2].map(|()| self.formula(slot.closed()).into());
+            return Formula::Connect(Op::Iff, left, right);
+        }
         let op = pick(self.rng, &[Op::And, Op::And, Op::Or, Op::Or, Op::Implies]);
         let left = self.formula(if op == Op::Implies { slot.negated() } else { slot });
         Formula::Connect(op, left.into(), self.formula(slot).into())
@@ -242,7 +252,7 @@ impl Formulas<'_> {
             }
             _ => Formula::Variable,
         };
-        Formula::Modal(slot.paths, self.step(slot), inner.into())
+        Formula::Modal(self.quantifier(slot), self.step(slot), inner.into())
     }
 
     fn step(&mut self, slot: Slot) -> Modality {
@@ -257,11 +267,12 @@ impl Formulas<'_> {
             Logic::Mixed => pick(self.rng, &[Logic::Actl, Logic::Mu, Logic::Pdl]),
             logic => logic,
         };
+        let paths = self.quantifier(slot);
         let (modality, inner) = match (logic, self.rng.u8(..10)) {
             (Logic::Actl, 0 | 1) => (Modality::Next, slot),
-            (Logic::Actl, 2 | 3) if slot.paths == Paths::All => {
+            (Logic::Actl, 2 | 3) if slot.paths == Paths::All || self.existential => {
                 let (hold, goal) = (self.formula(slot.closed()), self.formula(slot.closed()));
-                return Formula::Until(hold.into(), goal.into());
+                return Formula::Until(paths, hold.into(), goal.into());
             }
             (Logic::Actl, 2..7) => (Modality::Finally, slot.closed()),
             (Logic::Actl, _) => (Modality::Globally, slot.closed()),
@@ -270,13 +281,17 @@ impl Formulas<'_> {
             _ => match self.path(2, slot.closed()) {
                 path if path.has_star() => (Modality::Along(path), slot.closed()),
                 path if slot.binder == Some(Paths::All) && slot.paths == Paths::All => {
-                    let test = Path::Test(self.formula(slot.negated()).into());
+                    let place = match paths {
+                        Paths::All => slot.negated(),
+                        Paths::Some => slot.closed(),
+                    };
+                    let test = Path::Test(self.formula(place).into());
                     (Modality::Along(Path::Sequence(path.into(), test.into())), slot)
                 }
                 path => (Modality::Along(path), slot),
             },
         };
-        Formula::Modal(slot.paths, modality, self.formula(inner).into())
+        Formula::Modal(paths, modality, self.formula(inner).into())
     }
 
     fn fixpoint(&mut self, slot: Slot) -> Formula {

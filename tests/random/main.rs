@@ -35,6 +35,7 @@ mod solvers;
 // The tests.
 mod dialects;
 mod exactness;
+mod existential;
 mod fuzz;
 mod liveness;
 mod recursion;

@@ -42,9 +42,9 @@ impl Checker<'_> {
             Formula::Modal(paths, modality, inner) => {
                 self.modal(*paths, modality, self.formula(inner))
             }
-            Formula::Until(hold, goal) => {
+            Formula::Until(paths, hold, goal) => {
                 let (hold, goal) = (self.formula(hold), self.formula(goal));
-                self.fixpoint(Extreme::Least, |x| &goal | &(&hold & &self.before(Paths::All, x)))
+                self.fixpoint(Extreme::Least, |x| &goal | &(&hold & &self.before(*paths, x)))
             }
             Formula::Fixpoint(extreme, body) => {
                 self.fixpoint(*extreme, |variable| Checker { variable, ..self }.formula(body))
