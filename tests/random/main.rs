@@ -37,6 +37,7 @@ mod dialects;
 mod exactness;
 mod existential;
 mod fuzz;
+mod linear;
 mod liveness;
 mod recursion;
 mod round_trips;
