@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 const COUNTDOWN: &str = "while (true) { if (*) { x := x - 1 } }";
 
 fn results(program: &str, arguments: &[&str]) -> Vec<Value> {
-    let call = mokac(&[&["-", "--format", "json", "--timeout", "300"], arguments].concat(), program);
+    let call =
+        mokac(&[&["-", "--format", "json", "--timeout", "300"], arguments].concat(), program);
     let report: Value = serde_json::from_str(&call.stdout).unwrap();
     assert_ne!(call.status, 2, "{call}");
     report["results"].as_array().unwrap().clone()
@@ -27,13 +28,19 @@ fn refusal(program: &str, arguments: &[&str]) -> String {
 #[test]
 fn a_choice_is_a_repair_on_the_line_of_its_star() {
     let result = &results("y := *;\nstep: x := *", &["--prop", "AX EX x = y"])[0];
-    let choice = json!({"kind": "choice", "node": "1", "line": 2, "text": "x = y", "source": "game"});
+    let choice =
+        json!({"kind": "choice", "node": "1", "line": 2, "text": "x = y", "source": "game"});
     assert_eq!((&result["verdict"], &result["repairs"]), (&json!("holds"), &json!([choice])));
 }
 
 #[test]
 fn a_given_choice_proves_only_what_is_true() {
-    let with = |choice| verdict("x := *; assume(x > y)", &["--prop", "EX x > 7", "--repair", "none", "--choice", choice]);
+    let with = |choice| {
+        verdict(
+            "x := *; assume(x > y)",
+            &["--prop", "EX x > 7", "--repair", "none", "--choice", choice],
+        )
+    };
     assert_eq!(with("s: x > 7"), "holds");
     assert_eq!(with("s: x > 3"), "unknown");
     // No step leads there if `y` is large.
@@ -58,7 +65,8 @@ fn a_run_still_shows_what_it_can() {
 
 #[test]
 fn preconditions_are_exact_on_the_whole_range_that_is_tried() {
-    let cases: [(&str, &str, fn(i64) -> bool); 4] = [
+    type Test = fn(i64) -> bool;
+    let cases: [(&str, &str, Test); 4] = [
         ("while (x != 0) { x := x - 2 }", "AF @e", |x| x >= 0 && x % 2 == 0),
         ("while (x < 5) { x := x + 1 } assert(x = 5)", "AG !@error", |x| x <= 5),
         (COUNTDOWN, "EF x = 0", |x| x >= 0),

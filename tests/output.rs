@@ -74,7 +74,7 @@ fn bad_input_is_underlined() {
         mokac(&["-"], "here: skip; here: skip"),
         mokac(&[RUNNING, "--prop", "AG zz = 0"], ""),
         mokac(&[RUNNING, "--prop", "AG n != 7"], ""),
-        mokac(&[RUNNING, "--prop", "EF z = 0"], ""),
+        mokac(&[RUNNING, "--prop", "G AF z = 0"], ""),
     ];
     assert!(calls.iter().all(|call| call.status == 2 && call.stdout.is_empty()));
     assert_snapshot!(calls.map(|call| call.stderr).concat());

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::smt::Solver;
-use crate::model::condition::{Cond, Constraint, Expr, Int, Node, Poly, Var};
+use crate::model::condition::{Cond, Constraint, Expr, Int, Node, Poly, StateSet, Var};
 use crate::model::logic::{Formula, LARGEST_EXPANSION};
 use crate::model::refinement::Choice;
-use crate::model::system::{Symbolic, System};
+use crate::model::system::{EdgeId, Symbolic, System};
 
 /// The most values that are tried for the `*` operands of one edge.
 const MOST_WITNESSES: usize = 200;
@@ -74,6 +74,18 @@ fn unless(excuse: Cond, formula: Formula) -> Formula {
 /// A condition under which some step from the node leads to a state with `to`. It may be stronger
 /// than need be, since only some values are tried for each `*`.
 fn possible(system: &System, solver: &mut Solver, node: Node, to: &Cond) -> Cond {
+    if system.is_explicit() {
+        let to = to.at(node);
+        let arrives = |edge: &EdgeId| {
+            system.explicit_target(*edge).is_some_and(|state| to.holds_for(&[state.into()]))
+        };
+        let states: BTreeSet<_> =
+            system.states.iter().positions(|it| it.edges.iter().any(arrives)).collect();
+        return match states.len() == system.states.len() {
+            true => Cond::True,
+            false => Cond::Among(Expr::Var(System::STATE), StateSet { name: None, states }.into()),
+        };
+    }
     let mut ways = Vec::new();
     for edge in system.edges_from(node) {
         let (after, effect) = Symbolic::after(system, Some(edge));

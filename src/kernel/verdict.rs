@@ -1,7 +1,7 @@
 //! The three answers. Two of them hold evidence that only the kernel can make.
 
 use super::counterexample::Counterexample;
-use super::moka::Evaluation;
+pub use super::moka::Proof;
 
 #[derive(Clone, Debug)]
 pub enum Conclusion {
@@ -37,15 +37,4 @@ pub enum Reason {
     Timeout,
     /// The solver could not answer a query on which the verdict depends.
     Solver,
-}
-
-/// That the MOKA interpreter has returned ⊥.
-#[derive(Clone, Copy, Debug)]
-pub struct Proof(());
-
-impl Proof {
-    /// The one way to a "holds".
-    pub(super) fn of(evaluation: &Evaluation) -> Option<Proof> {
-        evaluation.result.is_empty().then_some(Proof(()))
-    }
 }

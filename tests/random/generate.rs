@@ -283,7 +283,7 @@ impl Formulas<'_> {
                 path if slot.binder == Some(Paths::All) && slot.paths == Paths::All => {
                     let place = match paths {
                         Paths::All => slot.negated(),
-                        Paths::Some => slot.closed(),
+                        Paths::Some => slot,
                     };
                     let test = Path::Test(self.formula(place).into());
                     (Modality::Along(Path::Sequence(path.into(), test.into())), slot)

@@ -207,7 +207,8 @@ impl<'a> Translation<'a, '_> {
             }
             Modality::Along(_, path) => {
                 let after = |this: &mut Self| {
-                    let (path, body) = (this.path(path, context)?, this.formula(body, context)?);
+                    let (path, body) =
+                        (this.path(path, is_universal, context)?, this.formula(body, context)?);
                     match is_universal {
                         true => Ok(Formula::After(path, body.into())),
                         false => body.some_after(&path).ok_or_else(|| no_expansion(operator)),
@@ -222,27 +223,34 @@ impl<'a> Translation<'a, '_> {
         }
     }
 
-    fn path(&mut self, path: &'a PathTerm, context: Context) -> Result<Path, Diagnostic> {
+    fn path(
+        &mut self,
+        path: &'a PathTerm,
+        in_box: bool,
+        context: Context,
+    ) -> Result<Path, Diagnostic> {
         self.grow(1, context)?;
         let context = context.deeper(1);
         let mut each = |parts: &'a [PathTerm]| -> Result<Vec<Path>, Diagnostic> {
-            parts.iter().map(|part| self.path(part, context)).collect()
+            parts.iter().map(|part| self.path(part, in_box, context)).collect()
         };
         Ok(match &*path.kind {
             PathKind::Next => Path::Next,
             PathKind::Sequence(parts) => Path::Seq(each(parts)?),
             PathKind::Choice(parts) => Path::Choice(each(parts)?),
-            PathKind::Star(inner) => Path::Star(Arc::new(self.path(inner, context)?)),
+            PathKind::Star(inner) => Path::Star(Arc::new(self.path(inner, in_box, context)?)),
             PathKind::Power(inner, count) => {
                 let before = self.size;
-                let once = self.path(inner, context)?;
+                let once = self.path(inner, in_box, context)?;
                 self.grow((self.size - before).saturating_mul(count.saturating_sub(1)), context)?;
                 Path::Seq(vec![once; *count])
             }
             PathKind::Test(test) => {
-                let context =
-                    Context { negated: true, cause: Some(Negation::Test(path.span)), ..context };
-                Path::Unless(Arc::new(self.formula(test, context)?))
+                // A test is a premise in a box, and a conjunct in a diamond.
+                let cause = Some(Negation::Test(path.span));
+                let read = self.formula(test, Context { negated: in_box, cause, ..context })?;
+                let excuse = if in_box { Some(read) } else { read.negated() };
+                Path::Unless(excuse.ok_or_else(|| no_expansion(path.span))?.into())
             }
         })
     }
@@ -327,7 +335,7 @@ fn with_cause(refusal: Diagnostic, context: Context) -> Diagnostic {
         Some(Negation::Not(span)) => span.secondary("this negates it"),
         Some(Negation::Premise(span)) => span.secondary("this negates its left side"),
         Some(Negation::Iff(span)) => span.secondary("this reads each side both plain and negated"),
-        Some(Negation::Test(span)) => span.secondary("a test counts as a negation"),
+        Some(Negation::Test(span)) => span.secondary("a test in a box counts as a negation"),
     };
     refusal.with_label(label)
 }

@@ -4,14 +4,16 @@
 //! of which is a condition. `F`, `U`, `W` and `R` are such disjunctions, unfolded. Where it arrives
 //! at a condition, that must hold unless no endless run begins in the state.
 
-use crate::frontend::syntax::error;
+use itertools::Itertools;
+
 use crate::frontend::syntax::tree::{Infix, Kind, Modality, Term};
+use crate::frontend::syntax::{error, excerpt};
 use crate::model::condition::Cond;
 use crate::model::logic::Formula;
-use crate::model::source::{Diagnostic, Span};
+use crate::model::source::{Diagnostic, Sources, Span};
 
 /// Whether the formula is one of LTL. It may not have operators of other logics too.
-pub fn is_linear(formula: &Term) -> Result<bool, Diagnostic> {
+pub fn is_linear(sources: &Sources, formula: &Term) -> Result<bool, Diagnostic> {
     let operators = |wanted: bool| {
         formula.parts().find_map(|part| match &*part.kind {
             Kind::Modal(modality, operator, _) => {
@@ -27,10 +29,29 @@ pub fn is_linear(formula: &Term) -> Result<bool, Diagnostic> {
     match (operators(true), operators(false)) {
         (Some(linear), Some(other)) => {
             Err(error("this formula mixes LTL with another logic", linear, "this is of LTL")
-                .with_label(other.secondary("and this is not")))
+                .with_label(other.secondary("and this is not"))
+                .with_notes(in_ctl(sources, formula).into_iter().collect()))
         }
         (linear, _) => Ok(linear.is_some()),
     }
+}
+
+/// The advice to put an `A` before each operator of LTL, if that gives one of CTL.
+fn in_ctl(sources: &Sources, formula: &Term) -> Option<String> {
+    let operators = formula.parts().filter_map(|part| match &*part.kind {
+        Kind::Modal(Modality::Linear(_), operator, _) => Some(*operator),
+        Kind::Until(infix, operator, ..) if !matches!(infix, Infix::Until(Some(_))) => {
+            Some(*operator)
+        }
+        _ => None,
+    });
+    let whole = sources.text(formula.span.source);
+    let mut text = whole[formula.span.range()].to_owned();
+    for operator in operators.sorted_by_key(|operator| operator.start).rev() {
+        matches!(&whole[operator.range()], "X" | "F" | "G" | "U").then_some(())?;
+        text.insert(operator.start - formula.span.start, 'A');
+    }
+    Some(format!("help: in CTL, write `{}`", excerpt(&text)))
 }
 
 /// The formula that holds where all endless runs satisfy `formula`, whose operators are read as

@@ -42,7 +42,7 @@ impl OptionReader<'_> {
         let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
             let letters = if is_spin { Letters::Spin } else { Letters::Unless(&is_named) };
             let term = syntax::parse_formula(sources, value, letters)?;
-            let is_linear = linear::is_linear(&term)?
+            let is_linear = linear::is_linear(sources, &term)?
                 || is_spin && term.parts().all(|part| !part.is_temporal());
             let mut formula = formulas::read(reader, &term, &mut size)?;
             if is_linear {

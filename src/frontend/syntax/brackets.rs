@@ -4,6 +4,8 @@
 //! `(` may open a test.
 //! This pass decides each by its surroundings, and ends a binder's body as far right as it can.
 
+use rustc_hash::FxHashSet;
+
 use super::decode::canonical;
 use super::token::{self, Located, Token};
 use super::tree::{Infix, Quantifier, Tense};
@@ -59,6 +61,11 @@ impl Letters<'_> {
 /// The tokens of `text` as the grammar wants them.
 pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
     let is_spin = matches!(letters, Letters::Spin);
+    // The variables of fixpoints. In `μX.` the binder is part of the word.
+    let before_dot = tokens.windows(2).filter(|pair| pair[1].1 == Token::Dot);
+    let bound: FxHashSet<&str> = before_dot
+        .map(|pair| text[pair[0].0..pair[0].2].trim_start_matches(['μ', 'µ', 'ν']))
+        .collect();
     let opens_test = test_openings(tokens);
     let mut marked: Vec<Located> = Vec::new();
     let mut open = Vec::new();
@@ -71,6 +78,8 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
         let in_until = open.iter().rfind(|it| **it != Open::Body) == Some(&Open::Until);
         let may_be_prefix = token == Token::Name
             && !after_operand
+            && !bound.contains(word)
+            && !matches!(marked[..], [.., (_, Token::Quantifier(_), _), _])
             && !matches!(marked.last(), Some((_, Token::At, _)))
             && tokens
                 .get(index + 1)

@@ -68,11 +68,13 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
         load("p.while", b"p := q", &given)
     };
     for (habit, meant) in [
-        ("G(p -> F q)", "AG(p -> AF q)"),
+        ("always(p -> eventually q)", "AG(p -> AF q)"),
         ("A[G p]", "AG p"),
-        ("GF p", "AG AF p"),
-        ("ag(af p)", "AG AF p"),
         ("AG(p U q)", "AG(p AU q)"),
+        ("AG(p -> F q)", "AG(p -> AF q)"),
+        ("AGAF p", "AG AF p"),
+        ("ag(af p)", "AG AF p"),
+        ("AG(p until q)", "AG(p AU q)"),
         ("A[] p > 0", "AG p > 0"),
         ("“AG p”", "AG p"),
         ("AG[p > 0];", "AG p > 0"),
@@ -92,7 +94,7 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
 
 #[test]
 fn an_option_is_offered_no_fix_that_fails_in_turn() {
-    for habit in ["x = 3GAU @e", "x = +% y", "x = 1 until", "AF n = e<", ",", "F\nx > 0"] {
+    for habit in ["x = 3GAU @e", "x = +% y", "x = 1 until", "AF n = e<", ",", "always\nx > 0"] {
         let given = Directives { prop: vec![habit.into()], ..Directives::default() };
         let messages = rendered(&load("p.while", b"x := y", &given));
         assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");
@@ -118,7 +120,7 @@ fn the_words_of_other_languages_are_names() {
 #[test]
 fn the_errors_of_a_file_come_in_one_run() {
     let texts = [
-        "#prop G x > 0\nint x = 0;\nwhile x < 9 do\n  x := 2x;\n  y := a[x];\n  z := 1\n  y := 2x + f(y)\nod",
+        "#prop always x > 0\nint x = 0;\nwhile x < 9 do\n  x := 2x;\n  y := a[x];\n  z := 1\n  y := 2x + f(y)\nod",
         "#prop AG y > 0\nif x => 0 { break }\nx := x & 1;\nx := x | 1",
     ];
     assert_snapshot!(texts.map(|text| rendered(&loaded(text))).concat());

@@ -16,8 +16,8 @@ mod recurrent_set;
 #[cfg(test)]
 mod tests;
 
+use super::moka::Proof;
 use super::smt::Solver;
-use super::verdict::Proof;
 use crate::model::logic::Equations;
 use crate::model::system::{State, Step, System};
 pub use acceleration::{Acceleration, Course, Reach};

@@ -56,7 +56,9 @@ impl Flow {
         // Ranks are compared at the tests of loops, so their invariants are needed there.
         let inner = builder.obligations.iter().map(|&Obligation { equation, node, .. }| {
             let least = equations.is_least(equation).then_some(equations.block[equation]);
-            let cut = least.is_some() && system.graph[node].kind == PointKind::Loop;
+            let cut = least.is_some()
+                && system.graph[node].kind == PointKind::Loop
+                && !is_guarded_call(equations, equation);
             Place { least, ..Place::new(node, Cond::True, cut) }
         });
         Some(Flow::new(system, ends.into_iter().chain(inner).collect(), builder.arcs))
@@ -66,6 +68,14 @@ impl Flow {
     pub fn heads(&self) -> impl Iterator<Item = PlaceId> + Clone {
         self.cuts().filter(|place| *place > FAIL)
     }
+}
+
+/// Whether the equation is `p || X`, whose states go on to the place of `X` at the same node or nowhere.
+fn is_guarded_call(equations: &Equations, id: EquationId) -> bool {
+    let is_part = |part: &EquationId| {
+        matches!(equations.list[*part], Equation::State(_) | Equation::Least(_))
+    };
+    matches!(&equations.list[id], Equation::Or(parts) if parts.iter().all(is_part))
 }
 
 impl Builder<'_> {

@@ -26,6 +26,17 @@ pub struct Evaluation {
     pub reached: BTreeMap<TermId, BTreeSet<Value>>,
 }
 
+/// That the MOKA interpreter has returned ⊥.
+#[derive(Clone, Copy, Debug)]
+pub struct Proof(());
+
+impl Proof {
+    /// The one way to a "holds".
+    pub(in crate::kernel) fn of(evaluation: &Evaluation) -> Option<Proof> {
+        evaluation.result.is_empty().then_some(Proof(()))
+    }
+}
+
 /// Runs the program from the initial values, which are of different classes.
 pub fn interpret<D: Domain>(
     program: &Program,

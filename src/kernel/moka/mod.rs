@@ -14,7 +14,7 @@ mod trace;
 
 pub use domain::{Class, Domain, Value};
 pub use encode::{Stars, encode};
-pub use interpreter::{Evaluation, interpret};
+pub use interpreter::{Evaluation, Proof, interpret};
 pub use orbit::{Arc, Orbit, Scc, cyclic_parts};
 pub use term::{Basic, Program, Term, TermId};
 pub use trace::{Item, Trace, TraceId, Why};

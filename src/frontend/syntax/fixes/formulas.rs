@@ -1,4 +1,4 @@
-//! The values of options: the operators of LTL, and punctuation that a formula does not need.
+//! The values of options: temporal operators in words, and punctuation that a formula does not need.
 
 use itertools::Itertools;
 
@@ -22,7 +22,7 @@ pub fn wrapping(spot: &Spot) -> Option<Fix> {
     spot.fix(at..at + 1, format!("unexpected `{}`", spot.word(at)), label, edits)
 }
 
-/// `G p`, `GF p`, `always p` and `AGAF p`. All such words are mended at once.
+/// `always p`, `AGAF p` and `A(G p)`. All such words are mended at once.
 pub fn linear_time(spot: &Spot) -> Option<Fix> {
     let operators = |index: usize| {
         let applied = spot.is(index, Token::Name)
@@ -49,10 +49,6 @@ pub fn linear_time(spot: &Spot) -> Option<Fix> {
         let close = spot.partner(index - 1)?;
         fix.edits
             .extend([spot.replace(index - 2..index, "("), spot.replace(close..close + 1, ")")]);
-    }
-    if fix.edits.iter().map(|edit| &edit.text).join(" ").contains("AF AG") {
-        let note = "`AF AG p` asks for more than `F G p` does in LTL, which has no equal here";
-        fix.error = fix.error.map(|error| error.with_note(note));
     }
     Some(fix)
 }
