@@ -123,7 +123,7 @@ fn a_name_hides_a_letter_of_ltl_except_in_spins_notation() {
 fn what_cannot_be_served_is_refused() {
     assert!(refusal(COUNTDOWN, &["--prop", "G AF x = 0"]).contains("mixes LTL"));
     assert!(refusal(COUNTDOWN, &["--prop", "FG x = 0"]).contains("not supported"));
-    assert!(refusal(COUNTDOWN, &["--prop", "<(next + next)^40> x = 0"]).contains("too involved"));
+    assert!(refusal(COUNTDOWN, &["--prop", "<(next + next)^40> x = 0"]).contains("too large"));
     assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--choice", "s"]).contains("no choice"));
     for output in ["horn", "lcl"] {
         assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--emit", output]).contains("universal"));

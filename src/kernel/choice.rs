@@ -62,11 +62,6 @@ pub fn resolve(
     fits.then_some(resolved)
 }
 
-/// A universal formula that `formula` implies, so that its counterexamples are those of `formula`.
-pub fn weaken(formula: &Formula) -> Formula {
-    formula.replace_diamonds(&mut |_, _| Formula::Atom(Cond::True))
-}
-
 fn unless(excuse: Cond, formula: Formula) -> Formula {
     if excuse == Cond::False { formula } else { Formula::Atom(excuse).or(formula) }
 }

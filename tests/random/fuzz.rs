@@ -110,6 +110,7 @@ fn options(input: &Input) -> Options {
             "element" => given.element.push(value),
             "split" => given.split.push(value),
             "rank" => given.rank.push(value),
+            "choice" => given.choice.push(value),
             "modulus" => given.modulus = Some(value),
             _ => given.step = Some(value),
         }
@@ -142,8 +143,9 @@ fn check(input: &Input, options: &Options) -> Vec<Verdict> {
         let mut again = input.clone();
         again.options.push(("prop", text(&result["property"]).into()));
         for (option, value) in list(&result["replay"]).iter().map(text).tuples() {
-            let name =
-                ["pred", "element", "split", "rank"].into_iter().find(|it| *it == &option[2..]);
+            let name = ["pred", "element", "split", "rank", "choice"]
+                .into_iter()
+                .find(|it| *it == &option[2..]);
             again.options.push((name.expect("a replay gives a domain"), value.into()));
         }
         let invariants = result["invariants"].as_object().into_iter().flat_map(|all| all.values());

@@ -33,6 +33,7 @@ mod shrink;
 mod solvers;
 
 // The tests.
+mod alternation;
 mod dialects;
 mod exactness;
 mod existential;

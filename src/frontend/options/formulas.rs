@@ -1,5 +1,5 @@
-//! Reads a term as a formula: pushes negations inward, spells out `^n` and `<->`, and
-//! refuses what no MOKA program can check. The operators of LTL become the universal ones, for `linear`.
+//! Reads a term as a formula: pushes negations inward, and spells out `^n`, `<->` and the existential
+//! operators. Those of LTL become the universal ones, for `linear`.
 
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub fn read(reader: &mut Reader, term: &Term, total: &mut usize) -> Result<Formu
     Ok(formula)
 }
 
-/// A formula with `<>`, which may have to be refuted by a proof of its negation.
+/// A formula beyond the paper's logics, which may have to be refuted by a proof of its negation.
 fn refutable(formula: Formula, span: Span) -> Result<Formula, Diagnostic> {
     match formula.size() <= LARGEST_EXPANSION && formula.negated().is_some() {
         true => Ok(formula.numbered()),
@@ -33,28 +33,19 @@ fn refutable(formula: Formula, span: Span) -> Result<Formula, Diagnostic> {
 }
 
 fn no_expansion(span: Span) -> Diagnostic {
-    error("this formula is too involved", span, "it has an existential operator").with_note(
-        format!(
-            "then no star may stand inside another, and with its paths spelled out it may have \
-         {LARGEST_EXPANSION} operators and operands"
-        ),
+    let limit = format!("the limit is {LARGEST_EXPANSION} operators and operands");
+    error("this formula is too large", span, limit).with_note(
+        "that limit holds with an existential operator or a fixpoint that depends on another, \
+         and counts each `+` in a path as a copy of what follows",
     )
 }
 
 struct Translation<'a, 'scope> {
     reader: &'a mut Reader<'scope>,
     whole: Span,
-    /// Outermost first.
-    enclosing: Vec<Enclosing<'a>>,
+    /// The variables of the enclosing fixpoints, the outermost first, and whether each is negated.
+    enclosing: Vec<(&'a str, bool)>,
     size: usize,
-}
-
-/// An operator inside which no variable of an outer fixpoint may occur.
-struct Enclosing<'a> {
-    operator: Span,
-    what: &'static str,
-    /// For a fixpoint: its variable, and whether the fixpoint is negated.
-    binds: Option<(&'a str, bool)>,
 }
 
 /// What lies above a subformula.
@@ -106,22 +97,14 @@ impl<'a> Translation<'a, '_> {
             }
             Kind::Connect(sign, left, right) => self.connective(*sign, left, right, context),
             Kind::Modal(modality, operator, body) => self.modal(modality, *operator, body, context),
-            Kind::Until(infix, operator, left, right) => {
-                let what = if matches!(infix, Infix::Until(Some(Quantifier::Some))) {
-                    "`EU`"
-                } else {
-                    "`AU`"
-                };
-                let (left, right) = self.inside(*operator, what, None, |this| {
-                    Ok((this.formula(left, context)?, this.formula(right, context)?))
-                })?;
+            Kind::Until(infix, _, left, right) => {
+                let (left, right) = (self.formula(left, context)?, self.formula(right, context)?);
                 Ok(until(*infix, context.negated, left, right))
             }
-            Kind::Binder(fixpoint, operator, name, body) => {
-                let binds = Some((name.as_str(), context.negated));
-                let body = self.inside(*operator, "another fixpoint", binds, |this| {
-                    this.formula(body, context)
-                })?;
+            Kind::Binder(fixpoint, _, name, body) => {
+                self.enclosing.push((name, context.negated));
+                let body = self.formula(body, context)?;
+                self.enclosing.pop();
                 let least = (*fixpoint == Fixpoint::Least) != context.negated;
                 Ok(if least { Formula::Mu } else { Formula::Nu }(name.clone(), Arc::new(body)))
             }
@@ -157,14 +140,14 @@ impl<'a> Translation<'a, '_> {
                 let premise = context.flipped(Negation::Premise(sign.span));
                 context.or(self.formula(left, premise)?, self.formula(right, context)?)
             }
-            Connective::Iff => self.inside(sign.span, "`<->`", None, |this| {
+            Connective::Iff => {
                 let premise = context.deeper(1).flipped(Negation::Iff(sign.span));
                 let conclusion = Context { negated: context.negated, ..premise };
                 let mut implies = |from, to| -> Result<Formula, Diagnostic> {
-                    Ok(context.or(this.formula(from, premise)?, this.formula(to, conclusion)?))
+                    Ok(context.or(self.formula(from, premise)?, self.formula(to, conclusion)?))
                 };
-                Ok(context.and(implies(left, right)?, implies(right, left)?))
-            })?,
+                context.and(implies(left, right)?, implies(right, left)?)
+            }
         })
     }
 
@@ -191,14 +174,13 @@ impl<'a> Translation<'a, '_> {
                 Ok(next(self.formula(body, context)?))
             }
             Modality::Temporal(_, tense) | Modality::Linear(tense) => {
-                let (what, build): (_, fn(Formula) -> Formula) =
-                    match (is_universal, (*tense == Tense::Finally) != context.negated) {
-                        (true, true) => ("`AF`", |body| Formula::Finally(body.into())),
-                        (true, false) => ("`AG`", |body| Formula::Globally(body.into())),
-                        (false, true) => ("`EF`", |body| body.some_until(None)),
-                        (false, false) => ("`EG`", |body| body.some_globally(None)),
-                    };
-                self.inside(operator, what, None, |this| this.formula(body, context)).map(build)
+                let body = self.formula(body, context)?;
+                Ok(match (is_universal, (*tense == Tense::Finally) != context.negated) {
+                    (true, true) => Formula::Finally(body.into()),
+                    (true, false) => Formula::Globally(body.into()),
+                    (false, true) => body.some_until(None),
+                    (false, false) => body.some_globally(None),
+                })
             }
             Modality::Boxes(count) => {
                 self.grow(*count, context)?;
@@ -206,18 +188,11 @@ impl<'a> Translation<'a, '_> {
                 Ok((0..*count).fold(body, |body, _| next(body)))
             }
             Modality::Along(_, path) => {
-                let after = |this: &mut Self| {
-                    let (path, body) =
-                        (this.path(path, is_universal, context)?, this.formula(body, context)?);
-                    match is_universal {
-                        true => Ok(Formula::After(path, body.into())),
-                        false => body.some_after(&path).ok_or_else(|| no_expansion(operator)),
-                    }
-                };
-                if path.has_star() {
-                    self.inside(operator, "a path with a star", None, after)
-                } else {
-                    after(self)
+                let path = self.path(path, is_universal, context)?;
+                let body = self.formula(body, context)?;
+                match is_universal {
+                    true => Ok(Formula::After(path, body.into())),
+                    false => body.some_after(&path).ok_or_else(|| no_expansion(operator)),
                 }
             }
         }
@@ -256,43 +231,13 @@ impl<'a> Translation<'a, '_> {
     }
 
     fn variable(&self, name: &str, span: Span, context: Context) -> Result<Formula, Diagnostic> {
-        let shown = excerpt(name);
-        match self.enclosing.last() {
-            Some(Enclosing { binds: Some((bound, negated)), .. }) if *bound == name => {
-                if *negated == context.negated {
-                    return Ok(Formula::Var);
-                }
-                let message = format!("the fixpoint variable `{shown}` is negated");
-                let refusal = error(message, span, "under an odd number of negations");
-                Err(with_cause(refusal, context).with_note("such a fixpoint need not exist"))
-            }
-            nearest => {
-                let (operator, what) = nearest.map_or((span, ""), |it| (it.operator, it.what));
-                let why = match what {
-                    "`<->`" => "`<->` also negates its sides, and such a fixpoint need not exist",
-                    _ => {
-                        "fixpoints are computed one at a time, so an inner one cannot depend on an outer one; `AG`, `AF`, `AU` and a star are fixpoints too"
-                    }
-                };
-                let message = format!("the fixpoint variable `{shown}` is free inside {what}");
-                Err(error(message, operator, format!("`{shown}` is bound outside this"))
-                    .with_label(span.secondary("and used inside it"))
-                    .with_note(why))
-            }
+        let binder = self.enclosing.iter().rfind(|(bound, _)| *bound == name);
+        if binder == Some(&(name, context.negated)) {
+            return Ok(Formula::Var(name.to_owned()));
         }
-    }
-
-    fn inside<Read>(
-        &mut self,
-        operator: Span,
-        what: &'static str,
-        binds: Option<(&'a str, bool)>,
-        read: impl FnOnce(&mut Self) -> Result<Read, Diagnostic>,
-    ) -> Result<Read, Diagnostic> {
-        self.enclosing.push(Enclosing { operator, what, binds });
-        let formula = read(self);
-        self.enclosing.pop();
-        formula
+        let message = format!("the fixpoint variable `{}` is negated", excerpt(name));
+        let refusal = error(message, span, "under an odd number of negations");
+        Err(with_cause(refusal, context).with_note("such a fixpoint need not exist"))
     }
 
     fn grow(&mut self, size: usize, context: Context) -> Result<(), Diagnostic> {
@@ -311,8 +256,9 @@ impl<'a> Translation<'a, '_> {
 
 /// The operator, or its negation, over operands that have been negated with it.
 fn until(infix: Infix, negated: bool, left: Formula, right: Formula) -> Formula {
-    let later = Formula::Next(Formula::Var.into());
-    let greatest = |body: Formula| Formula::Nu("X".into(), body.into());
+    let name = Formula::fresh_name([&left, &right]);
+    let later = Formula::Next(Formula::Var(name.clone()).into());
+    let greatest = |body: Formula| Formula::Nu(name, body.into());
     match (infix, negated) {
         (Infix::Until(Some(Quantifier::Some)), false) => right.some_until(Some(left)),
         (Infix::Until(Some(Quantifier::All)), true) => right.some_globally(Some(left)),
@@ -325,8 +271,8 @@ fn until(infix: Infix, negated: bool, left: Formula, right: Formula) -> Formula 
     }
 }
 
-fn is_bound(enclosing: &[Enclosing], name: &str) -> bool {
-    enclosing.iter().any(|operator| operator.binds.is_some_and(|(bound, _)| bound == name))
+fn is_bound(enclosing: &[(&str, bool)], name: &str) -> bool {
+    enclosing.iter().any(|(bound, _)| *bound == name)
 }
 
 fn with_cause(refusal: Diagnostic, context: Context) -> Diagnostic {

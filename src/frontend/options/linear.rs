@@ -92,7 +92,7 @@ fn lower(formula: &Formula, may_block: bool) -> Option<Formula> {
         Formula::Finally(goal) => Formula::Finally(condition(goal)?.into()),
         Formula::Until(hold, goal) => Formula::Until(inner(hold)?.into(), condition(goal)?.into()),
         Formula::Nu(name, body) => Formula::Nu(name.clone(), inner(body)?.into()),
-        Formula::Var => Formula::Var,
+        Formula::Var(_) => formula.clone(),
         _ => return None,
     })
 }

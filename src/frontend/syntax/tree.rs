@@ -367,17 +367,3 @@ impl Kind {
         )
     }
 }
-
-impl PathTerm {
-    /// Whether the path has a star outside its tests.
-    pub fn has_star(&self) -> bool {
-        match &*self.kind {
-            PathKind::Next | PathKind::Test(_) => false,
-            PathKind::Star(_) => true,
-            PathKind::Power(inner, _) => inner.has_star(),
-            PathKind::Sequence(parts) | PathKind::Choice(parts) => {
-                parts.iter().any(PathTerm::has_star)
-            }
-        }
-    }
-}

@@ -86,11 +86,8 @@ fn errors_in_formulas() {
             "FG x > 0",
             "[nxt] x",
             "mu X x || [] X",
-            "<(next*; next)*> x",
+            "<(next + next)^20> x",
             "nu X. <(!X)?> x",
-            "nu X. mu Y. [] X || [] Y",
-            "nu X. AF X",
-            "nu X. [next*] X",
             "mu X. X -> x",
             "mu X. X <-> x",
         ]

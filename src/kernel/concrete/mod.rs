@@ -12,7 +12,6 @@ mod taint;
 
 use std::ops::Range;
 
-use super::choice::weaken;
 use super::counterexample::{Counterexample, Explored, Vertex};
 use super::moka::{Evaluation, Stars, Value, encode, interpret};
 use super::smt::Solver;
@@ -159,7 +158,7 @@ impl<'a> Engine<'a> {
     fn refute(&mut self, start: Vertex) -> Result<Option<Counterexample>, Size> {
         let States { explored, solver, .. } = &mut self.states;
         explored.initial.insert(start);
-        let universal_part = Equations::new(&weaken(self.formula));
+        let universal_part = Equations::new(&self.formula.weakened());
         let found = Counterexample::find(self.system, &universal_part, explored, solver);
         let needs_proof = found.is_none() && !self.formula.is_universal();
         let Some(negation) = needs_proof.then(|| self.formula.negated()).flatten() else {

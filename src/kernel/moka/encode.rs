@@ -16,17 +16,18 @@ pub enum Stars {
 
 pub fn encode(formula: &Formula, stars: Stars) -> Program {
     let mut program = Program::default();
-    program.root = Encoder { stars, variable: None }.formula(&mut program, formula);
+    program.root = Encoder { stars, binding: None }.formula(&mut program, formula);
     program
 }
 
 #[derive(Clone, Copy)]
-struct Encoder {
+struct Encoder<'a> {
     stars: Stars,
-    variable: Option<TermId>,
+    /// The innermost fixpoint variable with its term, and the encoder outside its binder.
+    binding: Option<(&'a str, TermId, &'a Encoder<'a>)>,
 }
 
-impl Encoder {
+impl Encoder<'_> {
     fn formula(self, p: &mut Program, formula: &Formula) -> TermId {
         match formula {
             Formula::Atom(Cond::True) => p.add(Term::Zero),
@@ -53,14 +54,19 @@ impl Encoder {
             Formula::After(path, inner) => self.after(p, path, inner),
             Formula::Finally(goal) => self.until(p, None, goal),
             Formula::Until(hold, goal) => self.until(p, Some(hold), goal),
-            Formula::Var => self.variable.expect("a fixpoint variable has its binder"),
-            Formula::Nu(name, body) => p.mu(name, |p, x| self.within(x).formula(p, body)),
-            Formula::Mu(name, body) => least(p, name, |p, x| self.within(x).formula(p, body)),
+            Formula::Var(name) => self.variable(name),
+            Formula::Nu(name, body) => p.mu(name, |p, x| self.within(name, x).formula(p, body)),
+            Formula::Mu(name, body) => least(p, name, |p, x| self.within(name, x).formula(p, body)),
         }
     }
 
-    fn within(self, variable: TermId) -> Encoder {
-        Encoder { variable: Some(variable), ..self }
+    fn within<'b>(&'b self, name: &'b str, variable: TermId) -> Encoder<'b> {
+        Encoder { stars: self.stars, binding: Some((name, variable, self)) }
+    }
+
+    fn variable(self, name: &str) -> TermId {
+        let (bound, term, outer) = self.binding.expect("a fixpoint variable has its binder");
+        if bound == name { term } else { outer.variable(name) }
     }
 
     /// `[r] f` is `push; r; ⌊f⌋; pop`. `AX` and `AG` are the cases `next` and `next*`.

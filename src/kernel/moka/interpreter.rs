@@ -4,8 +4,9 @@
 //! `push; r; pop` keeps a frame if `r` gives anything from it, so no stack is ever built.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fixpoint::Tables;
 use super::table::Table;
@@ -44,16 +45,7 @@ pub fn interpret<D: Domain>(
     initial: &[Value],
     deadline: Deadline,
 ) -> Result<Evaluation, Timeout> {
-    let mut interpreter = Interpreter {
-        program,
-        domain,
-        deadline,
-        ticks: 0,
-        trace: Trace::default(),
-        reached: BTreeMap::new(),
-        blocks: Table::default(),
-        tables: Tables::default(),
-    };
+    let mut interpreter = Interpreter::new(program, domain, deadline);
     let frames = initial.iter().map(|v| interpreter.item(*v, Why::Initial, program.root)).collect();
     let result = interpreter.eval(program.root, frames, &mut History::default())?;
     Ok(Evaluation { result, trace: interpreter.trace, reached: interpreter.reached })
@@ -62,13 +54,15 @@ pub fn interpret<D: Domain>(
 pub(super) struct Interpreter<'a, D> {
     pub program: &'a Program,
     pub domain: &'a mut D,
-    deadline: Deadline,
+    pub deadline: Deadline,
     ticks: u32,
     pub trace: Trace,
     pub reached: BTreeMap<TermId, BTreeSet<Value>>,
     /// The closed blocks evaluated so far. A block with a free `X` is never kept here.
     blocks: Table<Visit>,
     pub tables: Tables,
+    /// The variables that stand for a fixed set of states. They are outside all others.
+    fixed: FxHashMap<TermId, Rc<FxHashSet<Value>>>,
 }
 
 /// One evaluation of a block's body: where it began, and what reached the `pop`.
@@ -87,7 +81,23 @@ pub(super) struct History {
     pub looping: FxHashMap<Value, (u32, u32)>,
 }
 
-impl<D: Domain> Interpreter<'_, D> {
+impl<'a, D: Domain> Interpreter<'a, D> {
+    fn new(program: &'a Program, domain: &'a mut D, deadline: Deadline) -> Self {
+        let (ticks, trace, reached, blocks, tables, fixed) = Default::default();
+        Interpreter { program, domain, deadline, ticks, trace, reached, blocks, tables, fixed }
+    }
+
+    /// An interpreter with empty tables, for which the variable of `binder` keeps the states of `set`.
+    pub fn assuming(&mut self, binder: TermId, set: FxHashSet<Value>) -> Interpreter<'_, D> {
+        let mut fixed = self.fixed.clone();
+        fixed.insert(binder, Rc::new(set));
+        Interpreter { fixed, ..Interpreter::new(self.program, self.domain, self.deadline) }
+    }
+
+    fn is_closed(&self, id: TermId) -> bool {
+        self.program.innermost_free(id).is_none_or(|binder| self.fixed.contains_key(&binder))
+    }
+
     pub fn eval(
         &mut self,
         id: TermId,
@@ -116,10 +126,14 @@ impl<D: Domain> Interpreter<'_, D> {
             }
             Term::Star(body) => self.star(id, *body, frames, history),
             Term::Every(body) => self.each(frames, |this, item| this.every(*body, item)),
-            Term::Mu(..) if program.is_closed(id) => {
+            Term::Mu(..) if self.is_closed(id) => {
                 self.each(frames, |this, item| this.solve(id, item))
             }
             Term::Mu(..) => self.each(frames, |this, item| Ok(this.call(id, item))),
+            Term::Var(binder) if self.is_closed(id) => Ok(frames
+                .into_iter()
+                .filter(|item| self.fixed[binder].contains(&item.value))
+                .collect()),
             Term::Var(binder) => self.each(frames, |this, item| Ok(this.call(*binder, item))),
         }
     }
@@ -176,7 +190,7 @@ impl<D: Domain> Interpreter<'_, D> {
     }
 
     fn block(&mut self, id: TermId, body: &[TermId], item: Item) -> Result<Option<Item>, Timeout> {
-        let (key, closed) = ((id, item.value), self.program.is_closed(id));
+        let (key, closed) = ((id, item.value), self.is_closed(id));
         let known = if closed {
             self.blocks.get(id, item.value)
         } else {

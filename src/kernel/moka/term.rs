@@ -1,5 +1,6 @@
 //! MOKA terms: Kleene algebra with fixpoints (KAF) over eight basic expressions.
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 use crate::model::condition::Cond;
@@ -49,8 +50,10 @@ pub enum Term {
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     terms: Vec<Term>,
-    /// For each term, the outermost binder that is free in it.
-    free: Vec<Option<TermId>>,
+    /// For each term, the binders that are free in it. An inner one has the larger number.
+    free: Vec<BTreeSet<TermId>>,
+    /// For each term, whether it has an open `μX` without `loop?`, and whether one with.
+    open: Vec<[bool; 2]>,
     pub root: TermId,
 }
 
@@ -86,9 +89,11 @@ impl Term {
 impl Program {
     pub fn add(&mut self, term: Term) -> TermId {
         self.free.push(match &term {
-            Term::Var(binder) => Some(*binder),
-            other => other.subterms().iter().filter_map(|part| self.free[*part]).min(),
+            Term::Var(binder) => [*binder].into(),
+            other => other.subterms().iter().flat_map(|part| &self.free[*part]).copied().collect(),
         });
+        let has = |kind: usize| term.subterms().iter().any(|part| self.open[*part][kind]);
+        self.open.push([0, 1].map(has));
         self.terms.push(term);
         self.terms.len() - 1
     }
@@ -99,12 +104,29 @@ impl Program {
         let variable = self.add(Term::Var(binder));
         let body = body(self, variable);
         self.terms[binder] = Term::Mu(name.to_owned(), body);
-        self.free[binder] = self.free[body].filter(|outer| *outer < binder);
+        self.free[binder] = self.free[body].range(..binder).copied().collect();
+        if !self.free[binder].is_empty() {
+            self.open[binder] = self.open[body];
+            let kind = usize::from(self.is_looping(binder));
+            self.open[binder][kind] = true;
+        }
         binder
     }
 
-    pub fn is_closed(&self, id: TermId) -> bool {
-        self.free[id].is_none()
+    /// The innermost of the binders that are free in the term.
+    pub fn innermost_free(&self, id: TermId) -> Option<TermId> {
+        self.free[id].last().copied()
+    }
+
+    /// Whether the `μX` has `loop?`, and so stands for a least fixpoint of the formula.
+    pub fn is_looping(&self, binder: TermId) -> bool {
+        self[binder].subterms().iter().all(|body| self.starts_with(*body, &Basic::Loop))
+    }
+
+    /// Whether the `μX` has an open one of the other kind within it.
+    pub fn alternates(&self, binder: TermId) -> bool {
+        let other = usize::from(!self.is_looping(binder));
+        self[binder].subterms().iter().any(|body| self.open[*body][other])
     }
 
     pub fn is(&self, id: TermId, basic: &Basic) -> bool {

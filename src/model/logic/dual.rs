@@ -1,8 +1,4 @@
 //! Existential operators. Each is the dual of a universal one, and is spelled out with `<>`.
-//!
-//! The operands of `EF`, `EG`, `EU` and of a star must have no free fixpoint variable.
-
-use std::sync::Arc;
 
 use super::{Formula, Path};
 
@@ -25,19 +21,21 @@ impl Formula {
 
     /// `hold EU self`, and without `hold` `EF self`.
     pub fn some_until(self, hold: Option<Formula>) -> Formula {
-        let later = Formula::Var.some_next();
+        let name = Formula::fresh_name(hold.iter().chain([&self]));
+        let later = Formula::Var(name.clone()).some_next();
         let rest = hold.into_iter().fold(later, |later, hold| hold.and(later));
-        Formula::Mu("X".into(), self.or(rest).into())
+        Formula::Mu(name, self.or(rest).into())
     }
 
     /// `EG self`; with a `release`, that is needed only up to a state that satisfies it.
     pub fn some_globally(self, release: Option<Formula>) -> Formula {
-        let later = Formula::Var.some_next();
+        let name = Formula::fresh_name(release.iter().chain([&self]));
+        let later = Formula::Var(name.clone()).some_next();
         let rest = release.into_iter().fold(later, |later, release| release.or(later));
-        Formula::Nu("X".into(), self.and(rest).into())
+        Formula::Nu(name, self.and(rest).into())
     }
 
-    /// `<path> self`, unless it has a star within a star or grows too large.
+    /// `<path> self`, unless it grows too large.
     pub fn some_after(self, path: &Path) -> Option<Formula> {
         let whole = match path {
             Path::Next => self.some_next(),
@@ -46,9 +44,10 @@ impl Formula {
                 let ways = parts.iter().map(|part| self.clone().some_after(part));
                 ways.reduce(|left, right| Some(left?.or(right?)))??
             }
-            Path::Star(_) if !self.is_closed() => return None,
             Path::Star(body) => {
-                Formula::Mu("X".into(), self.or(Formula::Var.some_after(body)?).into())
+                let name = Formula::fresh_name(body.tests().into_iter().chain([&self]));
+                let again = Formula::Var(name.clone()).some_after(body)?;
+                Formula::Mu(name, self.or(again).into())
             }
             Path::Unless(excuse) => excuse.negated()?.and(self),
         };
@@ -68,15 +67,15 @@ impl Formula {
             Formula::Globally(inner) => inner.negated()?.some_until(None),
             Formula::Until(hold, goal) => goal.negated()?.some_globally(Some(hold.negated()?)),
             Formula::After(path, inner) => inner.negated()?.some_after(path)?,
-            Formula::Var => Formula::Var,
+            Formula::Var(_) => self.clone(),
             Formula::Mu(name, body) => match body.negated()? {
-                Formula::And(now, later) if now.is_closed() && later.is_next_call() => {
+                Formula::And(now, later) if !now.mentions(name) && later.is_next_call(name) => {
                     Formula::Globally(now)
                 }
                 body => Formula::Nu(name.clone(), body.into()),
             },
             Formula::Nu(name, body) => match body.negated()? {
-                Formula::Or(now, later) if now.is_closed() && later.is_next_call() => {
+                Formula::Or(now, later) if !now.mentions(name) && later.is_next_call(name) => {
                     Formula::Finally(now)
                 }
                 body => Formula::Mu(name.clone(), body.into()),
@@ -84,8 +83,8 @@ impl Formula {
         })
     }
 
-    fn is_next_call(&self) -> bool {
-        matches!(self, Formula::Next(inner) if **inner == Formula::Var)
+    fn is_next_call(&self, variable: &str) -> bool {
+        matches!(self, Formula::Next(inner) if matches!(&**inner, Formula::Var(name) if name == variable))
     }
 
     /// The formula with its `<>` numbered from 1, in the order in which they end.
@@ -99,34 +98,9 @@ impl Formula {
 
     /// Replaces each `<>`, inner ones first, by what `by` makes of its number and its operand.
     pub fn replace_diamonds(&self, by: &mut dyn FnMut(usize, Formula) -> Formula) -> Formula {
-        let mut part = |part: &Formula| Arc::new(part.replace_diamonds(by));
-        match self {
-            Formula::Atom(_) | Formula::Var => self.clone(),
-            Formula::And(left, right) => Formula::And(part(left), part(right)),
-            Formula::Or(left, right) => Formula::Or(part(left), part(right)),
-            Formula::Until(hold, goal) => Formula::Until(part(hold), part(goal)),
-            Formula::Next(inner) => Formula::Next(part(inner)),
-            Formula::Finally(inner) => Formula::Finally(part(inner)),
-            Formula::Globally(inner) => Formula::Globally(part(inner)),
-            Formula::Mu(name, body) => Formula::Mu(name.clone(), part(body)),
-            Formula::Nu(name, body) => Formula::Nu(name.clone(), part(body)),
-            Formula::After(path, inner) => Formula::After(path.map_tests(&mut part), part(inner)),
-            Formula::Diamond(number, inner) => {
-                let operand = inner.replace_diamonds(by);
-                by(*number, operand)
-            }
-        }
-    }
-}
-
-impl Path {
-    fn map_tests(&self, map: &mut dyn FnMut(&Formula) -> Arc<Formula>) -> Path {
-        match self {
-            Path::Next => Path::Next,
-            Path::Seq(parts) => Path::Seq(parts.iter().map(|it| it.map_tests(map)).collect()),
-            Path::Choice(parts) => Path::Choice(parts.iter().map(|it| it.map_tests(map)).collect()),
-            Path::Star(body) => Path::Star(body.map_tests(map).into()),
-            Path::Unless(excuse) => Path::Unless(map(excuse)),
+        match self.map_operands(&mut |part| part.replace_diamonds(by)) {
+            Formula::Diamond(number, operand) => by(number, (*operand).clone()),
+            other => other,
         }
     }
 }

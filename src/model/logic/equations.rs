@@ -34,7 +34,7 @@ pub struct Equations {
     /// For each equation, its block: those that depend on each other. A block depends only on
     /// blocks with smaller numbers.
     pub block: Vec<usize>,
-    /// For each block, whether it is a least fixpoint.
+    /// For each block, whether it is a least fixpoint. This means nothing where fixpoints alternate.
     pub least: Vec<bool>,
     /// The `Next` equations that speak of some step, each with the number of its `<>`. No run can
     /// refute one, so counterexamples are checked only where there are none.
@@ -56,8 +56,8 @@ impl Equation {
 impl Equations {
     pub fn new(formula: &Formula) -> Equations {
         let mut builder = Builder::default();
-        let root = builder.formula(formula, usize::MAX);
-        let Builder { list, diamonds } = builder;
+        let root = builder.formula(formula);
+        let Builder { list, diamonds, .. } = builder;
         let mut uses = DiGraph::<(), ()>::new();
         list.iter().for_each(|_| _ = uses.add_node(()));
         for (id, equation) in list.iter().enumerate() {
@@ -142,6 +142,8 @@ impl Equations {
 struct Builder {
     list: Vec<Equation>,
     diamonds: BTreeMap<EquationId, usize>,
+    /// The enclosing ones, the outermost first.
+    binders: Vec<(String, EquationId)>,
 }
 
 impl Builder {
@@ -150,43 +152,44 @@ impl Builder {
         self.list.len() - 1
     }
 
-    fn formula(&mut self, formula: &Formula, variable: EquationId) -> EquationId {
+    fn formula(&mut self, formula: &Formula) -> EquationId {
         match formula {
             Formula::Atom(cond) => self.add(Equation::State(cond.clone())),
             Formula::And(left, right) | Formula::Or(left, right) => {
-                let parts = vec![self.formula(left, variable), self.formula(right, variable)];
+                let parts = vec![self.formula(left), self.formula(right)];
                 self.connect(matches!(formula, Formula::And(..)), parts)
             }
             Formula::Next(inner) => {
-                let inner = self.formula(inner, variable);
+                let inner = self.formula(inner);
                 self.add(Equation::Next(inner))
             }
             Formula::Diamond(number, inner) => {
-                let id = self.formula(&Formula::Next(inner.clone()), variable);
+                let id = self.formula(&Formula::Next(inner.clone()));
                 self.diamonds.insert(id, *number);
                 id
             }
             Formula::Globally(inner) => self.fixpoint(Equation::Greatest, |this, itself| {
-                let parts = vec![this.formula(inner, variable), this.add(Equation::Next(itself))];
+                let parts = vec![this.formula(inner), this.add(Equation::Next(itself))];
                 this.add(Equation::And(parts))
             }),
             Formula::Finally(goal) => self.fixpoint(Equation::Least, |this, itself| {
-                let parts = vec![this.formula(goal, variable), this.add(Equation::Next(itself))];
+                let parts = vec![this.formula(goal), this.add(Equation::Next(itself))];
                 this.add(Equation::Or(parts))
             }),
             Formula::Until(hold, goal) => self.fixpoint(Equation::Least, |this, itself| {
-                let go_on = vec![this.formula(hold, variable), this.add(Equation::Next(itself))];
-                let parts = vec![this.formula(goal, variable), this.add(Equation::And(go_on))];
+                let go_on = vec![this.formula(hold), this.add(Equation::Next(itself))];
+                let parts = vec![this.formula(goal), this.add(Equation::And(go_on))];
                 this.add(Equation::Or(parts))
             }),
-            Formula::Var => variable,
-            Formula::Mu(_, body) => self.fixpoint(Equation::Least, |this, x| this.formula(body, x)),
-            Formula::Nu(_, body) => {
-                self.fixpoint(Equation::Greatest, |this, x| this.formula(body, x))
+            Formula::Var(name) => {
+                let binder = self.binders.iter().rfind(|(bound, _)| bound == name);
+                binder.expect("a fixpoint variable has its binder").1
             }
+            Formula::Mu(name, body) => self.binder(Equation::Least, name, body),
+            Formula::Nu(name, body) => self.binder(Equation::Greatest, name, body),
             Formula::After(path, inner) => {
-                let inner = self.formula(inner, variable);
-                self.after(path, inner, variable)
+                let inner = self.formula(inner);
+                self.after(path, inner)
             }
         }
     }
@@ -203,6 +206,20 @@ impl Builder {
         self.add(if and { Equation::And(parts) } else { Equation::Or(parts) })
     }
 
+    fn binder(
+        &mut self,
+        kind: fn(EquationId) -> Equation,
+        name: &str,
+        body: &Formula,
+    ) -> EquationId {
+        self.fixpoint(kind, |this, itself| {
+            this.binders.push((name.to_owned(), itself));
+            let body = this.formula(body);
+            this.binders.pop();
+            body
+        })
+    }
+
     fn fixpoint(
         &mut self,
         kind: fn(EquationId) -> Equation,
@@ -213,22 +230,20 @@ impl Builder {
         itself
     }
 
-    fn after(&mut self, path: &Path, then: EquationId, variable: EquationId) -> EquationId {
+    fn after(&mut self, path: &Path, then: EquationId) -> EquationId {
         match path {
             Path::Next => self.add(Equation::Next(then)),
-            Path::Seq(parts) => {
-                parts.iter().rev().fold(then, |then, part| self.after(part, then, variable))
-            }
+            Path::Seq(parts) => parts.iter().rev().fold(then, |then, part| self.after(part, then)),
             Path::Choice(parts) => {
-                let parts = parts.iter().map(|part| self.after(part, then, variable)).collect();
+                let parts = parts.iter().map(|part| self.after(part, then)).collect();
                 self.add(Equation::And(parts))
             }
             Path::Star(body) => self.fixpoint(Equation::Greatest, |this, itself| {
-                let again = this.after(body, itself, variable);
+                let again = this.after(body, itself);
                 this.add(Equation::And(vec![then, again]))
             }),
             Path::Unless(excuse) => {
-                let excuse = self.formula(excuse, variable);
+                let excuse = self.formula(excuse);
                 self.add(Equation::Or(vec![excuse, then]))
             }
         }

@@ -1,6 +1,7 @@
 //! Formulas of CTL, the μ-calculus and PDL, with negations pushed inward. Those without `<>` are the
 //! paper's: section 2.2 and the appendix on PDL.
 
+mod dependence;
 mod dual;
 mod equations;
 
@@ -27,8 +28,8 @@ pub enum Formula {
     Globally(Arc<Formula>),
     /// `f AU g`.
     Until(Arc<Formula>, Arc<Formula>),
-    /// The variable of the nearest enclosing fixpoint: no other can be free here.
-    Var,
+    /// The variable of the nearest enclosing fixpoint with this name.
+    Var(String),
     /// `mu X. f`, with the name of `X`.
     Mu(String, Arc<Formula>),
     /// `nu X. f`, with the name of `X`.
@@ -60,32 +61,41 @@ impl Formula {
         }
     }
 
-    /// How many `<>` it has. A formula with none is universal.
+    /// How many `<>` it has.
     pub fn diamonds(&self) -> usize {
         let own = usize::from(matches!(self, Formula::Diamond(..)));
         own + self.operands().into_iter().map(Formula::diamonds).sum::<usize>()
     }
 
+    /// Whether it is of the paper's logics: with no `<>`, and no fixpoint that depends on another.
     pub fn is_universal(&self) -> bool {
-        self.diamonds() == 0
+        self.diamonds() == 0 && self.is_independent()
     }
 
     pub fn size(&self) -> usize {
         1 + self.operands().into_iter().map(Formula::size).sum::<usize>()
     }
 
-    /// Whether it has no free fixpoint variable.
-    fn is_closed(&self) -> bool {
+    fn map_operands(&self, map: &mut dyn FnMut(&Formula) -> Formula) -> Formula {
+        let mut part = |part: &Formula| Arc::new(map(part));
         match self {
-            Formula::Var => false,
-            Formula::Mu(..) | Formula::Nu(..) => true,
-            _ => self.operands().into_iter().all(Formula::is_closed),
+            Formula::Atom(_) | Formula::Var(_) => self.clone(),
+            Formula::And(left, right) => Formula::And(part(left), part(right)),
+            Formula::Or(left, right) => Formula::Or(part(left), part(right)),
+            Formula::Until(hold, goal) => Formula::Until(part(hold), part(goal)),
+            Formula::Next(inner) => Formula::Next(part(inner)),
+            Formula::Diamond(number, inner) => Formula::Diamond(*number, part(inner)),
+            Formula::Finally(inner) => Formula::Finally(part(inner)),
+            Formula::Globally(inner) => Formula::Globally(part(inner)),
+            Formula::Mu(name, body) => Formula::Mu(name.clone(), part(body)),
+            Formula::Nu(name, body) => Formula::Nu(name.clone(), part(body)),
+            Formula::After(path, inner) => Formula::After(path.map_tests(&mut part), part(inner)),
         }
     }
 
     fn operands(&self) -> Vec<&Formula> {
         match self {
-            Formula::Atom(_) | Formula::Var => Vec::new(),
+            Formula::Atom(_) | Formula::Var(_) => Vec::new(),
             Formula::And(left, right) | Formula::Or(left, right) | Formula::Until(left, right) => {
                 vec![left, right]
             }
@@ -101,6 +111,24 @@ impl Formula {
 }
 
 impl Path {
+    fn has_star(&self) -> bool {
+        match self {
+            Path::Next | Path::Unless(_) => false,
+            Path::Seq(parts) | Path::Choice(parts) => parts.iter().any(Path::has_star),
+            Path::Star(_) => true,
+        }
+    }
+
+    fn map_tests(&self, map: &mut dyn FnMut(&Formula) -> Arc<Formula>) -> Path {
+        match self {
+            Path::Next => Path::Next,
+            Path::Seq(parts) => Path::Seq(parts.iter().map(|it| it.map_tests(map)).collect()),
+            Path::Choice(parts) => Path::Choice(parts.iter().map(|it| it.map_tests(map)).collect()),
+            Path::Star(body) => Path::Star(body.map_tests(map).into()),
+            Path::Unless(excuse) => Path::Unless(map(excuse)),
+        }
+    }
+
     fn tests(&self) -> Vec<&Formula> {
         match self {
             Path::Next => Vec::new(),

@@ -62,7 +62,9 @@ fn of(outcome: &Outcome) -> Result<&Certificate, &'static str> {
         Conclusion::Holds(_) if outcome.enumeration.is_some() => {
             Err("the concrete engine proved it; try `--engine abstract`")
         }
-        Conclusion::Holds(_) if outcome.aim().is_some() => Err("a certificate cannot hold choices"),
+        Conclusion::Holds(_) if outcome.aim().is_some() => {
+            Err("certificates serve only the paper's universal formulas")
+        }
         Conclusion::Holds(_) => outcome
             .certificate
             .as_deref()

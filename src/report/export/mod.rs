@@ -26,8 +26,11 @@ pub fn text(
     let (system, properties) = (&problem.system, problem.properties.iter());
     let existential = problem.properties.iter().find(|it| !it.formula.is_universal());
     if let (Emit::Horn | Emit::Lcl, Some(property)) = (what, existential) {
-        let label = property.span.map(|span| span.primary("this has an existential operator"));
-        let error = Diagnostic::error().with_message("this output serves universal formulas only");
+        let label = property.span.map(|span| {
+            span.primary("this has an existential operator, or fixpoints that depend on each other")
+        });
+        let error = Diagnostic::error()
+            .with_message("this output serves only the paper's universal formulas");
         return Err(error.with_labels_iter(label).into());
     }
     match what {

@@ -10,8 +10,9 @@ use crate::search::outcome::Aim;
 impl Story<'_> {
     /// Whether the choice must say which `<>` it is for.
     fn number_of(&self, choice: &Choice) -> Option<usize> {
-        let is_only =
-            self.outcome.aim() == Some(Aim::Property) && self.property.formula.diamonds() == 1;
+        let is_only = self.outcome.aim() == Some(Aim::Property)
+            && self.property.formula.diamonds() == 1
+            && self.property.formula.is_independent();
         choice.operator.filter(|number| !is_only || *number != 1)
     }
 
@@ -90,7 +91,7 @@ impl Story<'_> {
         let values = phrases::values(self.system, start, (0..start.env.len()).map(Var));
         let named = if values.is_empty() { values } else { format!(" `{values}`") };
         Some(format!(
-            "No single run can show this. The MOKA interpreter has proved the negation for the \
+            "No single run is given: the MOKA interpreter has proved the negation for the \
              initial state{named}."
         ))
     }

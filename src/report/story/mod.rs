@@ -104,6 +104,10 @@ impl<'a> Story<'a> {
             None => {
                 "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof."
             }
+            Some(Aim::Property | Aim::Negation) if !self.property.formula.is_independent() => {
+                "Its fixpoints depend on each other. This is the MOKA program of a stronger formula \
+                 in which they do not, under choices: of the property, or to refute it, of its negation."
+            }
             Some(Aim::Property) => {
                 "Under choices, \"some step\" becomes \"there is a chosen step, and every chosen step\". \
                  This MOKA program keeps the initial states that violate that, so ⊥ is a proof."
@@ -113,8 +117,8 @@ impl<'a> Story<'a> {
                  operators in that. So ⊥ for one initial state shows a violation."
             }
             Some(Aim::UniversalPart) => {
-                "This MOKA program takes each existential step for granted, and keeps the initial \
-                 states that violate the property even so."
+                "This MOKA program takes existential steps and dependent fixpoints for granted, and \
+                 keeps the initial states that violate the property even so."
             }
         }
     }
@@ -397,6 +401,10 @@ impl<'a> Story<'a> {
         let options = &self.report.options;
         let has_no_choices = !self.property.formula.is_universal() && self.outcome.aim().is_none();
         match reason {
+            Reason::Alarm if has_no_choices && !self.property.formula.is_independent() => {
+                "Its fixpoints depend on each other, and no stronger formula without that was proved, \
+                 for the property or for its negation. The concrete engine can decide it on a finite system.".into()
+            }
             Reason::Alarm if has_no_choices && options.repair == Route::None => {
                 "A run defeats the given choices, and repair is off.".into()
             }

@@ -1,6 +1,6 @@
-//! Properties with existential operators.
+//! Properties with existential operators, or with fixpoints that depend on each other.
 //!
-//! Under choices such a formula is a universal one, on which the loop of repair runs as ever. The
+//! Made independent and under choices, such a formula is a universal one, on which the loop of repair runs as ever. The
 //! property and its negation have their turns, with choices from a game that grows in each wave.
 
 mod game;
@@ -16,7 +16,7 @@ use itertools::Itertools;
 use super::outcome::{Aim, Outcome, Resolution};
 use super::small::BUDGET;
 use super::{Ending, Search};
-use crate::kernel::choice::{resolve, weaken};
+use crate::kernel::choice::resolve;
 use crate::kernel::concrete::{self, enumeration::Enumeration};
 use crate::kernel::counterexample::{Counterexample, Vertex};
 use crate::kernel::smt::Solver;
@@ -90,6 +90,9 @@ struct Chooser<'a> {
     options: &'a Options,
     publish: &'a dyn Fn(&Outcome),
     solver: Solver,
+    /// Independent formulas that imply the property, and its negation.
+    claim: Formula,
+    denial: Formula,
     /// The attempts that need not be made again: those of this wave, and those that a run defeated.
     tried: Vec<(Attempt, Option<u32>)>,
     wave: u32,
@@ -104,7 +107,24 @@ impl<'a> Chooser<'a> {
         publish: &'a dyn Fn(&Outcome),
     ) -> Chooser<'a> {
         let solver = Solver::new(&problem.system, deadline);
-        Chooser { problem, property, options, publish, solver, tried: Vec::new(), wave: 0 }
+        let independent = |formula: Option<Formula>| {
+            formula
+                .and_then(|it| it.strengthened())
+                .map_or(Formula::Atom(Cond::False), |it| it.numbered())
+        };
+        let (claim, denial) =
+            (independent(Some(property.formula.clone())), independent(property.formula.negated()));
+        Chooser {
+            problem,
+            property,
+            options,
+            publish,
+            solver,
+            claim,
+            denial,
+            tried: Vec::new(),
+            wave: 0,
+        }
     }
 
     /// The states for this wave's game, `times` as many as usual.
@@ -121,21 +141,18 @@ impl<'a> Chooser<'a> {
 
     /// Without repair: the user's choices, then a run that refutes, then the negation as it is.
     fn with_given_choices(&mut self) -> Option<Outcome> {
-        let formula = &self.property.formula;
         let given = self.prove(Vec::new());
         let start = match &given.conclusion {
             Conclusion::Holds(_) => return Some(given),
             Conclusion::Violated(failure) => &failure.runs()[0].states[0],
             Conclusion::Unknown(_) => return self.by_a_run().or(Some(given)),
         };
-        let negation = formula.negated()?.numbered();
-        self.by_a_run().or_else(|| self.refute(&negation, Vec::new(), start))
+        self.by_a_run().or_else(|| self.refute(Vec::new(), start))
     }
 
     fn search(&mut self, waves: u32) -> Result<Option<Outcome>, Timeout> {
-        let (system, formula) = (&self.problem.system, &self.property.formula);
-        let Some(negation) = formula.negated().map(|it| it.numbered()) else { return Ok(None) };
-        let (claim, denial) = (Equations::new(formula), Equations::new(&negation));
+        let system = &self.problem.system;
+        let (claim, denial) = (Equations::new(&self.claim), Equations::new(&self.denial));
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
         let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
         let mut retries = 0;
@@ -168,8 +185,7 @@ impl<'a> Chooser<'a> {
                     let choices = choose(&vocabulary, &con, start..start + 1, deadline)?;
                     let start = arena.explored.state(start);
                     let by_a_run = (retries == 0).then(|| self.by_a_run()).flatten();
-                    if let Some(found) = by_a_run.or_else(|| self.refute(&negation, choices, start))
-                    {
+                    if let Some(found) = by_a_run.or_else(|| self.refute(choices, start)) {
                         return Ok(Some(found));
                     }
                 }
@@ -185,7 +201,7 @@ impl<'a> Chooser<'a> {
 
     /// A violation of the universal part, which a run can show.
     fn by_a_run(&mut self) -> Option<Outcome> {
-        let formula = weaken(&self.property.formula);
+        let formula = self.property.formula.weakened();
         let resolution = Resolution { formula, choices: Vec::new(), aim: Aim::UniversalPart };
         let outcome = self.run(self.problem, resolution, &|_| None);
         matches!(outcome.conclusion, Conclusion::Violated(_)).then_some(outcome)
@@ -193,31 +209,25 @@ impl<'a> Chooser<'a> {
 
     fn prove(&mut self, choices: Vec<Choice>) -> Outcome {
         let verdict = |outcome: &Outcome| outcome.is_proof().then(|| outcome.clone());
-        self.attempt(Aim::Property, &self.property.formula, choices, &Cond::True, &verdict)
+        self.attempt(Aim::Property, choices, &Cond::True, &verdict)
     }
 
     /// The violation, if the negation is proved for the initial state `start`.
-    fn refute(
-        &mut self,
-        negation: &Formula,
-        choices: Vec<Choice>,
-        start: &State,
-    ) -> Option<Outcome> {
+    fn refute(&mut self, choices: Vec<Choice>, start: &State) -> Option<Outcome> {
         let system = &self.problem.system;
         let verdict = |outcome: &Outcome| {
             let Conclusion::Holds(proof) = outcome.conclusion else { return None };
             let counterexample = Counterexample::by_negation(system, start, proof)?;
             Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
         };
-        verdict(&self.attempt(Aim::Negation, negation, choices, &system.exactly(start), &verdict))
+        verdict(&self.attempt(Aim::Negation, choices, &system.exactly(start), &verdict))
     }
 
-    /// Runs the loop of repair on the formula under the choices, for the initial states `within` a
+    /// Runs the loop of repair on the claim or the denial under the choices, for the initial states `within` a
     /// condition. The `verdict` on the property, if an outcome means one, is published.
     fn attempt(
         &mut self,
         aim: Aim,
-        formula: &Formula,
         choices: Vec<Choice>,
         within: &Cond,
         verdict: &dyn Fn(&Outcome) -> Option<Outcome>,
@@ -229,7 +239,10 @@ impl<'a> Chooser<'a> {
         }
         let mut problem = self.problem.clone();
         problem.system.restrict(within);
-        let given = if aim == Aim::Property { &problem.choices[..] } else { &[] };
+        let (formula, given) = match aim {
+            Aim::Negation => (&self.denial, &[][..]),
+            _ => (&self.claim, &problem.choices[..]),
+        };
         let resolved =
             resolve(&problem.system, &mut self.solver, formula, &[given, &choices].concat());
         let Some(formula) = resolved else { return Outcome::default() };

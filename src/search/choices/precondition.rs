@@ -44,9 +44,8 @@ impl Chooser<'_> {
         best: &mut Precondition,
         publish: &dyn Fn(&Precondition),
     ) -> Result<(), Timeout> {
-        let (system, formula) = (&self.problem.system, &self.property.formula);
-        let Some(negation) = formula.negated().map(|it| it.numbered()) else { return Ok(()) };
-        let (claim, denial) = (Equations::new(formula), Equations::new(&negation));
+        let system = &self.problem.system;
+        let (claim, denial) = (Equations::new(&self.claim), Equations::new(&self.denial));
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
         let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
         let mut retries = 0;
@@ -70,7 +69,7 @@ impl Chooser<'_> {
             };
 
             let choices = those(&candidate, &pro)?;
-            let mut last = self.attempt(Aim::Property, formula, choices, &candidate, &|_| None);
+            let mut last = self.attempt(Aim::Property, choices, &candidate, &|_| None);
             if last.is_proof() {
                 let is_weaker =
                     self.solver.refutes([&system.init, &best.cond, &candidate.negated()]);
@@ -79,7 +78,7 @@ impl Chooser<'_> {
                 publish(best);
                 let rest = best.cond.negated();
                 let choices = those(&rest, &con)?;
-                last = self.attempt(Aim::Negation, &negation, choices, &rest, &|_| None);
+                last = self.attempt(Aim::Negation, choices, &rest, &|_| None);
                 best.is_exact = last.is_proof();
                 if best.is_exact {
                     return Ok(());

@@ -5,6 +5,7 @@
 //! On abstract ones, `justify` then strikes the contexts that survive only by cycles of calls that a
 //! rank rules out.
 
+mod alternation;
 mod justify;
 
 use std::collections::BTreeSet;
@@ -13,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::interpreter::{History, Interpreter, Visit};
 use super::table::Table;
-use super::{Basic, Class, Domain, Item, Term, TermId, TraceId, Value, Why};
+use super::{Class, Domain, Item, Term, TermId, TraceId, Value, Why};
 use crate::model::limits::Timeout;
 
 /// Past this many contexts of one fixpoint in one class, further ones are joined.
@@ -26,6 +27,8 @@ pub(super) struct Tables {
     contexts: Vec<Context>,
     index: Table<ContextId>,
     crowds: FxHashMap<(TermId, Class), Crowd>,
+    /// For the fixpoints that alternate, whether they keep a state.
+    iterated: Table<bool>,
     /// The closed fixpoints that are being solved, innermost last.
     active: Vec<Activation>,
 }
@@ -106,10 +109,13 @@ impl Tables {
 impl<D: Domain> Interpreter<'_, D> {
     /// Applies a closed fixpoint to a frame.
     pub fn solve(&mut self, binder: TermId, item: Item) -> Result<Option<Item>, Timeout> {
+        if self.program.alternates(binder) {
+            return self.alternate(binder, item);
+        }
         if let Some(known) = self.tables.index.get(binder, item.value) {
             return Ok(self.answer(known, item));
         }
-        let looping = self.program.starts_with(self.body(binder), &Basic::Loop);
+        let looping = self.program.is_looping(binder);
         let phase = if looping { Phase::Shrinking } else { Phase::Growing };
         self.tables.active.push(Activation { phase, ..Activation::default() });
         let context = self.context(binder, item.value);

@@ -86,7 +86,8 @@ impl Checker<'_> {
             }
             (Rule::Seq, Term::Seq(parts)) => {
                 let chained = [&p].into_iter().chain(&posts).eq(pres.iter().chain([&q]));
-                let is_filter = self.program.block(id).is_some() && self.program.is_closed(id);
+                let is_filter =
+                    self.program.block(id).is_some() && self.program.innermost_free(id).is_none();
                 are(parts) && chained && (!is_filter || loses_nothing())
             }
             (Rule::Join, Term::Choice(parts)) => {
