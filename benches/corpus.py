@@ -23,6 +23,8 @@ from measure import Measured, measure, release_binary, table
 from recheck import Json, certificate_holds, invariants_hold, run_is_real
 
 DECIDED = ("holds", "violated")
+# Such a proof may have no certificate, so it is only replayed.
+EXISTENTIAL = re.compile(r"\bE[XFGU]\b|!\(?A[XFG]\b")
 
 
 @dataclass
@@ -81,7 +83,9 @@ class Bench:
             return True
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "proof.smt2"
-            self.mokac(file, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
+            again, _ = self.mokac(file, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
+            if EXISTENTIAL.search(result["property"]):
+                return again.verdict == "holds"
             return path.exists() and certificate_holds(path.read_text())
 
     def task(self, file: Path) -> Task:
