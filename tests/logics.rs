@@ -116,6 +116,9 @@ fn a_name_hides_a_letter_of_ltl_except_in_spins_notation() {
     assert_eq!(verdict(program, &["--prop", "G - 1"]), "violated");
     assert_eq!(verdict(program, &["--prop", "mu X. F = 0 || [] X"]), "holds");
     assert_eq!(verdict(program, &["--ltl", "G F F == 0"]), "holds");
+    assert_eq!(verdict(program, &["--ltl", "[] (G - 1 < 0)"]), "violated");
+    assert_eq!(verdict(program, &["--ltl", "□ ◇ F == 0"]), "holds");
+    assert_eq!(results(program, &["--prop", "◇ F = 0"])[0]["property"], "EX F = 0");
     assert_eq!(results(program, &["--ltl", "[] <> (F == 0)"])[0]["property"], "G F F = 0");
 }
 

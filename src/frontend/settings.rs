@@ -90,7 +90,8 @@ impl Settings {
     /// Reports the syntax errors of the other values, for a file whose system cannot be built.
     pub fn check_syntax(&self, sources: &Sources, errors: &mut Vec<Diagnostic>) {
         for (value, is_spin) in &self.prop {
-            let letters = if *is_spin { Letters::Spin } else { Letters::Unless(&|_| false) };
+            let letters =
+                if *is_spin { Letters::Spin(&|_| false) } else { Letters::Unless(&|_| false) };
             // Without a system it is not known whether a letter is a name.
             let either = |value| {
                 syntax::parse_formula(sources, value, letters)

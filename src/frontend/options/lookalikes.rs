@@ -16,7 +16,7 @@ pub fn next_state(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
             Kind::Modal(Modality::Boxes(_), operator, _) => {
                 operators.push((operator, "always", "AG", "AX"))
             }
-            Kind::Modal(_, operator, _) if written(operator) == "<>" => {
+            Kind::Modal(_, operator, _) if matches!(written(operator), "<>" | "◇") => {
                 operators.push((operator, "eventually", "AF", "EX"));
             }
             _ => {}

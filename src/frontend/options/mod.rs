@@ -40,7 +40,8 @@ impl OptionReader<'_> {
         let is_named = |name: &str| scope.has_name(name);
         let (mut size, mut warnings) = (0, Vec::new());
         let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
-            let letters = if is_spin { Letters::Spin } else { Letters::Unless(&is_named) };
+            let letters =
+                if is_spin { Letters::Spin(&is_named) } else { Letters::Unless(&is_named) };
             let term = syntax::parse_formula(sources, value, letters)?;
             let is_linear = linear::is_linear(sources, &term)?
                 || is_spin && term.parts().all(|part| !part.is_temporal());

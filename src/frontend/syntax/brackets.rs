@@ -26,16 +26,17 @@ pub enum Letters<'a> {
     Never,
     /// Unless something has that name.
     Unless(&'a dyn Fn(&str) -> bool),
-    /// Always, and so are Spin's `[]`, `<>` and `V`.
-    Spin,
+    /// Always, but for a name from which something is subtracted; so are Spin's `[]`, `<>` and `V`.
+    Spin(&'a dyn Fn(&str) -> bool),
 }
 
 impl Letters<'_> {
     /// The prefix operators that a word stands for, if an operand follows it.
-    fn tenses(self, word: &str) -> &'static [Tense] {
+    fn tenses(self, word: &str, before_minus: bool) -> &'static [Tense] {
         match (self, word) {
             (Letters::Never, _) => &[],
             (Letters::Unless(is_named), _) if is_named(word) => &[],
+            (Letters::Spin(is_named), _) if before_minus && is_named(word) => &[],
             (_, "X") => &[Tense::Next],
             (_, "F") => &[Tense::Finally],
             (_, "G") => &[Tense::Globally],
@@ -52,7 +53,7 @@ impl Letters<'_> {
             (Letters::Never, _) => None,
             (_, "U") => Some(Infix::Until(None)),
             (_, "W") => Some(Infix::WeakUntil),
-            (_, "R") | (Letters::Spin, "V") => Some(Infix::Release),
+            (_, "R") | (Letters::Spin(_), "V") => Some(Infix::Release),
             _ => None,
         }
     }
@@ -60,7 +61,7 @@ impl Letters<'_> {
 
 /// The tokens of `text` as the grammar wants them.
 pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
-    let is_spin = matches!(letters, Letters::Spin);
+    let is_spin = matches!(letters, Letters::Spin(_));
     // The variables of fixpoints. In `μX.` the binder is part of the word.
     let before_dot = tokens.windows(2).filter(|pair| pair[1].1 == Token::Dot);
     let bound: FxHashSet<&str> = before_dot
@@ -84,7 +85,11 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             && tokens
                 .get(index + 1)
                 .is_some_and(|(from, next, to)| begins_operand(*next, &text[*from..*to]));
-        let tenses = if may_be_prefix { letters.tenses(&canonical(word)) } else { &[] };
+        let tenses = if may_be_prefix {
+            letters.tenses(&canonical(word), ahead(1) == Some(Token::Minus))
+        } else {
+            &[]
+        };
         let token = match token {
             Token::Name if in_path && canonical(word) == "next" => Token::Next,
             Token::OpenParen if in_path && opens_test[index] => Token::OpenTest,

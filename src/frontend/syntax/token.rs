@@ -219,6 +219,7 @@ const SYMBOLS: &[(&str, Token)] = &[
     ("≥", Token::Relation(Rel::Ge)),
     ("−", Token::Minus),
     ("□", Token::Box),
+    ("◇", Token::Temporal((Quantifier::Some, Tense::Next))),
 ];
 
 /// The token of a word that is reserved everywhere.

@@ -34,9 +34,7 @@ pub fn advice(spot: &Spot) -> Option<String> {
         }
         (_, "$") => "a name has letters, digits and `_`",
         _ if found.starts_with(QUOTES) => "all values are integers; leave out the quotation marks",
-        (_, "◇" | "◊" | "⋄") => {
-            "write `AF` for \"eventually\", or `EX` for \"in some next state\""
-        }
+        (_, "◊" | "⋄") => "write `AF` for \"eventually\", or `EX` for \"in some next state\"",
         (_, "∀" | "∃") | ("forall" | "exists", _) => {
             "there are no quantifiers; a variable that only `--init` mentions stands for any value"
         }
