@@ -46,6 +46,7 @@ use model::limits::threads::until;
 use model::limits::{Deadline, memory};
 pub use model::options::{Detail, Directives, Emit, Engine, Options, Route};
 pub use report::{Report, Verdict};
+use search::outcome::Outcome;
 
 /// A file of more bytes than this is refused, so there is no need to read further.
 #[doc(hidden)]
@@ -80,7 +81,13 @@ pub fn check_with_progress(
             problem.properties.len(),
             deadline,
             move |index, deadline, publish| {
-                search::check(&shared, &shared.properties[index], &options, deadline, publish)
+                let property = &shared.properties[index];
+                let judged = |outcome: Outcome| Outcome {
+                    conclusion: outcome.conclusion.about(&shared.system, property),
+                    ..outcome
+                };
+                let publish = |outcome: &Outcome| publish(&judged(outcome.clone()));
+                judged(search::check(&shared, property, &options, deadline, &publish))
             },
             |outcomes, latest| progress(&report::progress(outcomes, latest)),
         );

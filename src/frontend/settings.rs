@@ -15,6 +15,7 @@ pub struct Settings {
     /// The properties, each with whether it is an `--ltl`.
     pub prop: Vec<(Span, bool)>,
     pub prop_from_command_line: bool,
+    pub fair: Vec<Span>,
     pub init: Vec<Term>,
     pub pred: Vec<Span>,
     pub element: Vec<Span>,
@@ -69,6 +70,7 @@ impl Settings {
         let mut settings = Settings {
             prop,
             prop_from_command_line,
+            fair: values("fair", &given.fair),
             pred: values("pred", &given.pred),
             element: values("element", &given.element),
             split: values("split", &given.split),
@@ -99,6 +101,7 @@ impl Settings {
             };
             each(&[*value], errors, either);
         }
+        each(&self.fair, errors, |value| syntax::parse_terms(sources, value));
         for values in [&self.pred, &self.element] {
             each(values, errors, |value| syntax::parse_term(sources, value));
         }

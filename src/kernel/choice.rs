@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
+use super::proof::Proof;
 use super::smt::Solver;
 use crate::model::condition::{Cond, Constraint, Expr, Int, Node, Poly, StateSet, Var};
 use crate::model::logic::{Formula, LARGEST_EXPANSION};
@@ -17,7 +18,25 @@ use crate::model::system::{EdgeId, Symbolic, System};
 /// The most values that are tried for the `*` operands of one edge.
 const MOST_WITNESSES: usize = 200;
 
-/// A universal formula that implies `formula`, unless it would be too large.
+/// A universal formula that implies another.
+pub struct Resolved {
+    formula: Formula,
+    implied: Formula,
+}
+
+impl Resolved {
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
+    /// From a proof of this formula, one of that which it implies.
+    pub fn lift(&self, proof: &Proof) -> Option<Proof> {
+        let lifted = Proof { formula: self.implied.clone().into(), ..proof.clone() };
+        (*proof.formula == self.formula).then_some(lifted)
+    }
+}
+
+/// The formula made independent and put under the choices, unless it would be too large.
 ///
 /// In a state, the first choice that applies is taken. If none does, every step must do.
 pub fn resolve(
@@ -25,11 +44,12 @@ pub fn resolve(
     solver: &mut Solver,
     formula: &Formula,
     choices: &[Choice],
-) -> Option<Formula> {
+) -> Option<Resolved> {
+    let independent = formula.strengthened()?.numbered();
     let can_step = |node| Cond::At(node).implies(possible(system, solver, node, &Cond::True));
     let can_step = Cond::all(system.graph.node_indices().map(can_step).collect_vec());
     let mut fits = true;
-    let resolved = formula.replace_diamonds(&mut |number, operand| {
+    let resolved = independent.replace_diamonds(&mut |number, operand| {
         let own = choices.iter().filter(|it| it.operator.is_none_or(|only| only == number));
         let own = own.collect_vec();
         fits &= own.is_empty() || (own.len() + 1) * operand.size() <= LARGEST_EXPANSION;
@@ -59,7 +79,7 @@ pub fn resolve(
         let parts = enabled.map(Formula::Atom).into_iter().chain(steps);
         parts.rfold(otherwise, |rest, part| part.and(rest))
     });
-    fits.then_some(resolved)
+    fits.then(|| Resolved { formula: resolved, implied: formula.clone() })
 }
 
 fn unless(excuse: Cond, formula: Formula) -> Formula {

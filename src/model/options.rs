@@ -63,6 +63,8 @@ pub struct Directives {
     pub prop: Vec<String>,
     /// More of them, in LTL: its letters are always operators, and Spin's signs are too.
     pub ltl: Vec<String>,
+    /// Constraints of fairness: `B`, or `A, B`.
+    pub fair: Vec<String>,
     /// Conditions on the initial states.
     pub init: Vec<String>,
     /// Conditions that start the domain, each with its negation.

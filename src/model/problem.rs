@@ -1,9 +1,11 @@
 //! What is to be checked: a system, its properties, and the domain with which the first round runs.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::condition::{Cond, Rel};
-use super::logic::{Equations, Formula};
+use super::logic::{Equations, Fairness, Formula};
 use super::refinement::{Choice, Refinement};
 use super::source::Span;
 use super::system::System;
@@ -18,6 +20,9 @@ pub struct Problem {
     pub given: Vec<(Refinement, Span)>,
     /// The user's `--choice`.
     pub choices: Vec<Choice>,
+    /// The `--fair` constraints, which are part of the formulas already, and their places.
+    pub fairness: Arc<[Fairness]>,
+    pub fair_spans: Vec<Span>,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
     /// A program as it was understood, if that was asked for.
@@ -29,6 +34,8 @@ pub struct Property {
     /// The formula as it was understood, such as `AG(n = e -> z = 0)`. It parses back.
     pub text: String,
     pub formula: Formula,
+    /// For LTL with an automaton: a formula that implies the negation, and needs no choices for that.
+    pub opposite: Option<Formula>,
     /// `None` for the implicit `AG !@error`.
     pub span: Option<Span>,
     pub premises: Vec<Premise>,
@@ -41,6 +48,18 @@ pub struct Premise {
     pub span: Span,
     /// Whether it is outside all temporal operators, and so speaks of the initial states.
     pub initially: bool,
+}
+
+impl Property {
+    /// A property that the user has not written.
+    pub fn implicit(text: &str, formula: Formula) -> Property {
+        Property { text: text.into(), formula, opposite: None, span: None, premises: Vec::new() }
+    }
+
+    /// The formula by whose proof it is refuted, unless that would be too large.
+    pub fn denial(&self) -> Option<Formula> {
+        self.opposite.clone().or_else(|| self.formula.negated())
+    }
 }
 
 impl Problem {

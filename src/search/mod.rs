@@ -5,6 +5,7 @@
 
 mod alarm;
 mod choices;
+mod fair_runs;
 mod knowledge;
 mod minimal;
 pub mod outcome;
@@ -20,13 +21,13 @@ use crate::kernel::abstraction::Analysis;
 use crate::kernel::concrete::enumeration::Enumeration;
 use crate::kernel::concrete::{self, Finding};
 use crate::kernel::counterexample::Counterexample;
-use crate::kernel::verdict::{Conclusion, Proof, Reason};
+use crate::kernel::verdict::{Conclusion, Precondition, Proof, Reason};
 use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, Timeout, work};
 use crate::model::options::{Detail, Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
 use knowledge::Knowledge;
-use outcome::{Outcome, Precondition};
+use outcome::Outcome;
 use strategies::{Answer, OpenAlarm, Plan, Proposal};
 
 /// The state of the loop for one property.
@@ -58,7 +59,7 @@ impl Search<'_> {
             let analysis = self.known.interpret(&domain)?;
             if let Some(proof) = analysis.proof() {
                 self.record(&analysis, None);
-                return Ok(Ending::Proved(proof, analysis.into()));
+                return Ok(Ending::Proved(proof.clone(), analysis.into()));
             }
 
             let diagnosis = alarm::examine(&mut self.known, &analysis)?;
@@ -92,17 +93,20 @@ pub fn check(
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
     let decide = if property.formula.is_universal() { decide } else { choices::check };
-    let outcome = decide(problem, property, options, deadline, publish);
-    let with =
-        |found: &Precondition| Outcome { precondition: Some(found.clone()), ..outcome.clone() };
-    match outcome.conclusion {
-        _ if !options.precondition => outcome,
-        Conclusion::Holds(_) => with(&Precondition { cond: Cond::True, is_exact: true }),
-        _ => {
-            let publish = |so_far: &Precondition| publish(&with(so_far));
-            with(&choices::precondition(problem, property, options, deadline, &publish))
+    let mut outcome = decide(problem, property, options, deadline, publish);
+    if let Conclusion::Holds(proof) = &outcome.conclusion {
+        let always = || Precondition::new(&problem.system, property, Cond::True, proof);
+        outcome.precondition = options.precondition.then(always).flatten();
+        if !problem.fairness.is_empty() && property.formula.has_automaton() {
+            publish(&outcome);
+            outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));
         }
+    } else if options.precondition {
+        let with = |found: Precondition| Outcome { precondition: Some(found), ..outcome.clone() };
+        let publish = |so_far: &Precondition| publish(&with(so_far.clone()));
+        return with(choices::precondition(problem, property, options, deadline, &publish));
     }
+    outcome
 }
 
 /// The verdict on a universal property.

@@ -19,7 +19,7 @@ use crate::model::system::{Action, EdgeId, Fresh, PointKind, State, Symbolic};
 
 /// The most searches, and the time that they may add to the answer.
 const MOST_SEARCHES: usize = 6;
-const LONGEST: Duration = Duration::from_secs(2);
+pub const LONGEST: Duration = Duration::from_secs(2);
 
 /// A possible vacuity, with what holds in every reachable state if it is real.
 enum Suspicion {
@@ -122,7 +122,7 @@ impl Search<'_> {
 
     /// Runs the loop of repair on another formula, from an empty domain and with few strategies.
     fn proves(&mut self, formula: Formula) -> bool {
-        let property = Property { text: String::new(), formula, span: None, premises: Vec::new() };
+        let property = Property::implicit("", formula);
         let (system, deadline) = (self.known.system, self.known.oracle.solver.deadline);
         let mut search = Search {
             property: &property,

@@ -26,6 +26,10 @@ pub struct Arguments {
     #[arg(long, value_name = "F", allow_hyphen_values = true, help_heading = "What to check")]
     ltl: Vec<String>,
 
+    /// Count only the endless runs in which B holds again and again (if A does)
+    #[arg(long, value_name = "[A,] B", allow_hyphen_values = true, help_heading = "What to check")]
+    fair: Vec<String>,
+
     /// Also tell for which initial states each property holds
     #[arg(long, help_heading = "What to check")]
     precondition: bool,
@@ -119,6 +123,7 @@ impl Arguments {
         let directives = &mut options.directives;
         directives.prop.clone_from(&self.prop);
         directives.ltl.clone_from(&self.ltl);
+        directives.fair.clone_from(&self.fair);
         directives.init.clone_from(&self.init);
         directives.pred.clone_from(&self.pred);
         directives.element.clone_from(&self.element);

@@ -8,13 +8,21 @@ use crate::frontend::syntax::tree::{
     Connective, Fixpoint, Infix, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
 };
 use crate::frontend::syntax::{error, excerpt, limits};
-use crate::model::logic::{Formula, LARGEST_EXPANSION, Path};
+use crate::model::logic::{Fairness, Formula, LARGEST_EXPANSION, Path};
 use crate::model::source::{Diagnostic, Span};
 
-/// The formula that `term` stands for. Its size is added to `total`, that of those before it.
-pub fn read(reader: &mut Reader, term: &Term, total: &mut usize) -> Result<Formula, Diagnostic> {
-    let mut translation = Translation { reader, whole: term.span, enclosing: Vec::new(), size: 0 };
-    let formula = translation.formula(term, Context { negated: false, cause: None, depth: 0 })?;
+/// The formula that `term` stands for, or if `negated` its negation, with each `A` and `E` over the fair
+/// runs. Its size is added to `total`, that of those before it.
+pub fn read(
+    reader: &mut Reader,
+    term: &Term,
+    negated: bool,
+    fairness: &Arc<[Fairness]>,
+    total: &mut usize,
+) -> Result<Formula, Diagnostic> {
+    let (whole, enclosing) = (term.span, Vec::new());
+    let mut translation = Translation { reader, fairness, whole, enclosing, size: 0 };
+    let formula = translation.formula(term, Context { negated, cause: None, depth: 0 })?;
     let formula = if formula.is_universal() { formula } else { refutable(formula, term.span)? };
     *total += translation.size;
     if *total > limits::ALL_FORMULAS_SIZE {
@@ -42,6 +50,7 @@ fn no_expansion(span: Span) -> Diagnostic {
 
 struct Translation<'a, 'scope> {
     reader: &'a mut Reader<'scope>,
+    fairness: &'a Arc<[Fairness]>,
     whole: Span,
     /// The variables of the enclosing fixpoints, the outermost first, and whether each is negated.
     enclosing: Vec<(&'a str, bool)>,
@@ -99,7 +108,10 @@ impl<'a> Translation<'a, '_> {
             Kind::Modal(modality, operator, body) => self.modal(modality, *operator, body, context),
             Kind::Until(infix, _, left, right) => {
                 let (left, right) = (self.formula(left, context)?, self.formula(right, context)?);
-                Ok(until(*infix, context.negated, left, right))
+                if !self.fairness.is_empty() {
+                    self.grow(right.size() + 4 * self.fairness.len(), context)?;
+                }
+                Ok(until(*infix, context.negated, (left, right), self.fairness))
             }
             Kind::Binder(fixpoint, _, name, body) => {
                 self.enclosing.push((name, context.negated));
@@ -170,16 +182,17 @@ impl<'a> Translation<'a, '_> {
             false => body.some_next(),
         };
         match modality {
-            Modality::Temporal(_, Tense::Next) | Modality::Linear(Tense::Next) => {
-                Ok(next(self.formula(body, context)?))
-            }
             Modality::Temporal(_, tense) | Modality::Linear(tense) => {
-                let body = self.formula(body, context)?;
+                let (body, fairness) = (self.formula(body, context)?, self.fairness);
+                self.grow(2 * fairness.len(), context)?;
+                let is_next = *tense == Tense::Next;
                 Ok(match (is_universal, (*tense == Tense::Finally) != context.negated) {
-                    (true, true) => Formula::Finally(body.into()),
-                    (true, false) => Formula::Globally(body.into()),
-                    (false, true) => body.some_until(None),
-                    (false, false) => body.some_globally(None),
+                    (true, _) if is_next => next(body.or_no_fair_run(fairness)),
+                    (false, _) if is_next => next(body.and_a_fair_run(fairness)),
+                    (true, true) => body.fair_finally(fairness),
+                    (true, false) => Formula::Globally(body.or_no_fair_run(fairness).into()),
+                    (false, true) => body.and_a_fair_run(fairness).some_until(None),
+                    (false, false) => body.fair_globally(fairness),
                 })
             }
             Modality::Boxes(count) => {
@@ -255,17 +268,30 @@ impl<'a> Translation<'a, '_> {
 }
 
 /// The operator, or its negation, over operands that have been negated with it.
-fn until(infix: Infix, negated: bool, left: Formula, right: Formula) -> Formula {
+fn until(
+    infix: Infix,
+    negated: bool,
+    (left, right): (Formula, Formula),
+    fairness: &Arc<[Fairness]>,
+) -> Formula {
     let name = Formula::fresh_name([&left, &right]);
     let later = Formula::Next(Formula::Var(name.clone()).into());
     let greatest = |body: Formula| Formula::Nu(name, body.into());
     match (infix, negated) {
-        (Infix::Until(Some(Quantifier::Some)), false) => right.some_until(Some(left)),
-        (Infix::Until(Some(Quantifier::All)), true) => right.some_globally(Some(left)),
-        (Infix::Until(_), false) | (Infix::Release, true) => {
-            Formula::Until(left.into(), right.into())
+        (Infix::Until(Some(Quantifier::Some)), false) => {
+            right.and_a_fair_run(fairness).some_until(Some(left))
         }
-        (Infix::Until(_), true) | (Infix::Release, false) => greatest(right.and(left.or(later))),
+        (Infix::Until(Some(Quantifier::All)), true) if fairness.is_empty() => {
+            right.some_globally(Some(left))
+        }
+        (Infix::Until(Some(Quantifier::All)), true) => {
+            let released = right.clone().and(left).and_a_fair_run(fairness);
+            released.some_until(Some(right.clone())).or(right.fair_globally(fairness))
+        }
+        (Infix::Until(_), false) | (Infix::Release, true) => right.fair_until(left, fairness),
+        (Infix::Until(_), true) | (Infix::Release, false) => {
+            greatest(right.or_no_fair_run(fairness).and(left.or(later)))
+        }
         (Infix::WeakUntil, false) => greatest(right.or(left.and(later))),
         (Infix::WeakUntil, true) => Formula::Until(right.clone().into(), left.and(right).into()),
     }

@@ -1,16 +1,21 @@
-//! LTL, as far as it says the same as a universal formula.
+//! LTL, as a universal formula.
 //!
 //! "On all endless runs" moves inward through `&&`, `X` and `G`, and through a disjunction one side
 //! of which is a condition. `F`, `U`, `W` and `R` are such disjunctions, unfolded. Where it arrives
-//! at a condition, that must hold unless no endless run begins in the state.
+//! at a condition, that must hold unless no endless run begins in the state. Where it gets stuck
+//! before that, an automaton takes over.
+
+use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::formulas;
+use crate::frontend::conditions::Reader;
 use crate::frontend::syntax::tree::{Infix, Kind, Modality, Term};
 use crate::frontend::syntax::{error, excerpt};
 use crate::model::condition::Cond;
-use crate::model::logic::Formula;
-use crate::model::source::{Diagnostic, Sources, Span};
+use crate::model::logic::{Fairness, Formula, MOST_TRANSITIONS, Tableau};
+use crate::model::source::{Diagnostic, Sources};
 
 /// Whether the formula is one of LTL. It may not have operators of other logics too.
 pub fn is_linear(sources: &Sources, formula: &Term) -> Result<bool, Diagnostic> {
@@ -54,45 +59,79 @@ fn in_ctl(sources: &Sources, formula: &Term) -> Option<String> {
     Some(format!("help: in CTL, write `{}`", excerpt(&text)))
 }
 
-/// The formula that holds where all endless runs satisfy `formula`, whose operators are read as
-/// those of LTL. `may_block` unless every state has a successor.
-pub fn on_endless_runs(
-    formula: &Formula,
+/// The formula that holds where all fair endless runs satisfy the term; and if that has an automaton,
+/// one that implies its negation. `may_block` unless every state has a successor.
+pub fn read(
+    reader: &mut Reader,
+    term: &Term,
+    fairness: &Arc<[Fairness]>,
     may_block: bool,
-    span: Span,
-) -> Result<Formula, Diagnostic> {
-    lower(formula, may_block).ok_or_else(|| {
-        error(
-            "this formula of LTL is not supported",
-            span,
-            "it asks different runs for different things",
+    total: &mut usize,
+) -> Result<(Formula, Option<Formula>), Diagnostic> {
+    let lower = |linear: &Formula| {
+        let mut lowering = Lowering { fairness, may_block, tableau: None };
+        Some((lowering.all_runs(linear)?, lowering.tableau.is_some()))
+    };
+    let linear = formulas::read(reader, term, false, &Arc::default(), total)?;
+    let (formula, has_tableau) = lower(&linear).ok_or_else(|| {
+        let limit = format!("the limit is about {MOST_TRANSITIONS} transitions");
+        error("the automaton of this formula is too large", term.span, limit).with_note(
+            "help: a premise `GF p` costs less as `--fair p`, and a conjunction as two properties",
         )
-        .with_note(
-            "one side of each `||` and `->` must be a condition, and so must the operand of `F`, \
-                 the right side of `U` and `W`, and the left of `R`",
-        )
-    })
+    })?;
+    *total += formula.size().saturating_sub(linear.size());
+    // All runs violate it, and there is one.
+    let opposite =
+        has_tableau.then(|| formulas::read(reader, term, true, &Arc::default(), &mut 0).ok());
+    let denial = opposite.flatten().and_then(|opposite| lower(&opposite)).map(|(all, _)| {
+        match may_block || !fairness.is_empty() {
+            true => all.and(Formula::Atom(Cond::True).fair_globally(fairness)),
+            false => all,
+        }
+    });
+    Ok((formula, denial))
 }
 
-fn lower(formula: &Formula, may_block: bool) -> Option<Formula> {
-    let inner = |part: &Formula| lower(part, may_block);
-    let condition = |part: &Formula| part.is_state_condition().then(|| part.clone());
-    Some(match formula {
-        _ if formula.is_state_condition() && may_block => {
-            formula.clone().or(Formula::Finally(Formula::Atom(Cond::False).into()))
-        }
-        _ if formula.is_state_condition() => formula.clone(),
-        Formula::And(left, right) => inner(left)?.and(inner(right)?),
-        Formula::Or(left, right) => match condition(left) {
-            Some(left) => left.or(inner(right)?),
-            None => condition(right)?.or(inner(left)?),
-        },
-        Formula::Next(part) => Formula::Next(inner(part)?.into()),
-        Formula::Globally(part) => Formula::Globally(inner(part)?.into()),
-        Formula::Finally(goal) => Formula::Finally(condition(goal)?.into()),
-        Formula::Until(hold, goal) => Formula::Until(inner(hold)?.into(), condition(goal)?.into()),
-        Formula::Nu(name, body) => Formula::Nu(name.clone(), inner(body)?.into()),
-        Formula::Var(_) => formula.clone(),
-        _ => return None,
-    })
+struct Lowering<'a> {
+    fairness: &'a Arc<[Fairness]>,
+    may_block: bool,
+    tableau: Option<Tableau>,
+}
+
+impl Lowering<'_> {
+    /// `None` if an automaton would be too large, or would have a free variable.
+    fn all_runs(&mut self, formula: &Formula) -> Option<Formula> {
+        let fairness = self.fairness;
+        Some(match formula {
+            _ if formula.is_state_condition() && self.may_block && fairness.is_empty() => {
+                formula.clone().or(Formula::Finally(Formula::Atom(Cond::False).into()))
+            }
+            _ if formula.is_state_condition() => formula.clone().or_no_fair_run(fairness),
+            Formula::And(left, right) => self.all_runs(left)?.and(self.all_runs(right)?),
+            Formula::Or(condition, other) | Formula::Or(other, condition)
+                if condition.is_state_condition() =>
+            {
+                (**condition).clone().or(self.all_runs(other)?)
+            }
+            Formula::Next(part) => Formula::Next(self.all_runs(part)?.into()),
+            Formula::Globally(part) => Formula::Globally(self.all_runs(part)?.into()),
+            Formula::Finally(goal) if goal.is_state_condition() => {
+                (**goal).clone().fair_finally(fairness)
+            }
+            Formula::Until(hold, goal) if goal.is_state_condition() => {
+                (**goal).clone().fair_until(self.all_runs(hold)?, fairness)
+            }
+            Formula::Nu(name, body) => match self.all_runs(body) {
+                Some(body) => Formula::Nu(name.clone(), body.into()),
+                None => self.automaton(formula)?,
+            },
+            Formula::Var(_) => formula.clone(),
+            _ => self.automaton(formula)?,
+        })
+    }
+
+    fn automaton(&mut self, formula: &Formula) -> Option<Formula> {
+        formula.is_closed().then_some(())?;
+        self.tableau.get_or_insert_default().all_runs(formula, self.fairness)
+    }
 }

@@ -16,7 +16,7 @@ use super::settings::Settings;
 use super::syntax::tree::Kind;
 use super::syntax::{self, Letters, error, excerpt, limits, misreadings};
 use crate::model::condition::{Cond, Node};
-use crate::model::logic::Formula;
+use crate::model::logic::{Fairness, Formula};
 use crate::model::problem::{Problem, Property};
 use crate::model::refinement::{Choice, Rank, Refinement};
 use crate::model::source::{Diagnostic, Sources, Span};
@@ -37,6 +37,8 @@ impl OptionReader<'_> {
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
         system.restrict(&Cond::all(init));
 
+        let fairness: Arc<[Fairness]> =
+            self.each(&scope, &settings.fair, |reader, it| fair(sources, reader, *it)).into();
         let is_named = |name: &str| scope.has_name(name);
         let (mut size, mut warnings) = (0, Vec::new());
         let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
@@ -45,14 +47,20 @@ impl OptionReader<'_> {
             let term = syntax::parse_formula(sources, value, letters)?;
             let is_linear = linear::is_linear(sources, &term)?
                 || is_spin && term.parts().all(|part| !part.is_temporal());
-            let mut formula = formulas::read(reader, &term, &mut size)?;
-            if is_linear {
-                formula = linear::on_endless_runs(&formula, system.may_block(), term.span)?;
-            }
+            let (formula, opposite) = match is_linear {
+                true => linear::read(reader, &term, &fairness, system.may_block(), &mut size)?,
+                false => (formulas::read(reader, &term, false, &fairness, &mut size)?, None),
+            };
             warnings.extend(lookalikes::next_state(sources, &term));
             warnings.extend(lookalikes::narrow_operator(&term));
             let premises = premises::of(reader, &term, true);
-            Ok(Property { text: term.to_string(), formula, span: Some(term.span), premises })
+            Ok(Property {
+                text: term.to_string(),
+                formula,
+                opposite,
+                span: Some(term.span),
+                premises,
+            })
         });
         let is_variable = |name: &str| scope.has_value(name);
         let written = settings.written.iter();
@@ -65,7 +73,7 @@ impl OptionReader<'_> {
             |error| system.graph.neighbors_undirected(error).any(|other| other != error);
         let can_fail = can_fail || properties.is_empty() && system.error.is_some_and(is_entered);
         if can_fail && !settings.prop_from_command_line {
-            properties.extend(system.error.map(never_fails));
+            properties.extend(system.error.map(|error| never_fails(error, &fairness)));
         }
 
         let kinds: [(_, Refine); 4] = [
@@ -82,7 +90,16 @@ impl OptionReader<'_> {
         let choices =
             self.each(&scope, &settings.choice, |reader, it| choice(sources, reader, *it));
         let init_spans = settings.init.iter().map(|term| term.span).collect();
-        Problem { system, properties, given, choices, init_spans, listing: None }
+        Problem {
+            system,
+            properties,
+            given,
+            choices,
+            fairness,
+            fair_spans: settings.fair.clone(),
+            init_spans,
+            listing: None,
+        }
     }
 
     /// Reads each value of an option, and reports what there is to say about it.
@@ -115,9 +132,23 @@ impl OptionReader<'_> {
     }
 }
 
-fn never_fails(error: Node) -> Property {
-    let formula = Formula::Globally(Arc::new(Formula::Atom(Cond::At(error).negated())));
-    Property { text: "AG !@error".into(), formula, span: None, premises: Vec::new() }
+fn never_fails(error: Node, fairness: &Arc<[Fairness]>) -> Property {
+    let elsewhere = Formula::Atom(Cond::At(error).negated()).or_no_fair_run(fairness);
+    Property::implicit("AG !@error", Formula::Globally(elsewhere.into()))
+}
+
+fn fair(sources: &Sources, reader: &mut Reader, value: Span) -> Result<Fairness, Diagnostic> {
+    let expected = "`--fair B` counts the runs in which B holds again and again, and `--fair \"A, B\"` \
+                    those in which, if A does, B does too";
+    let mut condition = |term| reader.condition(term).map_err(|error| error.with_note(expected));
+    match &syntax::parse_terms(sources, value)?[..] {
+        [goal] => Ok(Fairness { premise: Cond::True, goal: condition(goal)? }),
+        [premise, goal] => Ok(Fairness { premise: condition(premise)?, goal: condition(goal)? }),
+        _ => {
+            Err(error("this is no constraint of fairness", value, "expected one or two conditions")
+                .with_note(expected))
+        }
+    }
 }
 
 fn predicate(

@@ -39,8 +39,9 @@ use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 10] =
-    ["prop", "ltl", "init", "pred", "element", "split", "rank", "choice", "modulus", "step"];
+pub const DIRECTIVES: [&str; 11] = [
+    "prop", "ltl", "fair", "init", "pred", "element", "split", "rank", "choice", "modulus", "step",
+];
 
 /// A parsed file.
 pub struct File<T> {
@@ -121,6 +122,13 @@ pub fn parse_formula(sources: &Sources, value: Span, letters: Letters) -> Result
 pub fn parse_at_node(sources: &Sources, value: Span) -> Result<(Name, Vec<Term>), Diagnostic> {
     parse_option(sources, value, Letters::Never, |build, tokens| {
         language::AtNodeParser::new().parse(build, tokens)
+    })
+}
+
+/// Parses an option's value as `TERM, TERM..`.
+pub fn parse_terms(sources: &Sources, value: Span) -> Result<Vec<Term>, Diagnostic> {
+    parse_option(sources, value, Letters::Never, |build, tokens| {
+        language::ValuesParser::new().parse(build, tokens)
     })
 }
 

@@ -12,14 +12,14 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::{Fact, Oracle};
-use crate::kernel::moka::{Arc, Class, Orbit, Value};
+use crate::kernel::moka::{Acceptance, Arc, Class, Orbit, Value};
 use crate::kernel::rank::Cycles;
 use crate::model::condition::{Cond, Expr, Node, StateSet, Var};
 use crate::model::refinement::{Rank, Refinement};
 use crate::model::system::System;
 
 /// An orbit, in terms that mean the same in every round.
-pub type OrbitKey = (Vec<(Node, Vec<Fact>)>, Vec<Arc>);
+pub type OrbitKey = (Vec<(Node, Vec<Fact>)>, Vec<Arc>, Option<Acceptance>);
 
 pub struct Lattice {
     /// The conditions, one for each bit.
@@ -155,7 +155,7 @@ impl Lattice {
 
     pub fn key_of(&self, orbit: &Orbit) -> OrbitKey {
         let values = orbit.values.iter().map(|value| (self.node(*value), self.facts(*value)));
-        (values.collect(), orbit.arcs.clone())
+        (values.collect(), orbit.arcs.clone(), orbit.acceptance.clone())
     }
 
     /// The segments of the orbit, which follow the `observed` variables.
@@ -166,7 +166,7 @@ impl Lattice {
         observed: BTreeSet<Var>,
     ) -> Cycles<'s> {
         let vertices = orbit.values.iter().map(|value| (self.node(*value), self.gamma(*value)));
-        Cycles::new(system, vertices.collect(), &orbit.arcs, observed)
+        Cycles::new(system, vertices.collect(), &orbit.arcs, orbit.acceptance.as_ref(), observed)
     }
 
     /// The concretisation, to be read by a person.

@@ -7,9 +7,10 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
-use super::moka::{Evaluation, Program, interpret};
+use super::moka::{Evaluation, Stars, encode, interpret};
 use super::verdict::Proof;
 use crate::model::limits::Timeout;
+use crate::model::logic::Formula;
 use crate::model::refinement::Refinement;
 pub use lattice::{Lattice, OrbitKey, readable};
 pub use oracle::{Fact, Oracle};
@@ -25,19 +26,20 @@ pub struct Analysis {
 impl Analysis {
     pub fn run(
         oracle: &mut Oracle,
-        program: &Program,
+        formula: &Formula,
         domain: &[Refinement],
     ) -> Result<Analysis, Timeout> {
         let mut lattice = Lattice::new(oracle, domain);
         let (system, deadline) = (oracle.system, oracle.solver.deadline);
         let mut predicates = Predicates::new(&mut lattice, oracle);
         let initial = predicates.abstraction(system.start, &system.init)?;
-        let evaluation = interpret(program, &mut predicates, &initial, deadline)?;
-        Ok(Analysis { lattice, proof: Proof::of(&evaluation), evaluation })
+        let evaluation =
+            interpret(&encode(formula, Stars::Kept), &mut predicates, &initial, deadline)?;
+        Ok(Analysis { lattice, proof: Proof::of(&evaluation, formula, &system.init), evaluation })
     }
 
     /// If the interpreter returned ⊥.
-    pub fn proof(&self) -> Option<Proof> {
-        self.proof
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proof.as_ref()
     }
 }

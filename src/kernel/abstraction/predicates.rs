@@ -186,13 +186,16 @@ impl Domain for Predicates<'_, '_> {
         self.restrict(left, &added)
     }
 
-    /// Without a rank this is every arc, as in the paper.
+    /// Without a rank this is every arc, as in the paper, unless fairness speaks of variables.
     fn recurring(&mut self, orbit: &Orbit) -> Vec<usize> {
         if let Some(known) = self.recurring.get(orbit) {
             return known.clone();
         }
         let ranks = self.lattice.ranks_for(orbit);
-        if ranks.is_empty() {
+        let mut fairness = orbit.acceptance.iter().flat_map(|it| it.fairness.iter());
+        if ranks.is_empty()
+            && fairness.all(|it| it.premise.vars().is_empty() && it.goal.vars().is_empty())
+        {
             return (0..orbit.arcs.len()).collect();
         }
         let Oracle { system, solver, descents, .. } = &mut *self.oracle;

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use super::{Analysis, Oracle};
 use crate::frontend::load;
-use crate::kernel::moka::{Stars, encode};
 use crate::model::condition::Names;
 use crate::model::limits::Deadline;
 use crate::model::options::Directives;
@@ -18,9 +17,9 @@ fn next_star(more: &str) -> (bool, Vec<String>) {
     let problem = load("running.while", text.as_bytes(), &Directives::default()).problem.unwrap();
     let system = &problem.system;
     let domain: Vec<_> = problem.given.iter().map(|(given, _)| given.clone()).collect();
-    let program = encode(&problem.properties[0].formula, Stars::Kept);
+    let formula = &problem.properties[0].formula;
     let analysis =
-        Analysis::run(&mut Oracle::new(system, Deadline::after(Duration::MAX)), &program, &domain)
+        Analysis::run(&mut Oracle::new(system, Deadline::after(Duration::MAX)), formula, &domain)
             .unwrap();
     let (lattice, values) = (&analysis.lattice, analysis.evaluation.reached.values().flatten());
     let row = |value: &_| {

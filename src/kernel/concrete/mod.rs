@@ -164,9 +164,10 @@ impl<'a> Engine<'a> {
         let Some(negation) = needs_proof.then(|| self.formula.negated()).flatten() else {
             return Ok(found);
         };
-        let proof = Proof::of(&self.run(&negation, start..start + 1)?);
+        let evaluation = self.run(&negation, start..start + 1)?;
         let start = self.states.explored.state(start);
-        Ok(proof.and_then(|proof| Counterexample::by_negation(self.system, start, proof)))
+        let proof = Proof::of(&evaluation, &negation, &self.system.exactly(start));
+        Ok(proof.map(|proof| Counterexample::by_negation(start, proof)))
     }
 
     fn decide(mut self) -> Result<Finding, Size> {
@@ -192,7 +193,8 @@ impl<'a> Engine<'a> {
             listed: listed.map(|vertex| explored.state(*vertex).clone()).collect(),
             ignored: self.representatives.into_keys().collect(),
         };
-        let conclusion = if let Some(proof) = Proof::of(&evaluation) {
+        let proof = Proof::of(&evaluation, self.formula, &self.system.init);
+        let conclusion = if let Some(proof) = proof {
             explored.initial.extend(0..self.initial as Vertex);
             Conclusion::Holds(proof)
         } else {

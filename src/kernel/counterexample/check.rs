@@ -64,5 +64,5 @@ pub fn check(
             }
         }
     }
-    Failures::new(equations, &graph).best_root(&graph).map(|_| ()).ok_or(Flaw::FormulaHolds)
+    Failures::new(equations, &graph).best_root().map(|_| ()).ok_or(Flaw::FormulaHolds)
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Acceleration, RecurrentSet};
 use crate::model::condition::{Cond, Int};
-use crate::model::logic::{Equation, EquationId, Equations};
+use crate::model::logic::{EquationId, Equations};
 use crate::model::system::{State, Step, Stuck, System};
 
 /// A state, or all the states inside an acceleration.
@@ -64,8 +64,7 @@ impl Explored {
     pub fn endless(&mut self, recurrence: RecurrentSet, equations: &Equations) {
         let failures = recurrence.failures(equations).into_iter().enumerate();
         // A run shows the failure of any other equation better.
-        let least =
-            failures.map(|(id, fails)| fails && matches!(equations.list[id], Equation::Least(_)));
+        let least = failures.map(|(id, fails)| fails && equations.waits(id));
         self.recurrences.push((recurrence, least.collect()));
     }
 

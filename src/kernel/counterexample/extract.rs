@@ -12,8 +12,8 @@ const STATES_REPEATED: usize = 2_000;
 const DEEPEST_BRANCH: usize = 8;
 
 pub fn extract(equations: &Equations, explored: &Explored) -> Option<Vec<Run>> {
-    let failures = Failures::new(equations, explored);
-    let root = failures.best_root(explored)?;
+    let mut failures = Failures::new(equations, explored);
+    let root = failures.best_root()?;
     let first = Draft::starting_at(failures.subject(root).1, None, 0);
     let mut drafts = vec![first];
     let (mut shown, mut listed) = (FxHashSet::default(), 0);

@@ -16,9 +16,12 @@ mod recurrent_set;
 #[cfg(test)]
 mod tests;
 
-use super::moka::Proof;
+use std::sync::Arc;
+
+use super::proof::Proof;
 use super::smt::Solver;
-use crate::model::logic::Equations;
+use crate::model::logic::{Equations, Formula};
+use crate::model::problem::Property;
 use crate::model::system::{State, Step, System};
 pub use acceleration::{Acceleration, Course, Reach};
 pub use closed_form::{Claims, ClosedForm, Piece, clocked};
@@ -30,8 +33,15 @@ pub use recurrent_set::{InnerLoop, Passage, RecurrentSet, Stride, Way};
 #[derive(Clone, Debug)]
 pub struct Counterexample {
     runs: Vec<Run>,
-    /// Whether the one run is only an initial state, of which the negation has been proved.
-    by_negation: bool,
+    ground: Ground,
+}
+
+#[derive(Clone, Debug)]
+enum Ground {
+    /// The formula fails on the runs.
+    Runs(Arc<Formula>),
+    /// The one run is only an initial state, for which a negation has been proved.
+    Negation(Proof),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,18 +104,32 @@ impl Counterexample {
             runs.iter().enumerate().filter_map(|(number, run)| run.aside(system, number)).collect();
         runs.extend(asides);
         let accepted = check::check(system, equations, &runs, solver);
-        accepted.is_ok().then_some(Counterexample { runs, by_negation: false })
+        accepted
+            .is_ok()
+            .then_some(Counterexample { runs, ground: Ground::Runs(equations.formula.clone()) })
     }
 
-    /// A violation that no run shows. The proof must be one of the negation, from the state `start`.
-    pub fn by_negation(system: &System, start: &State, _: Proof) -> Option<Self> {
+    /// A violation that no run shows, if the proof is one of the negation for the state `start`.
+    pub fn by_negation(start: &State, proof: Proof) -> Self {
         let (states, moves) = (vec![start.clone()], Vec::new());
         let runs = vec![Run { origin: None, states, moves, ending: Ending::Stop }];
-        system.is_initial(start).then_some(Counterexample { runs, by_negation: true })
+        Counterexample { runs, ground: Ground::Negation(proof) }
     }
 
     pub fn is_by_negation(&self) -> bool {
-        self.by_negation
+        matches!(self.ground, Ground::Negation(_))
+    }
+
+    /// Whether it shows that an initial state of the system violates the property.
+    pub(super) fn refutes(&self, system: &System, property: &Property) -> bool {
+        let start = &self.runs[0].states[0];
+        system.is_initial(start)
+            && match &self.ground {
+                Ground::Runs(formula) => **formula == property.formula.weakened(),
+                Ground::Negation(proof) => {
+                    proof.denies(property) && start.satisfies(&proof.initial)
+                }
+            }
     }
 
     /// The first run starts in an initial state; the others are its branches.

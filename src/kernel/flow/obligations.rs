@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 
 use super::{Arc, Flow, Place, PlaceId};
 use crate::model::condition::{Cond, Node};
-use crate::model::logic::{Equation, EquationId, Equations};
+use crate::model::logic::{Equation, EquationId, Equations, FairEquations};
 use crate::model::system::{PointKind, System};
 
 /// The initial states.
@@ -106,14 +106,24 @@ impl Builder<'_> {
                         _ => sides.push(part),
                     }
                 }
-                self.fail(from, binding && sides.is_empty(), guard.clone());
-                for (index, &equation) in sides.iter().rev().enumerate() {
-                    let binding = binding && index == 0;
+                // That there is no fair run is seldom why a formula holds.
+                let held = sides.iter().rfind(|side| !equations.no_run.contains(side));
+                self.fail(from, binding && held.is_none(), guard.clone());
+                for &equation in sides.iter().rev() {
+                    let binding = binding && held == Some(&equation);
                     self.unfold(from, Obligation { equation, node, binding }, &guard)?;
                 }
             }
             Equation::Least(_) | Equation::Greatest(_) if self.unfolding.contains(&equation) => {
-                self.fail(from, binding && equations.is_least(equation), guard.clone());
+                let mut cycle = self.unfolding.iter().skip_while(|it| **it != equation);
+                let waits = cycle.any(|it| matches!(equations.list[*it], Equation::Least(_)));
+                let is_fair = |it: &FairEquations| {
+                    let both = [it.premise, it.not_goal].map(|id| equations.condition(id).cloned());
+                    Cond::all(both.into_iter().flatten()).at(node).negated()
+                };
+                let fair = equations.fair.get(&equations.block[equation]).into_iter().flatten();
+                let guard = Cond::all(fair.map(is_fair).chain([guard.clone()]));
+                self.fail(from, binding && waits, guard);
             }
             // The interpreter joins the states that begin to wait with those that have waited.
             Equation::Least(_) if self.obligations[from - FAIL - 1].equation != equation => {

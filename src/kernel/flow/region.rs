@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use itertools::Itertools;
+
 use super::{Flow, PlaceId};
 use crate::model::condition::{Cond, Expr, Int, Rel};
 use crate::model::system::{Fresh, Step, Symbolic, System};
@@ -152,6 +154,41 @@ impl Region {
             return Visit { reached, values, arrivals: chosen };
         }
         Visit { reached, values, arrivals }
+    }
+
+    /// For each exit, a condition that the way there passes a state that satisfies the `cond` of its
+    /// place; or with `always`, only such states. The exit itself does not count. The variables of
+    /// each `cond` must be live.
+    pub fn passing(
+        &mut self,
+        flow: &Flow,
+        cond: impl Fn(PlaceId) -> Cond,
+        always: bool,
+        fresh: &mut Fresh,
+    ) -> BTreeMap<PlaceId, Cond> {
+        let mut so_far: BTreeMap<PlaceId, Cond> = BTreeMap::new();
+        let before = |visit: &Visit, so_far: &BTreeMap<PlaceId, Cond>| {
+            let by = |it: &Arrival| {
+                Cond::all([it.taken.clone(), so_far[&flow.arcs[it.arc].from].clone()])
+            };
+            match visit.arrivals.is_empty() {
+                true => Cond::constant(always),
+                false => Cond::any(visit.arrivals.iter().map(by)),
+            }
+        };
+        let in_order =
+            |(place, _): &(&PlaceId, _)| (!flow.places[**place].cut, flow.order[**place]);
+        for (&place, visit) in self.inside.iter().sorted_by_key(in_order) {
+            let both = [before(visit, &so_far), visit.values.cond(&cond(place)).tidy()];
+            let mut passed = if always { Cond::all(both) } else { Cond::any(both) };
+            if !matches!(passed, Cond::True | Cond::False | Cond::Flag(_)) {
+                let flag = Cond::Flag(fresh.var());
+                self.constraints.push(flag.clone().implies(passed));
+                passed = flag;
+            }
+            so_far.insert(place, passed);
+        }
+        self.exits.iter().map(|(exit, visit)| (*exit, before(visit, &so_far))).collect()
     }
 
     /// The way that a model takes to an exit: its source, and its steps.

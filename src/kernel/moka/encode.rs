@@ -1,8 +1,11 @@
 //! A formula as the MOKA program that keeps exactly its counterexamples.
 
+use std::sync::Arc;
+
+use super::term::Runs;
 use super::{Basic, Program, Term, TermId};
 use crate::model::condition::{Cond, Rel};
-use crate::model::logic::{Formula, Path};
+use crate::model::logic::{Automaton, Formula, Path};
 
 /// How iteration is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +57,8 @@ impl Encoder<'_> {
             Formula::After(path, inner) => self.after(p, path, inner),
             Formula::Finally(goal) => self.until(p, None, goal),
             Formula::Until(hold, goal) => self.until(p, Some(hold), goal),
+            Formula::NoRun(automaton) => self.automaton(p, automaton, false),
+            Formula::SomeRun(_, automaton) => self.automaton(p, automaton, true),
             Formula::Var(name) => self.variable(name),
             Formula::Nu(name, body) => p.mu(name, |p, x| self.within(name, x).formula(p, body)),
             Formula::Mu(name, body) => least(p, name, |p, x| self.within(name, x).formula(p, body)),
@@ -103,6 +108,22 @@ impl Encoder<'_> {
         let body = vec![basic(p, Basic::Reset), p.add(Term::Star(turn)), or_broken(p, looped)];
         let search = block(p, body);
         p.add(Term::Seq(vec![goal, search]))
+    }
+
+    /// That no run is accepted is `push; reset; M*; loop?; pop`, where `M` has `add; ⌊f⌋; next` for a
+    /// transition with the label `f`.
+    fn automaton(self, p: &mut Program, automaton: &Arc<Automaton>, is_dual: bool) -> TermId {
+        let guards = automaton.transitions.iter().map(|it| self.formula(p, &it.label)).collect();
+        if is_dual || self.stars == Stars::AsFixpoints {
+            return p.add(Term::Runs(Runs { automaton: automaton.clone(), guards, is_dual }));
+        }
+        let turn = |guard| {
+            let parts = vec![basic(p, Basic::Add), guard, basic(p, Basic::Next)];
+            p.add(Term::Seq(parts))
+        };
+        let star = Term::Matrix(automaton.clone(), guards.into_iter().map(turn).collect());
+        let body = vec![basic(p, Basic::Reset), p.add(star), basic(p, Basic::Loop)];
+        block(p, body)
     }
 
     fn path(self, p: &mut Program, path: &Path) -> TermId {

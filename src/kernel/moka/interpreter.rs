@@ -27,17 +27,6 @@ pub struct Evaluation {
     pub reached: BTreeMap<TermId, BTreeSet<Value>>,
 }
 
-/// That the MOKA interpreter has returned ⊥.
-#[derive(Clone, Copy, Debug)]
-pub struct Proof(());
-
-impl Proof {
-    /// The one way to a "holds".
-    pub(in crate::kernel) fn of(evaluation: &Evaluation) -> Option<Proof> {
-        evaluation.result.is_empty().then_some(Proof(()))
-    }
-}
-
 /// Runs the program from the initial values, which are of different classes.
 pub fn interpret<D: Domain>(
     program: &Program,
@@ -61,6 +50,8 @@ pub(super) struct Interpreter<'a, D> {
     /// The closed blocks evaluated so far. A block with a free `X` is never kept here.
     blocks: Table<Visit>,
     pub tables: Tables,
+    /// For a term with an automaton, a state of that and a value: whether a run is accepted from there.
+    pub accepted: FxHashMap<(TermId, usize, Value), bool>,
     /// The variables that stand for a fixed set of states. They are outside all others.
     fixed: FxHashMap<TermId, Rc<FxHashSet<Value>>>,
 }
@@ -83,8 +74,19 @@ pub(super) struct History {
 
 impl<'a, D: Domain> Interpreter<'a, D> {
     fn new(program: &'a Program, domain: &'a mut D, deadline: Deadline) -> Self {
-        let (ticks, trace, reached, blocks, tables, fixed) = Default::default();
-        Interpreter { program, domain, deadline, ticks, trace, reached, blocks, tables, fixed }
+        let (ticks, trace, reached, blocks, tables, accepted, fixed) = Default::default();
+        Interpreter {
+            program,
+            domain,
+            deadline,
+            ticks,
+            trace,
+            reached,
+            blocks,
+            tables,
+            accepted,
+            fixed,
+        }
     }
 
     /// An interpreter with empty tables, for which the variable of `binder` keeps the states of `set`.
@@ -124,7 +126,11 @@ impl<'a, D: Domain> Interpreter<'a, D> {
                 }
                 Ok(self.join_classes(all, id))
             }
-            Term::Star(body) => self.star(id, *body, frames, history),
+            Term::Star(body) => self.star(id, (&[*body], None), frames, history),
+            Term::Matrix(automaton, bodies) => {
+                self.star(id, (bodies, Some(automaton)), frames, history)
+            }
+            Term::Runs(runs) => self.each(frames, |this, item| this.runs(id, runs, item)),
             Term::Every(body) => self.each(frames, |this, item| this.every(*body, item)),
             Term::Mu(..) if self.is_closed(id) => {
                 self.each(frames, |this, item| this.solve(id, item))

@@ -7,6 +7,7 @@ mod fixpoint;
 mod interpreter;
 mod orbit;
 mod print;
+mod runs;
 mod star;
 mod table;
 mod term;
@@ -14,7 +15,7 @@ mod trace;
 
 pub use domain::{Class, Domain, Value};
 pub use encode::{Stars, encode};
-pub use interpreter::{Evaluation, Proof, interpret};
-pub use orbit::{Arc, Orbit, Scc, cyclic_parts};
+pub use interpreter::{Evaluation, interpret};
+pub use orbit::{Acceptance, Arc, Orbit, Scc};
 pub use term::{Basic, Program, Term, TermId};
 pub use trace::{Item, Trace, TraceId, Why};

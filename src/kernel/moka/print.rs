@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::{Basic, Program, Term, TermId};
 use crate::model::condition::{Cond, Names};
+use crate::model::logic::{Automaton, Fairness};
 
 /// A term that is shown to a reader is cut off after this many bytes. `AF f` has `f` twice, so
 /// nesting doubles the text.
@@ -65,6 +68,14 @@ impl Program {
                 self.write(*body, names, !self.is(*body, &Basic::Next), out);
                 out.text.push('*');
             }
+            Term::Matrix(automaton, bodies) => {
+                self.write_matrix(automaton, bodies, names, out);
+                out.text.push('*');
+            }
+            Term::Runs(runs) => {
+                out.text += if runs.is_dual { "∀run" } else { "∃run" };
+                self.write_matrix(&runs.automaton, &runs.guards, names, out);
+            }
             Term::Every(body) => {
                 out.text += "∀next";
                 self.write(*body, names, true, out);
@@ -81,6 +92,38 @@ impl Program {
         }
         out.text.extend(enclosed.then_some(')'));
         out.places.push((id, start..out.text.len()));
+    }
+
+    /// `[q0→q1: r, q1→q1: s | fair q1, B]`. Of a single state, only the term is written.
+    fn write_matrix(
+        &self,
+        automaton: &Automaton,
+        terms: &[TermId],
+        names: &dyn Names,
+        out: &mut Printed,
+    ) {
+        let is_single = automaton.only_label().is_some();
+        out.text.push('[');
+        for (at, (transition, term)) in automaton.transitions.iter().zip(terms).enumerate() {
+            out.text.extend((at > 0).then_some(", "));
+            out.text
+                .extend((!is_single).then(|| format!("q{}→q{}: ", transition.from, transition.to)));
+            self.write(*term, names, false, out);
+            if out.is_cut {
+                break;
+            }
+        }
+        let accepting = automaton.accepting.iter().positions(|accepts| *accepts);
+        let accepting = accepting.map(|state| format!("q{state}")).join(" || ");
+        let constraint = |Fairness { premise, goal }: &Fairness| match premise {
+            Cond::True => names.show(goal),
+            _ => format!("({}, {})", names.show(premise), names.show(goal)),
+        };
+        let accepting = Some(accepting).filter(|states| !is_single && !states.is_empty());
+        let fair =
+            accepting.into_iter().chain(automaton.fairness.iter().map(constraint)).join(", ");
+        out.text.extend((!fair.is_empty()).then(|| format!(" | fair {fair}")));
+        out.text.push(']');
     }
 }
 

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::ops::Index;
+use std::sync::Arc;
 
 use crate::model::condition::Cond;
+use crate::model::logic::Automaton;
 
 pub type TermId = usize;
 
@@ -37,6 +39,11 @@ pub enum Term {
     Seq(Vec<TermId>),
     Choice(Vec<TermId>),
     Star(TermId),
+    /// The star of the matrix that has a term for each transition of the automaton. After it, `loop?`
+    /// passes only on the cycles that the automaton accepts.
+    Matrix(Arc<Automaton>, Vec<TermId>),
+    /// The whole block of such a star, or its dual, as an exact domain runs it.
+    Runs(Runs),
     /// `∀next(r)` keeps a state if the filter `r` keeps every successor. It is not the paper's. Only
     /// an exact domain can run it; for another, choices first resolve each `<>`.
     Every(TermId),
@@ -46,13 +53,23 @@ pub enum Term {
     Mu(String, TermId),
 }
 
+/// It keeps a state from which the automaton accepts a run, where a transition is open to the states
+/// that its guard keeps. The dual keeps the others, and opens it to those that the guard drops.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Runs {
+    pub automaton: Arc<Automaton>,
+    pub guards: Vec<TermId>,
+    pub is_dual: bool,
+}
+
 /// A term with its subterms, which may be shared.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     terms: Vec<Term>,
     /// For each term, the binders that are free in it. An inner one has the larger number.
     free: Vec<BTreeSet<TermId>>,
-    /// For each term, whether it has an open `μX` without `loop?`, and whether one with.
+    /// For each term, whether it has an open `μX` without `loop?`, and whether one with. An open
+    /// automaton counts as both.
     open: Vec<[bool; 2]>,
     pub root: TermId,
 }
@@ -79,7 +96,8 @@ impl Basic {
 impl Term {
     pub fn subterms(&self) -> &[TermId] {
         match self {
-            Term::Seq(parts) | Term::Choice(parts) => parts,
+            Term::Seq(parts) | Term::Choice(parts) | Term::Matrix(_, parts) => parts,
+            Term::Runs(runs) => &runs.guards,
             Term::Star(body) | Term::Every(body) | Term::Mu(_, body) => std::slice::from_ref(body),
             Term::One | Term::Zero | Term::Basic(_) | Term::Var(_) => &[],
         }
@@ -93,7 +111,9 @@ impl Program {
             other => other.subterms().iter().flat_map(|part| &self.free[*part]).copied().collect(),
         });
         let has = |kind: usize| term.subterms().iter().any(|part| self.open[*part][kind]);
-        self.open.push([0, 1].map(has));
+        let is_open_automaton =
+            matches!(term, Term::Runs(_)) && !self.free[self.terms.len()].is_empty();
+        self.open.push([0, 1].map(|kind| is_open_automaton || has(kind)));
         self.terms.push(term);
         self.terms.len() - 1
     }

@@ -4,6 +4,9 @@
 //! point on, all in one strongly connected part. At first the residue is the whole segment. If no
 //! residue of a part raises `max(f, -1)`, then a run in that part lowers it only finitely often, so
 //! the steps with `f >= 0 && f' < f` leave the residues. What is left may fall into smaller parts.
+//!
+//! Likewise, if no residue of a part meets the goal of a constraint, then a fair run in that part meets
+//! the premise only finitely often, so the steps that meet it leave the residues.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -72,6 +75,8 @@ struct Residue {
 struct Part {
     residues: Vec<Residue>,
     applied: BTreeMap<usize, usize>,
+    /// The constraints whose premises have left them.
+    avoided: BTreeSet<usize>,
 }
 
 impl Descent {
@@ -84,9 +89,9 @@ impl Descent {
             witness: None,
         });
         let whole = whole.filter_map(|residue| check.if_possible(residue)).collect();
-        let mut open = check.parts(whole, &BTreeMap::new());
+        let mut open = check.parts(whole, &BTreeMap::new(), &BTreeSet::new());
         while let Some(part) = open.pop() {
-            match check.advance(&part) {
+            match check.drop_unfair(&part).or_else(|| check.advance(&part)) {
                 Some(smaller) => open.extend(smaller),
                 None => check.found.left.extend(part.residues.iter().map(|left| left.segment)),
             }
@@ -160,6 +165,24 @@ struct Check<'a, 's> {
 }
 
 impl Check<'_, '_> {
+    /// Applies a constraint whose goal the part misses, and returns the parts that are left then.
+    fn drop_unfair(&mut self, part: &Part) -> Option<Vec<Part>> {
+        let constraints = self.cycles.constraints.iter().enumerate();
+        let (index, missed) =
+            constraints.filter(|(index, _)| !part.avoided.contains(index)).find(|(_, it)| {
+                let mut residues = part.residues.iter();
+                residues
+                    .all(|own| self.solve(own, &it.meets_goal[&own.segment]) == Err(Answer::Unsat))
+            })?;
+        let left = part.residues.iter().filter_map(|residue| {
+            let mut residue = residue.clone();
+            residue.limits.push(missed.avoids_premise[&residue.segment].clone());
+            self.if_possible(residue)
+        });
+        let left = left.collect();
+        Some(self.parts(left, &part.applied, &(&part.avoided | &[index].into())))
+    }
+
     /// Applies the next component of some rank, and returns the parts that are left then.
     fn advance(&mut self, part: &Part) -> Option<Vec<Part>> {
         let mut stuck = None;
@@ -185,7 +208,7 @@ impl Check<'_, '_> {
                 .extend(part.residues.iter().map(|residue| residue.lemma(Some(component))));
             let left = part.residues.iter().filter_map(|residue| self.lower(component, residue));
             let left = left.collect();
-            return Some(self.parts(left, &applied));
+            return Some(self.parts(left, &applied, &part.avoided));
         }
         self.found.stuck = self.found.stuck.or(stuck);
         None
@@ -244,8 +267,15 @@ impl Check<'_, '_> {
         Ok(self.found.witnesses.len() - 1)
     }
 
-    fn parts(&self, residues: Vec<Residue>, applied: &BTreeMap<usize, usize>) -> Vec<Part> {
-        let parts = self.cycles.parts(&residues, |residue| residue.segment);
-        parts.into_iter().map(|residues| Part { residues, applied: applied.clone() }).collect()
+    fn parts(
+        &self,
+        residues: Vec<Residue>,
+        applied: &BTreeMap<usize, usize>,
+        avoided: &BTreeSet<usize>,
+    ) -> Vec<Part> {
+        let parts = self.cycles.parts(&residues, |residue| residue.segment).into_iter();
+        parts
+            .map(|residues| Part { residues, applied: applied.clone(), avoided: avoided.clone() })
+            .collect()
     }
 }

@@ -1,16 +1,20 @@
 //! Ranking functions, with which `loop?` stays silent on cycles that no run can follow for ever.
 //!
 //! The cycles of an orbit are cut at the tests of loops into *segments*, each a relation between two
-//! states. `descent` strikes out what a rank lets a run take only finitely often.
+//! states. `descent` strikes out what a rank lets a run take only finitely often, and what fairness does.
 
 mod descent;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
+
 use super::flow::{Arc, Flow, Place, PlaceId, Region, Visit};
-use super::moka::{self, cyclic_parts};
-use crate::model::condition::{Cond, Expr, Node, Var};
-use crate::model::system::{PointKind, System};
+use super::graph::cyclic_parts;
+use super::moka::{self, Acceptance};
+use crate::model::condition::{Cond, Expr, Int, Node, Var};
+use crate::model::logic::Fairness;
+use crate::model::system::{Fresh, PointKind, System};
 pub use descent::{Descent, Fault, Lemma, RankFailure};
 
 /// All ways from one cut to the next.
@@ -29,6 +33,31 @@ pub struct Cycles<'s> {
     pub variables: BTreeSet<Var>,
     /// What is taken to hold whenever a run is at a cut with the given node.
     pub assumed: Vec<(Node, Cond)>,
+    /// Only the runs count that are fair by all of these.
+    pub constraints: Vec<Constraint>,
+}
+
+/// A constraint of fairness, or the acceptance of an automaton, on whole segments.
+#[derive(Default)]
+pub struct Constraint {
+    /// With the definitions of the segment: some state on the way meets the goal.
+    pub meets_goal: FxHashMap<Segment, Cond>,
+    /// Likewise: no state on the way meets the premise.
+    pub avoids_premise: FxHashMap<Segment, Cond>,
+    /// The goal and the negated premise, at each place.
+    conditions: Vec<[Cond; 2]>,
+}
+
+impl Constraint {
+    fn all(Acceptance { accepting, fairness }: &Acceptance, flow: &Flow) -> Vec<Constraint> {
+        let accepts = accepting.iter().map(|accepts| [Cond::constant(*accepts), Cond::False]);
+        let at_places = |it: &Fairness| {
+            let at = |place: &Place| [it.goal.at(place.node), it.premise.at(place.node).negated()];
+            flow.places.iter().map(at).collect()
+        };
+        let all = [accepts.collect()].into_iter().chain(fairness.iter().map(at_places));
+        all.map(|conditions| Constraint { conditions, ..Constraint::default() }).collect()
+    }
 }
 
 impl<'s> Cycles<'s> {
@@ -38,6 +67,7 @@ impl<'s> Cycles<'s> {
         system: &'s System,
         vertices: Vec<(Node, Cond)>,
         arcs: &[moka::Arc],
+        acceptance: Option<&Acceptance>,
         mut observed: BTreeSet<Var>,
     ) -> Cycles<'s> {
         let place = |(node, known)| Place::new(node, known, false);
@@ -52,12 +82,38 @@ impl<'s> Cycles<'s> {
             edge: arc.edge,
         });
         let mut flow = Flow::new(system, places, arcs.collect());
+        let mut constraints = acceptance.map_or(Vec::new(), |it| Constraint::all(it, &flow));
+        for (place, conds) in constraints.iter().flat_map(|it| it.conditions.iter().enumerate()) {
+            flow.observe(system, place, conds.iter().flat_map(Cond::vars));
+        }
         let cuts: Vec<PlaceId> = flow.cuts().collect();
         observed.extend(cuts.iter().flat_map(|cut| &flow.places[*cut].live));
         cuts.iter().for_each(|cut| flow.observe(system, *cut, observed.iter().copied()));
-        let regions =
-            cuts.iter().map(|cut| (*cut, Region::from_cut(system, &flow, *cut))).collect();
-        Cycles { system, flow, regions, variables: observed, assumed: Vec::new() }
+        let mut regions = BTreeMap::new();
+        for from in cuts {
+            let (source, fresh) = ((from, Visit::source(Cond::True)), &mut Fresh::new(system));
+            let mut region = Region::new(system, &flow, [source], fresh);
+            for Constraint { meets_goal, avoids_premise, conditions } in &mut constraints {
+                for (side, found) in [meets_goal, avoids_premise].into_iter().enumerate() {
+                    let exits =
+                        region.passing(&flow, |at| conditions[at][side].clone(), side == 1, fresh);
+                    found.extend(exits.into_iter().map(|(to, cond)| (Segment { from, to }, cond)));
+                }
+            }
+            regions.insert(from, region);
+        }
+        Cycles { system, flow, regions, variables: observed, assumed: Vec::new(), constraints }
+    }
+
+    /// The conditions of fairness in the states on the way that a model of the segment takes.
+    pub fn fairness_along(&self, segment: Segment, model: &[Int]) -> Vec<Cond> {
+        let inside = self.regions[&segment.from].inside.iter();
+        let passed = inside.filter(|(_, visit)| visit.reached.holds_for(model));
+        let conditions = |(place, visit): (&PlaceId, &Visit)| {
+            let all = self.constraints.iter().flat_map(|it| &it.conditions[*place]);
+            all.map(|cond| visit.values.cond(cond)).collect::<Vec<_>>()
+        };
+        passed.flat_map(conditions).collect()
     }
 
     pub fn segments(&self) -> impl Iterator<Item = Segment> {

@@ -1,6 +1,6 @@
 //! Fixpoints that depend on each other, and independent formulas that bound them.
 //!
-//! `AG`, `AF`, `AU` and a star are fixpoints too.
+//! `AG`, `AF`, `AU`, a star and an automaton are fixpoints too.
 
 use std::collections::BTreeSet;
 
@@ -24,6 +24,10 @@ impl Formula {
     /// Whether no fixpoint has a free variable.
     pub fn is_independent(&self) -> bool {
         !self.uses().is_dependent
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.uses().free.is_empty()
     }
 
     pub(super) fn mentions(&self, variable: &str) -> bool {
@@ -54,6 +58,9 @@ impl Formula {
                     |so_far: Formula, _| body.with(name, &so_far).strengthened().filter(fits);
                 (0..UNFOLDINGS).try_fold(Formula::Atom(Cond::False), unfold)
             }
+            Formula::SomeRun(_, automaton) => {
+                automaton.only_label()?.strengthened()?.weakly_fair_globally(&automaton.fairness)
+            }
             _ => {
                 let mut fits = true;
                 let whole = self.map_operands(&mut |part| {
@@ -66,12 +73,16 @@ impl Formula {
         }
     }
 
-    /// A formula of the paper's logics that this closed one implies. So a run that refutes that one
+    /// A universal formula that this closed one implies. So a run that refutes that one
     /// refutes this.
     pub fn weakened(&self) -> Formula {
-        match matches!(self, Formula::Diamond(..)) || self.is_depended_on() {
+        if self.is_universal() { self.clone() } else { self.universal_part() }
+    }
+
+    fn universal_part(&self) -> Formula {
+        match matches!(self, Formula::Diamond(..) | Formula::SomeRun(..)) || self.is_depended_on() {
             true => Formula::Atom(Cond::True),
-            false => self.map_operands(&mut Formula::weakened),
+            false => self.map_operands(&mut Formula::universal_part),
         }
     }
 
@@ -107,6 +118,7 @@ impl Formula {
                 true
             }
             Formula::Finally(_) | Formula::Globally(_) | Formula::Until(..) => true,
+            Formula::NoRun(_) | Formula::SomeRun(..) => true,
             Formula::After(path, _) => path.has_star(),
             _ => false,
         };

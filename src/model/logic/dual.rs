@@ -1,6 +1,7 @@
 //! Existential operators. Each is the dual of a universal one, and is spelled out with `<>`.
 
-use super::{Formula, Path};
+use super::{Automaton, Formula, Path};
+use crate::model::condition::Cond;
 
 /// The most operators and operands of a formula in which parts have been copied.
 pub const LARGEST_EXPANSION: usize = 5_000;
@@ -67,6 +68,12 @@ impl Formula {
             Formula::Globally(inner) => inner.negated()?.some_until(None),
             Formula::Until(hold, goal) => goal.negated()?.some_globally(Some(hold.negated()?)),
             Formula::After(path, inner) => inner.negated()?.some_after(path)?,
+            Formula::NoRun(automaton) => {
+                Formula::SomeRun(0, automaton.relabelled(Formula::negated)?)
+            }
+            Formula::SomeRun(_, automaton) => {
+                Formula::NoRun(automaton.relabelled(Formula::negated)?)
+            }
             Formula::Var(_) => self.clone(),
             Formula::Mu(name, body) => match body.negated()? {
                 Formula::And(now, later) if !now.mentions(name) && later.is_next_call(name) => {
@@ -87,20 +94,50 @@ impl Formula {
         matches!(self, Formula::Next(inner) if matches!(&**inner, Formula::Var(name) if name == variable))
     }
 
-    /// The formula with its `<>` numbered from 1, in the order in which they end.
+    /// The formula with its existential operators numbered from 1, in the order in which they end.
     pub fn numbered(&self) -> Formula {
-        let mut count = 0;
-        self.replace_diamonds(&mut |_, operand| {
-            count += 1;
-            Formula::Diamond(count, operand.into())
-        })
+        self.numbered_after(&mut 0)
     }
 
-    /// Replaces each `<>`, inner ones first, by what `by` makes of its number and its operand.
-    pub fn replace_diamonds(&self, by: &mut dyn FnMut(usize, Formula) -> Formula) -> Formula {
-        match self.map_operands(&mut |part| part.replace_diamonds(by)) {
-            Formula::Diamond(number, operand) => by(number, (*operand).clone()),
+    fn numbered_after(&self, count: &mut usize) -> Formula {
+        let mut whole = self.map_operands(&mut |part| part.numbered_after(count));
+        let (number, choices) = match &mut whole {
+            Formula::Diamond(number, _) => (number, 1),
+            Formula::SomeRun(number, automaton) => (number, automaton.goals().len()),
+            _ => return whole,
+        };
+        (*number, *count) = (*count + 1, *count + choices);
+        whole
+    }
+
+    /// Replaces each `<>`, inner ones first, by what `along` makes of its number and its operand.
+    /// That must say that there are such steps, which depend on the number and the state alone, and
+    /// that all of them lead to the operand. Then the result implies the formula.
+    pub fn replace_diamonds(&self, along: &mut dyn FnMut(usize, Formula) -> Formula) -> Formula {
+        match self.map_operands(&mut |part| part.replace_diamonds(along)) {
+            Formula::Diamond(number, operand) => along(number, (*operand).clone()),
+            Formula::SomeRun(first, automaton) => steered(first, &automaton, along),
             other => other,
         }
     }
+}
+
+/// A fair `EG f` by one choice for each goal. No choice leaves the states with `f`, and from all of
+/// those each comes to its goal. A run that follows one choice after the other is then fair.
+fn steered(
+    first: usize,
+    automaton: &Automaton,
+    along: &mut dyn FnMut(usize, Formula) -> Formula,
+) -> Formula {
+    let Some(label) =
+        automaton.only_label().filter(|it| it.is_closed() && automaton.is_weakly_fair())
+    else {
+        return Formula::Atom(Cond::False);
+    };
+    let (mut body, itself) = (label.clone(), || Formula::Var("X".into()));
+    for (number, goal) in (first..).zip(automaton.goals()) {
+        let arrives = Formula::Atom(goal).or(along(number, itself()));
+        body = body.and(along(number, itself())).and(Formula::Mu("X".into(), arrives.into()));
+    }
+    Formula::Nu("X".into(), body.into())
 }

@@ -1,15 +1,19 @@
 //! Formulas of CTL, the μ-calculus and PDL, with negations pushed inward. Those without `<>` are the
-//! paper's: section 2.2 and the appendix on PDL.
+//! paper's: section 2.2 and the appendix on PDL. LTL and fairness add one operator and its dual.
 
+mod automaton;
 mod dependence;
 mod dual;
 mod equations;
+mod tableau;
 
 use std::sync::Arc;
 
 use super::condition::Cond;
+pub use automaton::{Automaton, Fairness, Transition};
 pub use dual::LARGEST_EXPANSION;
-pub use equations::{Equation, EquationId, Equations};
+pub use equations::{Equation, EquationId, Equations, FairEquations};
+pub use tableau::{MOST_TRANSITIONS, Tableau};
 
 /// A formula in negation normal form, in the order in which it was written and not simplified.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +40,10 @@ pub enum Formula {
     Nu(String, Arc<Formula>),
     /// `[r] f`.
     After(Path, Arc<Formula>),
+    /// The automaton accepts no run from here.
+    NoRun(Arc<Automaton>),
+    /// It accepts some run. The number is that of the first of its choices.
+    SomeRun(usize, Arc<Automaton>),
 }
 
 /// A program of PDL. `r^3` is spelled out as a sequence, and `r^0` is the empty one.
@@ -61,13 +69,16 @@ impl Formula {
         }
     }
 
-    /// How many `<>` it has.
+    /// How many existential operators it has, each of which takes choices of its own.
     pub fn diamonds(&self) -> usize {
-        let own = usize::from(matches!(self, Formula::Diamond(..)));
+        let own = match self {
+            Formula::SomeRun(_, automaton) => automaton.goals().len(),
+            other => usize::from(matches!(other, Formula::Diamond(..))),
+        };
         own + self.operands().into_iter().map(Formula::diamonds).sum::<usize>()
     }
 
-    /// Whether it is of the paper's logics: with no `<>`, and no fixpoint that depends on another.
+    /// Whether it has no existential operator, and no fixpoint that depends on another.
     pub fn is_universal(&self) -> bool {
         self.diamonds() == 0 && self.is_independent()
     }
@@ -78,7 +89,13 @@ impl Formula {
 
     fn map_operands(&self, map: &mut dyn FnMut(&Formula) -> Formula) -> Formula {
         let mut part = |part: &Formula| Arc::new(map(part));
+        let mut labels = |automaton: &Automaton| {
+            let relabelled = automaton.relabelled(|label| Some(Arc::unwrap_or_clone(part(label))));
+            relabelled.expect("each label has an image")
+        };
         match self {
+            Formula::NoRun(automaton) => Formula::NoRun(labels(automaton)),
+            Formula::SomeRun(number, automaton) => Formula::SomeRun(*number, labels(automaton)),
             Formula::Atom(_) | Formula::Var(_) => self.clone(),
             Formula::And(left, right) => Formula::And(part(left), part(right)),
             Formula::Or(left, right) => Formula::Or(part(left), part(right)),
@@ -106,6 +123,9 @@ impl Formula {
             | Formula::Mu(_, inner)
             | Formula::Nu(_, inner) => vec![inner],
             Formula::After(path, inner) => [path.tests(), vec![inner]].concat(),
+            Formula::NoRun(automaton) | Formula::SomeRun(_, automaton) => {
+                automaton.transitions.iter().map(|transition| &transition.label).collect()
+            }
         }
     }
 }

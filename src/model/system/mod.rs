@@ -122,15 +122,19 @@ impl System {
 
     /// Keeps the initial states that satisfy the condition.
     pub fn restrict(&mut self, cond: &Cond) {
-        let cond = cond.at(self.start);
-        self.init = match &self.init {
-            Cond::Among(state, initial) => {
+        self.init = self.initial_within(cond);
+    }
+
+    pub fn initial_within(&self, cond: &Cond) -> Cond {
+        match (&self.init, cond.at(self.start)) {
+            (all, Cond::True) => all.clone(),
+            (Cond::Among(state, initial), cond) => {
                 let satisfies = |state: &usize| cond.holds_for(&[Int::from(*state)]);
                 let states = initial.states.iter().copied().filter(satisfies).collect();
                 Cond::Among(state.clone(), StateSet { name: None, states }.into())
             }
-            declared => Cond::all([declared.clone(), cond]),
-        };
+            (declared, cond) => Cond::all([declared.clone(), cond]),
+        }
     }
 
     /// False only if every state has a successor. A step can be missing for an `assume`, or for a

@@ -213,7 +213,7 @@ impl Game<'_, '_> {
         }
         let mut check = |ranks: Vec<Rank>| {
             let observed = ranks.iter().flat_map(Rank::vars).collect();
-            let cycles = Cycles::new(oracle.system, places.clone(), &arcs, observed);
+            let cycles = Cycles::new(oracle.system, places.clone(), &arcs, None, observed);
             let descent = Descent::check(&cycles, &ranks, &mut oracle.solver);
             descent.is_complete().then_some((cycles, descent))
         };

@@ -128,7 +128,9 @@ impl Builder<'_, '_, '_> {
     ) -> Result<Assertion, Stop> {
         let program = self.program;
         match &program[id] {
-            Term::Every(_) => unreachable!("derivations are of universal formulas"),
+            Term::Every(_) | Term::Matrix(..) | Term::Runs(_) => {
+                unreachable!("derivations are of the paper's formulas")
+            }
             Term::One => Ok(pre.clone()),
             Term::Zero => Ok(Assertion::default()),
             Term::Basic(basic) => self.transfer(id, basic, pre, this),

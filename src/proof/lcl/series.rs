@@ -51,8 +51,8 @@ pub fn derivations(
         }
         domain.extend(added);
     }
-    let proved =
-        Analysis::run(&mut oracle, &program, &domain).is_ok_and(|run| run.proof().is_some());
+    let proved = Analysis::run(&mut oracle, &property.formula, &domain)
+        .is_ok_and(|run| run.proof().is_some());
     let equations = Equations::new(&property.formula);
     let violated =
         Counterexample::find(system, &equations, &explored, &mut oracle.solver).is_some();

@@ -18,7 +18,11 @@ Check it with `z3 FILE` or `cvc5 --incremental FILE`.
 /// `None` if no property has a certificate.
 pub fn render(report: &Report) -> Option<String> {
     let problem = report.problem.as_ref()?;
-    report.outcomes.iter().find_map(|outcome| of(outcome).ok())?;
+    problem
+        .properties
+        .iter()
+        .zip(&*report.outcomes)
+        .find_map(|(it, outcome)| of(it, outcome).ok())?;
     let system = &problem.system;
     let mut text =
         comment(&format!("A certificate of mokac for {}", report.sources.name(Sources::FILE)));
@@ -34,7 +38,7 @@ pub fn render(report: &Report) -> Option<String> {
     }
     for (property, outcome) in problem.properties.iter().zip(&*report.outcomes) {
         text += "\n";
-        match of(outcome) {
+        match of(property, outcome) {
             Ok(certificate) => {
                 text += &Script::new(&report.sources, system, property, certificate).write()
             }
@@ -47,22 +51,25 @@ pub fn render(report: &Report) -> Option<String> {
 /// A note for each property that has no certificate.
 pub fn omissions(problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
     let omission = |(property, outcome): (&Property, _)| {
-        let message =
-            format!("there is no certificate for `{}`: {}", property.text, of(outcome).err()?);
+        let message = format!(
+            "there is no certificate for `{}`: {}",
+            property.text,
+            of(property, outcome).err()?
+        );
         Some(Diagnostic::note().with_message(message))
     };
     problem.properties.iter().zip(outcomes).filter_map(omission).collect()
 }
 
 /// The certificate, or why there is none.
-fn of(outcome: &Outcome) -> Result<&Certificate, &'static str> {
+fn of<'a>(property: &Property, outcome: &'a Outcome) -> Result<&'a Certificate, &'static str> {
     match &outcome.conclusion {
         Conclusion::Violated(_) => Err("it is violated"),
         Conclusion::Unknown(_) => Err("it is not proved"),
         Conclusion::Holds(_) if outcome.enumeration.is_some() => {
             Err("the concrete engine proved it; try `--engine abstract`")
         }
-        Conclusion::Holds(_) if outcome.aim().is_some() => {
+        Conclusion::Holds(_) if outcome.aim().is_some() || property.formula.has_automaton() => {
             Err("certificates serve only the paper's universal formulas")
         }
         Conclusion::Holds(_) => outcome

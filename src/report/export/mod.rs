@@ -24,10 +24,16 @@ pub fn text(
     derive: impl Fn(usize) -> Option<Derivations>,
 ) -> Result<String, Box<Diagnostic>> {
     let (system, properties) = (&problem.system, problem.properties.iter());
-    let existential = problem.properties.iter().find(|it| !it.formula.is_universal());
+    let existential = problem
+        .properties
+        .iter()
+        .find(|it| !it.formula.is_universal() || it.formula.has_automaton());
     if let (Emit::Horn | Emit::Lcl, Some(property)) = (what, existential) {
         let label = property.span.map(|span| {
-            span.primary("this has an existential operator, or fixpoints that depend on each other")
+            span.primary(match property.formula.has_automaton() {
+                true => "this speaks of fair runs, or needs an automaton",
+                false => "this has an existential operator, or fixpoints that depend on each other",
+            })
         });
         let error = Diagnostic::error()
             .with_message("this output serves only the paper's universal formulas");

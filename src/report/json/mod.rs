@@ -105,8 +105,8 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
             _ => None,
         },
         precondition: (outcome.precondition.as_ref()).map(|found| schema::Precondition {
-            text: system.show(&found.cond),
-            exact: found.is_exact,
+            text: system.show(found.cond()),
+            exact: found.is_exact(),
         }),
         attempt: story.is_attempt().then(|| attempt(story)),
         ..verdict(property, outcome)

@@ -11,7 +11,7 @@ impl Story<'_> {
     /// Whether the choice must say which `<>` it is for.
     fn number_of(&self, choice: &Choice) -> Option<usize> {
         let is_only = self.outcome.aim() == Some(Aim::Property)
-            && self.property.formula.diamonds() == 1
+            && self.property.formula.strengthened().is_some_and(|it| it.diamonds() == 1)
             && self.property.formula.is_independent();
         choice.operator.filter(|number| !is_only || *number != 1)
     }
@@ -68,7 +68,7 @@ impl Story<'_> {
     /// On request: the precondition, and what has been proved of it.
     pub fn precondition(&self) -> Option<(String, &'static str)> {
         let found = self.outcome.precondition.as_ref()?;
-        let meaning = match (&found.cond, found.is_exact) {
+        let meaning = match (found.cond(), found.is_exact()) {
             (Cond::True, _) => "The property is proved for all initial states.",
             (Cond::False, true) => "The negation of the property is proved for all initial states.",
             (Cond::False, false) => "No initial state was found for which the property is proved.",
@@ -81,7 +81,7 @@ impl Story<'_> {
                  and may hold for others too."
             }
         };
-        Some((self.system.show(&found.cond), meaning))
+        Some((self.system.show(found.cond()), meaning))
     }
 
     /// The initial state for which the negation has been proved, if that is what shows a violation.

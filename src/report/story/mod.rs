@@ -137,6 +137,16 @@ impl<'a> Story<'a> {
                 has(&|term| matches!(term, Term::Every(_))),
                 "`∀next(r)` keeps a state if r keeps all its successors",
             ),
+            (
+                has(&|term| matches!(term, Term::Matrix(..))),
+                "`[..]*` repeats, from state to state of an automaton if there are several, and then only \
+                 the cycles count that meet what follows `fair`",
+            ),
+            (
+                has(&|term| matches!(term, Term::Runs(_))),
+                "`∃run[..]` keeps a state with a fair run that passes these filters for ever, and \
+                 `∀run[..]` one with no fair run that fails them for ever",
+            ),
             (has(&test), "`p?` keeps the states that satisfy p"),
             (basic(Basic::Loop), "`loop?` keeps a state that `add` has noted since `reset`"),
             (basic(Basic::Pop), "`pop` goes back to the state that `push` saved"),

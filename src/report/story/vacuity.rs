@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::model::condition::Names;
+use super::phrases;
+use crate::model::condition::{Names, Var};
 use crate::model::problem::{Problem, Property};
 use crate::model::source::{Diagnostic, Sources};
 use crate::search::outcome::{Outcome, Vacuity};
@@ -29,6 +30,16 @@ fn warning(
             let label = if problem.init_spans.len() > 1 { "no state satisfies all of these" } else { "no state satisfies this" };
             let labels = problem.init_spans.iter().map(|span| span.primary(label)).collect();
             ("there is no initial state".into(), labels, "so every property holds".into())
+        }
+        Vacuity::NoFairRun(start) => {
+            let values = start.iter().map(|it| phrases::values(system, it, (0..it.env.len()).map(Var)));
+            let which = values.map(|it| format!(" from the initial state `{it}`")).join("");
+            let label = if problem.fair_spans.len() > 1 { "no endless run meets all of these" } else { "no endless run meets this" };
+            (
+                format!("there is no fair run{which}"),
+                problem.fair_spans.iter().map(|span| span.primary(label)).collect(),
+                "so whatever is said of all fair runs holds there; a program that ends stays at `@e` for ever".into(),
+            )
         }
         Vacuity::Assumption(span) if !sources.text(span.source)[span.range()].starts_with("assume") => (
             "no run gets past this `rand`".into(),

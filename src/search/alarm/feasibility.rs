@@ -4,10 +4,9 @@
 //! counterexample to be real. At a join it follows a side that can meet them. If it gets to the
 //! initial states, the alarm is real. If no side can, precision was lost right there.
 
-use std::collections::VecDeque;
-
 use rustc_hash::FxHashSet;
 
+use super::cycle::{legs, nearest_first};
 use crate::kernel::abstraction::{Analysis, Fact, Oracle};
 use crate::kernel::moka::{Program, Scc, Term, TraceId, Value, Why};
 use crate::model::condition::{Cond, Expr, Node, Rel};
@@ -136,15 +135,37 @@ impl<'a, 's> Feasibility<'a, 's> {
         }
     }
 
-    /// Goes backward round the SCC, from the vertex to itself, by any arcs that meet the demands.
+    /// Goes backward round the SCC, from the vertex to itself, by way of the goals of fairness.
     fn go_round(&mut self, frame: &mut Frame, scc: &Scc, vertex: usize) -> Result<(), Refuted> {
-        let trace = &self.analysis.evaluation.trace;
-        let entering = nearest_first(scc, vertex);
-        let (mut at, mut turns, mut detours) = (vertex, 0, scc.entries.len() * self.turns);
+        let mut detours = scc.entries.len() * self.turns;
         frame.cyclic = true;
-        while turns < self.turns {
+        for _ in 0..self.turns {
+            for (from, to) in legs(scc, vertex) {
+                for (_, goal) in scc.goals.iter().filter(|(at, _)| *at == from) {
+                    self.demand(
+                        frame,
+                        &goal.at(self.analysis.lattice.node(scc.orbit.values[from])),
+                    );
+                }
+                self.go_back(frame, scc, (from, to), &mut detours)?;
+            }
+        }
+        frame.cyclic = false;
+        Ok(())
+    }
+
+    /// Goes backward from one vertex to another, by any arcs that meet the demands.
+    fn go_back(
+        &mut self,
+        frame: &mut Frame,
+        scc: &Scc,
+        (mut at, to): (usize, usize),
+        detours: &mut usize,
+    ) -> Result<(), Refuted> {
+        let (trace, entering) = (&self.analysis.evaluation.trace, nearest_first(scc, to));
+        loop {
             let entry = scc.entries[at];
-            let choices = &entering[at][..if detours > 0 { entering[at].len() } else { 1 }];
+            let choices = &entering[at][..if *detours > 0 { entering[at].len() } else { 1 }];
             if let Some(parent) = trace[entry].why.parents().find(|p| *p == scc.entries[choices[0]])
             {
                 self.undo(frame, entry, parent)?;
@@ -156,11 +177,11 @@ impl<'a, 's> Feasibility<'a, 's> {
             let Some(side) = sources.iter().position(|source| self.admits(source, frame)) else {
                 return Err(Refuted { entry, sources, demands: frame.demands.clone() });
             };
-            (at, detours) = (choices[side], detours - usize::from(side > 0));
-            turns += usize::from(at == vertex);
+            (at, *detours) = (choices[side], *detours - usize::from(side > 0));
+            if at == to {
+                return Ok(());
+            }
         }
-        frame.cyclic = false;
-        Ok(())
     }
 
     /// Turns the demands on `entry` into demands on its parent.
@@ -257,19 +278,4 @@ fn name_values(after: &Symbolic, fresh: &mut Fresh, definitions: &mut Vec<Cond>)
         (*var, name)
     };
     Symbolic { values: after.values.iter().map(name).collect() }
-}
-
-/// For each vertex of the SCC, the sources of its arcs, those nearest after `vertex` first.
-pub fn nearest_first(scc: &Scc, vertex: usize) -> Vec<Vec<usize>> {
-    let mut leaving = vec![Vec::new(); scc.entries.len()];
-    scc.orbit.arcs.iter().for_each(|arc| leaving[arc.from].push(arc.to));
-    let mut entering = vec![Vec::new(); scc.entries.len()];
-    let mut queue = VecDeque::from([vertex]);
-    while let Some(from) = queue.pop_front() {
-        for &to in &leaving[from] {
-            queue.extend((entering[to].is_empty() && to != vertex).then_some(to));
-            entering[to].push(from);
-        }
-    }
-    entering
 }

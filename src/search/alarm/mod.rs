@@ -1,6 +1,7 @@
 //! What the test of an alarm found: real steps, or the place where precision was lost and the
 //! backward repair for it.
 
+pub mod cycle;
 pub mod feasibility;
 mod rank_failure;
 mod trail;
@@ -17,7 +18,7 @@ use crate::model::condition::{Cond, Node, Var};
 use crate::model::limits::Timeout;
 use crate::model::refinement::Refinement;
 use crate::model::system::{EdgeId, Step};
-use feasibility::{Event, Feasibility, Refuted, nearest_first, test_of};
+use feasibility::{Event, Feasibility, Refuted, test_of};
 pub use trail::Trail;
 
 pub struct Diagnosis {
@@ -201,17 +202,12 @@ impl Feasibility<'_, '_> {
                     }
                     Why::Looped { scc, vertex, .. } => {
                         let scc = &trace.sccs[scc as usize];
-                        let entering = nearest_first(scc, vertex as usize);
-                        let earlier = |at: &usize| {
-                            Some(entering[*at][0]).filter(|from| *from != vertex as usize)
-                        };
-                        let step = |at: usize| match trace[scc.entries[at]].why {
+                        let step = |(at, _): (usize, usize)| match trace[scc.entries[at]].why {
                             Why::Step(_, edge) => Some(edge),
                             _ => None,
                         };
-                        alarm.cycle = std::iter::successors(Some(vertex as usize), earlier)
-                            .filter_map(step)
-                            .collect();
+                        let cycle = cycle::backward(scc, vertex as usize);
+                        alarm.cycle = cycle.into_iter().filter_map(step).collect();
                         alarm.cycle.reverse();
                     }
                     _ => {}

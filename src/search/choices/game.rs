@@ -1,98 +1,19 @@
 //! The formula as a game on some explored states. Its solution says which steps serve each `<>`.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, VecDeque};
+use std::collections::{BTreeMap, VecDeque};
 
-use dashu_int::ops::BitTest;
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashSet;
 
-use crate::kernel::counterexample::{Explored, Vertex};
-use crate::model::condition::{Int, Node};
+use super::arena::Arena;
+use crate::kernel::counterexample::Vertex;
+use crate::kernel::graph::{FairGraph, Mark};
+use crate::model::condition::Node;
 use crate::model::limits::{Deadline, Timeout};
-use crate::model::logic::{Equation, EquationId, Equations};
-use crate::model::system::{EdgeId, State, Step, System};
+use crate::model::logic::{Equation, EquationId, Equations, FairEquations};
+use crate::model::system::State;
 
-/// The most values that are tried for the `*` operands of one step.
-const MOST_INPUTS: usize = 64;
-const LARGEST_BITS: usize = 256;
 const LOST: u32 = u32::MAX;
-
-/// The states near some initial ones, which are the first vertices.
-pub struct Arena {
-    pub explored: Explored,
-    /// For each vertex: when its successors were listed, unless it lies on the frontier.
-    order: Vec<Option<usize>>,
-    predecessors: Vec<Vec<Vertex>>,
-    /// What the frontier hides matters little to the states that were expanded before this.
-    trusted: usize,
-}
-
-impl Arena {
-    /// Expands up to `limit` states, those first that take few steps and early `values`.
-    pub fn explore(
-        system: &System,
-        seeds: &[State],
-        values: &[Int],
-        limit: usize,
-        deadline: Deadline,
-    ) -> Result<Arena, Timeout> {
-        let (mut explored, mut order) = (Explored::default(), Vec::new());
-        let seeds = seeds.iter().map(|seed| explored.vertex(seed.clone()));
-        let mut queue: BinaryHeap<_> = seeds.enumerate().map(Reverse).collect();
-        let mut expanded = 0;
-        while expanded < limit
-            && let Some(Reverse((cost, from))) = queue.pop()
-        {
-            deadline.check()?;
-            let state = explored.state(from).clone();
-            if state.env.iter().any(|value| value.bit_len() > LARGEST_BITS) {
-                continue;
-            }
-            let known = explored.size();
-            for &edge in system.edges_of(&state).iter() {
-                for step in steps(system, &state, edge, values) {
-                    _ = explored.take(system, from, &step);
-                }
-            }
-            let found = (known..explored.size()).zip(cost + 1..);
-            queue.extend(found.map(|(to, cost)| Reverse((cost, to as Vertex))));
-            order.resize(explored.size(), None);
-            order[from as usize] = Some(expanded);
-            expanded += 1;
-        }
-        order.resize(explored.size(), None);
-        let mut predecessors = vec![Vec::new(); explored.size()];
-        for from in 0..explored.size() as Vertex {
-            explored
-                .successors(from)
-                .iter()
-                .for_each(|(to, _)| predecessors[*to as usize].push(from));
-        }
-        let trusted = if queue.is_empty() { expanded } else { expanded / 2 };
-        Ok(Arena { explored, order, predecessors, trusted })
-    }
-
-    fn successors(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {
-        self.explored.successors(vertex).iter().map(|(to, _)| *to)
-    }
-}
-
-/// The edge with small inputs, with the values of variables before and after it, and with `values`.
-fn steps(system: &System, state: &State, edge: EdgeId, values: &[Int]) -> Vec<Step> {
-    let count = system.graph[edge].inputs;
-    let plain = Step { edge, inputs: vec![Int::ZERO; count].into() };
-    if count == 0 {
-        return vec![plain];
-    }
-    let after = system.take(state, &plain).map(|after| after.env.to_vec()).unwrap_or_default();
-    let (small, others) = values.split_at(values.len().min(3));
-    let menu = small.iter().chain(state.env.iter()).chain(&after).chain(others).unique();
-    let most = (2..=MOST_INPUTS).take_while(|it| it.saturating_pow(count as u32) <= MOST_INPUTS);
-    let menu = menu.take(most.last().unwrap_or(2)).cloned().collect_vec();
-    let all = itertools::repeat_n(menu, count).multi_cartesian_product().take(MOST_INPUTS);
-    all.map(|inputs| Step { edge, inputs: inputs.into() }).collect()
-}
 
 /// For each equation and vertex: the steps that it takes to satisfy it, or `LOST`.
 type Distances = Vec<Vec<u32>>;
@@ -130,7 +51,24 @@ impl<'a> Game<'a> {
         let hoped: Distances = (0..equations.list.len()).map(start).collect();
         let mut game = Game { arena, equations, expected: hoped.clone(), hoped };
         let blocks = (0..equations.list.len()).into_group_map_by(|id| equations.block[*id]);
-        for (_, members) in blocks.into_iter().sorted() {
+        // The conditions of fairness are no operands, so they have no place in the order of blocks.
+        let is_temporal = |members: &[EquationId]| equations.condition(members[0]).is_none();
+        for (block, members) in
+            blocks.into_iter().sorted_by_key(|(block, it)| (is_temporal(it), *block))
+        {
+            let greatest = members
+                .iter()
+                .copied()
+                .find(|id| matches!(equations.list[*id], Equation::Greatest(_)));
+            if let Some(fairness) = equations.fair.get(&block) {
+                [true, false]
+                    .into_iter()
+                    .for_each(|hoping| game.solve_automaton(&members, fairness, hoping));
+                continue;
+            } else if let Some(outer) = greatest.filter(|id| equations.is_least(*id)) {
+                game.solve_fair_globally(outer, &members, deadline)?;
+                continue;
+            }
             game.solve_block(&members, true, deadline)?;
             if members.len() > 1 && !equations.is_least(members[0]) {
                 members.iter().for_each(|id| game.expected[*id] = game.hoped[*id].clone());
@@ -168,6 +106,79 @@ impl<'a> Game<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A block in which least fixpoints depend on the greatest one, `outer`. They start anew whenever
+    /// that has lost a state.
+    fn solve_fair_globally(
+        &mut self,
+        outer: EquationId,
+        members: &[EquationId],
+        deadline: Deadline,
+    ) -> Result<(), Timeout> {
+        let inner = members.iter().copied().filter(|id| *id != outer).collect_vec();
+        let body = self.equations.list[outer].operands()[0];
+        self.hoped[outer].fill(0);
+        loop {
+            inner.iter().for_each(|id| self.hoped[*id].fill(LOST));
+            self.solve_block(&inner, true, deadline)?;
+            let won =
+                self.hoped[body].iter().map(|it| if *it == LOST { LOST } else { 0 }).collect();
+            if won == self.hoped[outer] {
+                self.expected[outer] = won;
+                return self.solve_block(&inner, false, deadline);
+            }
+            self.hoped[outer] = won;
+        }
+    }
+
+    /// A block of an automaton is lost where a path leads to a fair cycle, or to a loss outside it.
+    fn solve_automaton(
+        &mut self,
+        members: &[EquationId],
+        fairness: &[FairEquations],
+        hoping: bool,
+    ) {
+        let (arena, equations) = (self.arena, self.equations);
+        let size = arena.explored.size();
+        let position = |id: &EquationId| members.binary_search(id).ok();
+        let (mut arcs, mut exits) = (Vec::new(), Vec::new());
+        for (from, (&id, vertex)) in iproduct!(members, 0..size as Vertex).enumerate() {
+            let equation = &equations.list[id];
+            let is_step = matches!(equation, Equation::Next(_));
+            let targets = if is_step { arena.successors(vertex).collect() } else { vec![vertex] };
+            let (inner, outer): (Vec<_>, Vec<_>) =
+                iproduct!(equation.operands(), targets).partition(|(it, _)| position(it).is_some());
+            let is_lost =
+                |(it, at): &(&EquationId, Vertex)| self.read(id, **it, *at, hoping) == LOST;
+            let is_hidden = is_step && arena.order[vertex as usize].is_none() && !hoping;
+            match equation {
+                Equation::Or(_) if !outer.iter().all(is_lost) => continue,
+                Equation::Or(_) => {}
+                _ => exits.extend((is_hidden || outer.iter().any(is_lost)).then_some(from)),
+            }
+            arcs.extend(
+                inner
+                    .iter()
+                    .filter_map(|(it, at)| Some((from, position(it)? * size + *at as usize))),
+            );
+        }
+        let mark = &|arc: usize, constraint: usize| {
+            let (id, vertex) = (members[arcs[arc].0 / size], (arcs[arc].0 % size) as Vertex);
+            let fails = |cond| self.read(id, cond, vertex, hoping) == LOST;
+            match fairness.get(constraint) {
+                Some(it) => {
+                    Mark { meets_goal: fails(it.not_goal), avoids_premise: fails(it.premise) }
+                }
+                None => Mark::accepting(matches!(equations.list[id], Equation::Least(_))),
+            }
+        };
+        let (vertices, constraints) = (members.len() * size, fairness.len() + 1);
+        let lost = FairGraph { vertices, arcs: &arcs, constraints, mark }.starts(exits);
+        let table = if hoping { &mut self.hoped } else { &mut self.expected };
+        for (id, lost) in members.iter().zip(lost.chunks(size.max(1))) {
+            table[*id] = lost.iter().map(|lost| if *lost { LOST } else { 0 }).collect();
+        }
     }
 
     fn value(&self, id: EquationId, vertex: Vertex, hoping: bool) -> u32 {

@@ -3,6 +3,7 @@
 //! Made independent and under choices, such a formula is a universal one, on which the loop of repair runs as ever. The
 //! property and its negation have their turns, with choices from a game that grows in each wave.
 
+mod arena;
 mod game;
 mod generalise;
 mod precondition;
@@ -28,10 +29,11 @@ use crate::model::options::{Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
 use crate::model::refinement::Choice;
 use crate::model::system::State;
-use game::{Arena, Game, Prospect};
+use arena::Arena;
+use game::{Game, Prospect};
 use generalise::Vocabulary;
 pub use precondition::precondition;
-use seeds::Seeds;
+pub use seeds::Seeds;
 
 /// The states that the first wave expands. Each later one has twice as many, and twice the work.
 const FIRST_STATES: usize = 2_000;
@@ -90,9 +92,9 @@ struct Chooser<'a> {
     options: &'a Options,
     publish: &'a dyn Fn(&Outcome),
     solver: Solver,
-    /// Independent formulas that imply the property, and its negation.
-    claim: Formula,
-    denial: Formula,
+    /// The games for the property, and for its negation.
+    claim: Equations,
+    denial: Equations,
     /// The attempts that need not be made again: those of this wave, and those that a run defeated.
     tried: Vec<(Attempt, Option<u32>)>,
     wave: u32,
@@ -107,13 +109,11 @@ impl<'a> Chooser<'a> {
         publish: &'a dyn Fn(&Outcome),
     ) -> Chooser<'a> {
         let solver = Solver::new(&problem.system, deadline);
-        let independent = |formula: Option<Formula>| {
-            formula
-                .and_then(|it| it.strengthened())
-                .map_or(Formula::Atom(Cond::False), |it| it.numbered())
+        let game = |formula: Option<Formula>| {
+            let independent = formula.and_then(|it| it.strengthened());
+            Equations::new(&independent.map_or(Formula::Atom(Cond::False), |it| it.numbered()))
         };
-        let (claim, denial) =
-            (independent(Some(property.formula.clone())), independent(property.formula.negated()));
+        let (claim, denial) = (game(Some(property.formula.clone())), game(property.denial()));
         Chooser {
             problem,
             property,
@@ -152,7 +152,7 @@ impl<'a> Chooser<'a> {
 
     fn search(&mut self, waves: u32) -> Result<Option<Outcome>, Timeout> {
         let system = &self.problem.system;
-        let (claim, denial) = (Equations::new(&self.claim), Equations::new(&self.denial));
+        let (claim, denial) = (self.claim.clone(), self.denial.clone());
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
         let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
         let mut retries = 0;
@@ -216,8 +216,8 @@ impl<'a> Chooser<'a> {
     fn refute(&mut self, choices: Vec<Choice>, start: &State) -> Option<Outcome> {
         let system = &self.problem.system;
         let verdict = |outcome: &Outcome| {
-            let Conclusion::Holds(proof) = outcome.conclusion else { return None };
-            let counterexample = Counterexample::by_negation(system, start, proof)?;
+            let Conclusion::Holds(proof) = &outcome.conclusion else { return None };
+            let counterexample = Counterexample::by_negation(start, proof.clone());
             Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
         };
         verdict(&self.attempt(Aim::Negation, choices, &system.exactly(start), &verdict))
@@ -240,13 +240,21 @@ impl<'a> Chooser<'a> {
         let mut problem = self.problem.clone();
         problem.system.restrict(within);
         let (formula, given) = match aim {
-            Aim::Negation => (&self.denial, &[][..]),
-            _ => (&self.claim, &problem.choices[..]),
+            Aim::Negation => (self.property.denial(), &[][..]),
+            _ => (Some(self.property.formula.clone()), &problem.choices[..]),
         };
-        let resolved =
-            resolve(&problem.system, &mut self.solver, formula, &[given, &choices].concat());
-        let Some(formula) = resolved else { return Outcome::default() };
-        let outcome = self.run(&problem, Resolution { aim, formula, choices }, verdict);
+        let all = [given, &choices].concat();
+        let resolved = formula.and_then(|it| resolve(&problem.system, &mut self.solver, &it, &all));
+        let Some(resolved) = resolved else { return Outcome::default() };
+        let lifted = |mut outcome: Outcome| {
+            if let Conclusion::Holds(proof) = &outcome.conclusion {
+                outcome.conclusion =
+                    resolved.lift(proof).map(Conclusion::Holds).unwrap_or_default();
+            }
+            outcome
+        };
+        let resolution = Resolution { aim, formula: resolved.formula().clone(), choices };
+        let outcome = lifted(self.run(&problem, resolution, &|it| verdict(&lifted(it.clone()))));
         let is_defeated = matches!(outcome.conclusion, Conclusion::Violated(_));
         self.tried.push((attempt, (!is_defeated).then_some(self.wave)));
         outcome

@@ -8,13 +8,12 @@ use super::generalise::Vocabulary;
 use super::seeds::Seeds;
 use super::{Chooser, RETRIES, choose};
 use crate::kernel::counterexample::Vertex;
-use crate::kernel::verdict::Conclusion;
+use crate::kernel::verdict::{Conclusion, Precondition};
 use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, Timeout};
-use crate::model::logic::Equations;
 use crate::model::options::{Detail, Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
-use crate::search::outcome::{Aim, Precondition};
+use crate::search::outcome::Aim;
 
 /// The initial states that are drawn at random, to tell candidates apart.
 const VARIATIONS: usize = 120;
@@ -31,7 +30,7 @@ pub fn precondition(
     let (engine, repair, detail) = (Engine::Abstract, Route::Auto, Detail::Verdicts);
     let options = Options { engine, repair, detail, certificate: false, ..options.clone() };
     let mut chooser = Chooser::new(problem, property, &options, deadline, &|_| {});
-    let mut best = Precondition { cond: Cond::False, is_exact: false };
+    let mut best = Precondition::default();
     publish(&best);
     // At the time limit, the best so far stands.
     _ = chooser.weaken_precondition(&mut best, publish);
@@ -45,7 +44,7 @@ impl Chooser<'_> {
         publish: &dyn Fn(&Precondition),
     ) -> Result<(), Timeout> {
         let system = &self.problem.system;
-        let (claim, denial) = (Equations::new(&self.claim), Equations::new(&self.denial));
+        let (claim, denial) = (self.claim.clone(), self.denial.clone());
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
         let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
         let mut retries = 0;
@@ -70,17 +69,20 @@ impl Chooser<'_> {
 
             let choices = those(&candidate, &pro)?;
             let mut last = self.attempt(Aim::Property, choices, &candidate, &|_| None);
-            if last.is_proof() {
+            if let Conclusion::Holds(proof) = &last.conclusion
+                && let Some(found) = Precondition::new(system, self.property, candidate, proof)
+            {
                 let is_weaker =
-                    self.solver.refutes([&system.init, &best.cond, &candidate.negated()]);
-                let parts = [best.cond.clone(), candidate.clone()];
-                best.cond = if is_weaker { candidate } else { Cond::any(parts) };
+                    self.solver.refutes([&system.init, best.cond(), &found.cond().negated()]);
+                *best = if is_weaker { found } else { best.clone().or(found) };
                 publish(best);
-                let rest = best.cond.negated();
+                let rest = best.cond().negated();
                 let choices = those(&rest, &con)?;
                 last = self.attempt(Aim::Negation, choices, &rest, &|_| None);
-                best.is_exact = last.is_proof();
-                if best.is_exact {
+                if let Conclusion::Holds(proof) = &last.conclusion {
+                    best.close(system, self.property, proof);
+                }
+                if best.is_exact() {
                     return Ok(());
                 }
             }

@@ -81,7 +81,7 @@ impl<'a> Knowledge<'a> {
 
     /// Runs the formula's MOKA program over the domain.
     pub fn interpret(&mut self, domain: &[Refinement]) -> Result<Analysis, Timeout> {
-        Analysis::run(&mut self.oracle, &self.program, domain)
+        Analysis::run(&mut self.oracle, &self.formula, domain)
     }
 
     /// A checked counterexample, if the explored states hold one.

@@ -7,12 +7,13 @@ pub mod snapshot;
 use std::sync::Arc;
 
 use crate::kernel::concrete::enumeration::Enumeration;
-use crate::kernel::verdict::Conclusion;
+use crate::kernel::verdict::{Conclusion, Precondition};
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::Premise;
 use crate::model::refinement::{Choice, Refinement};
 use crate::model::source::Span;
+use crate::model::system::State;
 use crate::proof::certificate::Certificate;
 pub use repair::{Origin, RankKind, Repair};
 pub use round::{Alarm, Loss, Operation, Round};
@@ -41,14 +42,6 @@ pub struct Outcome {
     pub unneeded: Option<Vec<usize>>,
 }
 
-/// The property is proved for the initial states that satisfy a condition.
-#[derive(Clone, Debug)]
-pub struct Precondition {
-    pub cond: Cond,
-    /// Whether its negation is proved for all others.
-    pub is_exact: bool,
-}
-
 /// The universal formula that stood for a property.
 #[derive(Debug)]
 pub struct Resolution {
@@ -72,6 +65,8 @@ pub enum Aim {
 #[derive(Clone, Debug)]
 pub enum Vacuity {
     NoInitialState,
+    /// No fair run begins in this initial state, or without one, in any.
+    NoFairRun(Option<State>),
     /// Runs get to this `assume`, and none past it.
     Assumption(Span),
     Premise(Premise),

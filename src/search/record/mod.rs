@@ -10,8 +10,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
-use super::alarm::feasibility::nearest_first;
-use super::alarm::{Diagnosis, Trail};
+use super::alarm::{Diagnosis, Trail, cycle};
 use super::outcome::snapshot::{Act, Gap, Moment, Snapshot, Table};
 use super::outcome::{Repair, Round};
 use crate::kernel::abstraction::{Analysis, Fact, readable};
@@ -194,11 +193,10 @@ impl Camera<'_> {
         lossy: Option<TraceId>,
         scope: TermId,
     ) -> Vec<Moment> {
-        let (trace, entering) = (&self.analysis.evaluation.trace, nearest_first(scc, vertex));
-        let earlier = |at: &usize| Some(entering[*at][0]).filter(|from| *from != vertex);
+        let trace = &self.analysis.evaluation.trace;
         let mut moments = Vec::new();
-        for at in std::iter::successors(Some(vertex), earlier) {
-            let (id, before) = (scc.entries[at], scc.entries[entering[at][0]]);
+        for (at, before) in cycle::backward(scc, vertex) {
+            let (id, before) = (scc.entries[at], scc.entries[before]);
             let act = match trace[id].why {
                 Why::Step(_, edge) => Act::Turn(edge),
                 _ if trace[id].value == trace[before].value && lossy != Some(id) => continue,

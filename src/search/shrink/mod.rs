@@ -88,7 +88,7 @@ impl Search<'_> {
             Formula::Globally(inner) => inner.is_state_condition(),
             _ => false,
         };
-        let wanted = self.options.certificate;
+        let wanted = self.options.certificate && !self.property.formula.has_automaton();
         if wanted && self.budget.is_some() {
             self.known.oracle.solver.renew();
         }

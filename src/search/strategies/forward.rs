@@ -12,7 +12,7 @@ pub struct Forward;
 
 impl Strategy for Forward {
     fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        if known.round >= MOST_ROUNDS {
+        if known.round >= MOST_ROUNDS || known.formula.has_automaton() {
             return None;
         }
         let explored = &mut known.explored;

@@ -8,7 +8,7 @@
 //! counterexample in a struck context leads along recorded calls to one in another, and so on for
 //! ever; but an endless run along recorded calls gets to a cycle, whose contexts have witnesses.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{ContextId, Phase};
 use crate::kernel::moka::interpreter::{History, Interpreter};
@@ -53,7 +53,7 @@ impl<D: Domain> Interpreter<'_, D> {
                 pass.calls.iter().filter_map(|(from, id)| Some((*from, *entered.get(id)?))),
             );
         }
-        let sccs = Scc::find(self.domain, &self.trace, &FxHashSet::default(), &links);
+        let sccs = Scc::find(self.domain, &self.trace, &FxHashMap::default(), &links, None);
         let places = self.keep_sccs(sccs);
         entered.into_iter().filter_map(|(id, entry)| Some((id, *places.get(&entry)?))).collect()
     }

@@ -163,7 +163,9 @@ impl Checker<'_> {
             }
         };
         match &self.program[id] {
-            Term::Every(_) => unreachable!("derivations are of universal formulas"),
+            Term::Every(_) | Term::Matrix(..) | Term::Runs(_) => {
+                unreachable!("derivations are of the paper's formulas")
+            }
             _ if set.is_empty() => Set::new(),
             Term::Zero => Set::new(),
             Term::One => set.clone(),

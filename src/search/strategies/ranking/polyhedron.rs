@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use dashu_int::ops::{Abs, DivEuclid};
 use rustc_hash::FxHashMap;
 
+use crate::kernel::graph::Mark;
 use crate::kernel::rank::{Cycles, Segment};
+use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Constraint, Expr, Int, Monomial, Op, Poly, Sign, Var};
 use crate::model::system::Fresh;
 
@@ -19,6 +21,8 @@ pub struct Polyhedron {
     pub after: End,
     /// The same steps, over the variables of the segment.
     pub cond: Cond,
+    /// What some of them do for each constraint of fairness.
+    pub marks: Vec<Mark>,
 }
 
 /// The states at one end of a polyhedron.
@@ -31,7 +35,13 @@ pub struct End {
 }
 
 impl Polyhedron {
-    pub fn around(cycles: &Cycles, segment: Segment, model: &[Int], pieces: &[Cond]) -> Polyhedron {
+    pub fn around(
+        cycles: &Cycles,
+        segment: Segment,
+        model: &[Int],
+        pieces: &[Cond],
+        solver: &mut Solver,
+    ) -> Polyhedron {
         let mut around = Around { model, ..Around::default() };
         let mut equations = Vec::new();
         for definition in cycles.definitions(segment) {
@@ -42,6 +52,7 @@ impl Polyhedron {
         }
         equations.into_iter().for_each(|equation| around.decide(equation));
         around.decide(&cycles.taken(segment));
+        cycles.fairness_along(segment, model).iter().for_each(|cond| around.decide(cond));
         let exit = &cycles.exit(segment).values;
         let [mut before, mut after] = [&Default::default(), exit].map(|values| {
             let piece = pieces.iter().map(|piece| values.cond(piece));
@@ -65,7 +76,16 @@ impl Polyhedron {
             let rest = constraints.iter().map(|poly| eliminate(poly).primitive());
             constraints = rest.filter(|poly| poly.degree() > 0).collect();
         }
-        Polyhedron { segment, constraints: Vec::from_iter(constraints), before, after, cond }
+        let mut may = |wanted: &Cond| {
+            let own = [&cycles.taken(segment), &cond, wanted];
+            *wanted != Cond::False && !solver.refutes(cycles.definitions(segment).iter().chain(own))
+        };
+        let marks = cycles.constraints.iter().map(|constraint| Mark {
+            meets_goal: may(&constraint.meets_goal[&segment]),
+            avoids_premise: may(&constraint.avoids_premise[&segment]),
+        });
+        let marks = marks.collect();
+        Polyhedron { segment, constraints: Vec::from_iter(constraints), before, after, cond, marks }
     }
 
     /// The condition that a run can take these steps for ever, each adding the same amounts. Then no
@@ -83,7 +103,8 @@ impl Polyhedron {
             }
             both
         };
-        let mut needs = vec![Cond::constant(self.segment.from == self.segment.to)];
+        let is_fair = self.marks.iter().all(|mark| mark.meets_goal || mark.avoids_premise);
+        let mut needs = vec![Cond::constant(self.segment.from == self.segment.to && is_fair)];
         needs.extend(
             self.constraints.iter().flat_map(&mut both).map(|poly| poly.is(Sign::NonNegative)),
         );

@@ -5,6 +5,7 @@
 
 use super::component::Finder;
 use super::polyhedron::Polyhedron;
+use crate::kernel::graph::FairGraph;
 use crate::kernel::rank::{Cycles, Descent};
 use crate::kernel::smt::{Answer, Farkas, Solver};
 use crate::model::condition::{Cond, Expr};
@@ -59,7 +60,7 @@ pub fn synthesise(
             let covers =
                 |known: &Polyhedron| known.segment == *segment && known.cond.holds_for(model);
             if !polyhedra.iter().any(covers) {
-                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces));
+                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces, solver));
             }
         }
         if polyhedra.len() == known {
@@ -78,7 +79,8 @@ fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec
                 if solver.check() != Answer::Sat {
                     break;
                 }
-                let polyhedron = Polyhedron::around(cycles, segment, &solver.model(), pieces);
+                let polyhedron =
+                    Polyhedron::around(cycles, segment, &solver.model(), pieces, solver);
                 solver.assert(&polyhedron.cond.negated());
                 polyhedra.push(polyhedron);
             }
@@ -96,8 +98,7 @@ fn rank_all(
 ) -> Option<Vec<(Rank, RankKind)>> {
     let cycles = finder.cycles;
     let all: Vec<&Polyhedron> = polyhedra.iter().collect();
-    let mut open: Vec<_> =
-        cycles.parts(&all, |p| p.segment).into_iter().map(|part| (part, None)).collect();
+    let mut open: Vec<_> = fair_parts(cycles, &all).into_iter().map(|part| (part, None)).collect();
     let mut ranks: Vec<(Rank, RankKind)> = Vec::new();
     while let Some((part, continued)) = open.pop() {
         let found = (1..=most_phases).find_map(|phases| finder.find(&part, phases))?;
@@ -117,10 +118,22 @@ fn rank_all(
         let left: Vec<_> =
             part.iter().zip(found.ranked).filter(|(_, ranked)| !ranked).map(|(p, _)| *p).collect();
         let mut own = Some(index);
-        for part in cycles.parts(&left, |p| p.segment) {
+        for part in fair_parts(cycles, &left) {
             let same_loop = part.iter().any(|p| cycles.node(p.segment.from) == rank.node);
             open.push((part, own.take_if(|_| same_loop)));
         }
     }
     Some(ranks)
+}
+
+/// The polyhedra that a fair run may take again and again, by strongly connected part.
+fn fair_parts<'p>(cycles: &Cycles, polyhedra: &[&'p Polyhedron]) -> Vec<Vec<&'p Polyhedron>> {
+    let arcs: Vec<_> = polyhedra.iter().map(|p| (p.segment.from, p.segment.to)).collect();
+    let graph = FairGraph {
+        vertices: cycles.flow.places.len(),
+        arcs: &arcs,
+        constraints: cycles.constraints.len(),
+        mark: &|arc, constraint| polyhedra[arc].marks[constraint],
+    };
+    graph.parts().iter().map(|part| part.iter().map(|at| polyhedra[*at]).collect()).collect()
 }

@@ -8,7 +8,7 @@ mod inner_loops;
 mod steer;
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -98,10 +98,17 @@ fn ways_back(
 ) -> Option<(RecurrentSet, Vec<State>)> {
     let state = |at: usize| known.explored.state(tail[at].0);
     let visits = (0..tail.len()).filter(|at| state(*at).node == node).collect_vec();
-    let visits = visits[visits.len() / 2..].iter().copied().step_by(period).collect_vec();
+    let is_fair = !known.equations.fair.is_empty();
+    let visits = &visits[visits.len() / 2..];
+    let visits = if is_fair { after_whole_rounds(known, tail, visits) } else { visits.to_vec() };
+    let visits = visits.into_iter().step_by(period).collect_vec();
     let mut ways: IndexMap<Vec<_>, Way> = IndexMap::new();
     for (&from, &to) in visits.iter().tuple_windows() {
         note_way(known, &mut ways, &tail[from..to], 0);
+    }
+    if is_fair {
+        ways.sort_by_key(|edges, _| edges.len());
+        ways.truncate(MOST_WAYS);
     }
     if ways.is_empty() || ways.len() > MOST_WAYS || ways.values().any(|way| way.len() > LONGEST_WAY)
     {
@@ -116,6 +123,25 @@ fn ways_back(
     };
     let draft = waiting(known, draft, &visits.iter().map(|at| tail[*at].0).collect_vec())?;
     Some((draft, visits.into_iter().map(|at| state(at).clone()).collect()))
+}
+
+/// Those of the visits between which every condition fails that does so between any of them. So each
+/// way meets the goals of fairness that the run meets.
+fn after_whole_rounds(known: &Knowledge, tail: &Tail, visits: &[usize]) -> Vec<usize> {
+    let failing = |(&from, &to): (&usize, &usize)| -> BTreeSet<EquationId> {
+        tail[from..to].iter().flat_map(|(at, step)| stride(known, *at, step).failing).collect()
+    };
+    let turns = visits.iter().tuple_windows().map(failing).collect_vec();
+    let all = turns.iter().flatten().unique().count();
+    let (mut kept, mut seen) = (Vec::from_iter(visits.first().copied()), BTreeSet::new());
+    for (turn, end) in turns.into_iter().zip(visits.iter().skip(1)) {
+        seen.extend(turn);
+        if seen.len() == all {
+            kept.push(*end);
+            seen.clear();
+        }
+    }
+    kept
 }
 
 /// Adds the way that the moves take to a loop. On a known way, only what fails both times is kept.
@@ -184,7 +210,7 @@ fn awaiting(known: &Knowledge, draft: &RecurrentSet) -> Option<RecurrentSet> {
         draft
     };
     let failing = |draft: &RecurrentSet| {
-        let least = |id: &usize| matches!(known.equations.list[*id], Equation::Least(_));
+        let least = |id: &usize| known.equations.waits(*id);
         draft
             .failures(&known.equations)
             .into_iter()

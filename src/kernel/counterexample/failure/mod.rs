@@ -8,6 +8,8 @@
 //! number of steps is assumed. For the `[] X` of a fixpoint that cannot count, the landing is enough:
 //! that claim serves only to show that `X` fails inside, which follows state by state from the last.
 
+mod fair;
+
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
@@ -17,11 +19,14 @@ use super::{Explored, Vertex};
 use crate::model::limits::work::{self, Work};
 use crate::model::logic::{Equation, EquationId, Equations};
 
+use fair::Tours;
+
 pub type Claim = u32;
 
 /// The claims that matter for the initial states, and which of them are true.
 pub struct Failures<'a> {
     equations: &'a Equations,
+    explored: &'a Explored,
     claims: IndexSet<(u32, Vertex), FxBuildHasher>,
     /// The premises of claim `c` are `premises[first[c]..first[c + 1]]`.
     first: Vec<usize>,
@@ -31,24 +36,27 @@ pub struct Failures<'a> {
     distance: Vec<Option<u32>>,
     /// For a true claim outside a least fixpoint, the premise that made it so.
     reason: Vec<Claim>,
+    tours: Tours,
 }
 
 impl<'a> Failures<'a> {
-    pub fn new(equations: &'a Equations, explored: &Explored) -> Failures<'a> {
+    pub fn new(equations: &'a Equations, explored: &'a Explored) -> Failures<'a> {
         let claims =
             explored.initial.iter().map(|vertex| (equations.root as u32, *vertex)).collect();
         let (first, premises, needs_all) = (vec![0], Vec::new(), Vec::new());
         let mut failures = Failures {
             equations,
+            explored,
             claims,
             first,
             premises,
             needs_all,
             distance: Vec::new(),
             reason: Vec::new(),
+            tours: Tours::default(),
         };
         while failures.needs_all.len() < failures.claims.len() {
-            failures.unfold(failures.needs_all.len() as Claim, explored);
+            failures.unfold(failures.needs_all.len() as Claim);
         }
         work::spend(Work::Claim, failures.claims.len());
         failures.solve();
@@ -56,18 +64,21 @@ impl<'a> Failures<'a> {
     }
 
     /// The true claim about an initial state that has the shortest evidence.
-    pub fn best_root(&self, explored: &Explored) -> Option<Claim> {
-        let roots = (0..explored.initial.len() as Claim).filter(|claim| self.is_true(*claim));
+    pub fn best_root(&self) -> Option<Claim> {
+        let roots = (0..self.explored.initial.len() as Claim).filter(|claim| self.is_true(*claim));
         roots.min_by_key(|claim| self.distance[*claim as usize])
     }
 
     pub fn subject(&self, claim: Claim) -> (EquationId, Vertex) {
-        let (equation, vertex) = self.claims[claim as usize];
+        let (equation, vertex) = self.claims[self.original(claim) as usize];
         (equation as EquationId, vertex)
     }
 
     /// The premises on which a true claim rests.
-    pub fn support(&self, claim: Claim) -> Vec<Claim> {
+    pub fn support(&mut self, claim: Claim) -> Vec<Claim> {
+        if self.equations.fair.contains_key(&self.block(claim)) {
+            return self.fair_support(claim);
+        }
         if self.needs_all[claim as usize] {
             return self.premises(claim).to_vec();
         }
@@ -95,9 +106,10 @@ impl<'a> Failures<'a> {
 
     /// Lists a claim's premises. State conditions among them are evaluated on the spot. A claim
     /// without premises is true if it needs all of them, and false if it needs one.
-    fn unfold(&mut self, claim: Claim, explored: &Explored) {
+    fn unfold(&mut self, claim: Claim) {
         let (id, vertex) = self.subject(claim);
-        let list = &self.equations.list;
+        let (list, explored) = (&self.equations.list, self.explored);
+        let is_fair = self.equations.fair.contains_key(&self.equations.block[id]);
         let decided = |id: &EquationId| match &list[*id] {
             Equation::State(cond) => Some(explored.refutes(vertex, cond)),
             _ => None,
@@ -109,11 +121,16 @@ impl<'a> Failures<'a> {
             _ if explored.recurrence(vertex, id).is_some() => true,
             Equation::State(_) => decided(&id) == Some(true),
             Equation::Next(inner) if explored.stretch(vertex).is_some() => {
-                rest_on(*inner, explored.successors(vertex)[0].0);
-                if !self.equations.is_plain_recursion(id) {
+                let counts = !self.equations.is_plain_recursion(id);
+                // Such a claim would rest on itself, and that cycle is no run's.
+                let is_shown = !(counts && is_fair);
+                if is_shown {
+                    rest_on(*inner, explored.successors(vertex)[0].0);
+                }
+                if is_shown && counts {
                     rest_on(*inner, vertex);
                 }
-                true
+                is_shown
             }
             Equation::Next(inner) => {
                 explored.successors(vertex).iter().for_each(|(to, _)| rest_on(*inner, *to));
@@ -151,6 +168,9 @@ impl<'a> Failures<'a> {
         let mut missing = vec![0; count];
         for (block, members) in blocks.iter().enumerate() {
             self.propagate(members, !self.equations.least[block], &users, &mut missing);
+            if let Some(fairness) = self.equations.fair.get(&block) {
+                self.keep_fair(members, fairness);
+            }
         }
     }
 

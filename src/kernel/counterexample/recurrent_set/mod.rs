@@ -5,8 +5,9 @@
 //! an inner loop to an inner loop must also lower their lexicographic rank. No run does so for ever,
 //! so it comes back to the outer set again and again.
 
+mod failure;
+
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Expr, Node, Rel};
@@ -150,35 +151,6 @@ impl RecurrentSet {
                     .is_some_and(|ways| solver.refutes(&RecurrentSet::escape(&sets, own, &ways)))
             })
     }
-
-    /// For each equation, whether it fails in all states of a valid set, by the textbook fixpoints.
-    pub fn failures(&self, equations: &Equations) -> Vec<bool> {
-        let ids = || 0..equations.list.len();
-        let loops = self.loops();
-        let mut table = Table {
-            recurrence: self,
-            equations,
-            in_set: vec![vec![false; ids().len()]; loops.len()],
-            strides: self.all_ways().map(|way| vec![vec![false; ids().len()]; way.len()]).collect(),
-        };
-        for (block, &least) in equations.least.iter().enumerate() {
-            let members: Vec<_> = ids().filter(|id| equations.block[*id] == block).collect();
-            // Failure is a greatest fixpoint where truth is a least one, so there it starts out true.
-            table.assume(0..1, &members, least);
-            loop {
-                // No run stays among the inner loops, so there a failure may rest on itself.
-                table.assume(1..loops.len(), &members, true);
-                table.follow_ways(&members, least);
-                while table.conclude(1..loops.len(), &members) {
-                    table.follow_ways(&members, least);
-                }
-                if !table.conclude(0..1, &members) {
-                    break;
-                }
-            }
-        }
-        table.in_set.swap_remove(0)
-    }
 }
 
 /// That some component is at least 0 and falls, and that none before it grows.
@@ -190,65 +162,4 @@ fn descends(before: &[Expr], after: &[Expr], values: &Symbolic) -> Cond {
         Cond::any([falls, Cond::all([is(Rel::Le), later])])
     });
     descent.tidy()
-}
-
-/// Where each equation is taken to fail.
-struct Table<'a> {
-    recurrence: &'a RecurrentSet,
-    equations: &'a Equations,
-    /// In all states of a loop's set.
-    in_set: Vec<Vec<bool>>,
-    /// In all states that take a stride of a way. The aside is the last way.
-    strides: Vec<Vec<Vec<bool>>>,
-}
-
-impl Table<'_> {
-    fn assume(&mut self, loops: Range<usize>, members: &[EquationId], fails: bool) {
-        itertools::iproduct!(loops, members).for_each(|(own, id)| self.in_set[own][*id] = fails);
-    }
-
-    /// Each state of a set takes the first stride of one of its ways. Tells whether this is news.
-    fn conclude(&mut self, loops: Range<usize>, members: &[EquationId]) -> bool {
-        let (all, mut changed) = (self.recurrence.loops(), false);
-        for (own, &id) in itertools::iproduct!(loops, members) {
-            let first = all[..own].iter().map(|(.., ways)| ways.len()).sum();
-            let fails = self.strides[first..][..all[own].2.len()].iter().all(|way| way[0][id]);
-            changed |= std::mem::replace(&mut self.in_set[own][id], fails) != fails;
-        }
-        changed
-    }
-
-    /// Solves the equations of a block on all strides, from what is taken to fail in the sets.
-    fn follow_ways(&mut self, members: &[EquationId], least: bool) {
-        for stride in self.strides.iter_mut().flatten() {
-            members.iter().for_each(|id| stride[*id] = least);
-        }
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (number, way) in self.recurrence.all_ways().enumerate() {
-                for (at, &id) in itertools::iproduct!((0..way.len()).rev(), members) {
-                    let here = &self.strides[number][at];
-                    let fails = match &self.equations.list[id] {
-                        Equation::State(_) => way[at].failing.contains(&id),
-                        Equation::Or(parts) => parts.iter().all(|part| here[*part]),
-                        Equation::Next(inner) => self.fails_after((number, way), at, *inner),
-                        other => other.operands().iter().any(|part| here[*part]),
-                    };
-                    changed |= std::mem::replace(&mut self.strides[number][at][id], fails) != fails;
-                }
-            }
-        }
-    }
-
-    /// Whether each state that takes the stride has a successor in which the equation fails.
-    fn fails_after(&self, (number, way): (usize, &Way), stride: usize, id: EquationId) -> bool {
-        let aside = self.strides.len() - 1;
-        let is_outer = stride == 0 && (number < self.recurrence.ways.len() || number == aside);
-        (is_outer && self.strides[aside].get(1).is_some_and(|next| next[id]))
-            || match self.strides[number].get(stride + 1) {
-                Some(next) => next[id],
-                // A way ends in a set, and the aside just ends.
-                None => number != aside && self.in_set[way[stride].to][id],
-            }
-    }
 }

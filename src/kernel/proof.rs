@@ -1,0 +1,75 @@
+//! That a formula holds in some initial states. Only the MOKA interpreter's ⊥ makes such a value.
+
+use std::sync::Arc;
+
+use super::moka::Evaluation;
+use crate::model::condition::Cond;
+use crate::model::logic::Formula;
+use crate::model::problem::Property;
+use crate::model::system::System;
+
+#[derive(Clone, Debug)]
+pub struct Proof {
+    pub(super) formula: Arc<Formula>,
+    /// What the states at the start satisfy for which it is proved.
+    pub(super) initial: Cond,
+}
+
+impl Proof {
+    /// The one way to a "holds". The evaluation is of the formula's program, from those states.
+    pub(super) fn of(evaluation: &Evaluation, formula: &Formula, initial: &Cond) -> Option<Proof> {
+        let proof = || Proof { formula: formula.clone().into(), initial: initial.clone() };
+        evaluation.result.is_empty().then(proof)
+    }
+
+    /// Whether it proves the property for the initial states of the system that satisfy `within`.
+    pub(super) fn proves(&self, system: &System, property: &Property, within: &Cond) -> bool {
+        *self.formula == property.formula && self.initial == system.initial_within(within)
+    }
+
+    /// Whether its formula implies the negation of the property.
+    pub(super) fn denies(&self, property: &Property) -> bool {
+        property.denial().as_ref() == Some(&self.formula)
+    }
+}
+
+/// The property is proved for the initial states that satisfy a condition.
+#[derive(Clone, Debug)]
+pub struct Precondition {
+    cond: Cond,
+    is_exact: bool,
+}
+
+impl Default for Precondition {
+    fn default() -> Precondition {
+        Precondition { cond: Cond::False, is_exact: false }
+    }
+}
+
+impl Precondition {
+    /// The condition, if the proof is one of the property where that holds.
+    pub fn new(system: &System, property: &Property, cond: Cond, proof: &Proof) -> Option<Self> {
+        let is_exact = cond == Cond::True;
+        proof.proves(system, property, &cond).then_some(Precondition { cond, is_exact })
+    }
+
+    /// The disjunction of two preconditions of one property.
+    pub fn or(self, other: Precondition) -> Precondition {
+        Precondition { cond: Cond::any([self.cond, other.cond]), is_exact: false }
+    }
+
+    /// Makes it exact, if the proof is one of the negation for all other initial states.
+    pub fn close(&mut self, system: &System, property: &Property, proof: &Proof) {
+        let others = system.initial_within(&self.cond.negated());
+        self.is_exact |= proof.denies(property) && proof.initial == others;
+    }
+
+    pub fn cond(&self) -> &Cond {
+        &self.cond
+    }
+
+    /// Whether the negation is proved for all other initial states.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+}
