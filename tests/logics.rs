@@ -64,11 +64,40 @@ fn a_run_still_shows_what_it_can() {
 }
 
 #[test]
+fn a_run_leads_to_the_state_from_which_there_is_no_way_back() {
+    let program = "#init x = 0\nwhile (*) { x := 1 - x }\nx := 7;\nwhile (true) { x := 15 - x }";
+    for engine in ["abstract", "concrete"] {
+        let result = &results(program, &["--prop", "AG EF x = 0", "--engine", engine])[0];
+        let states = result["counterexample"]["states"].as_array().unwrap();
+        // At node 2 the run has left the loop, and if `x` is still 0, that counts as a return.
+        let last = states.last().unwrap();
+        assert!(last["env"]["x"] == 7 || last["node"] == "2" && last["env"]["x"] == 1, "{result}");
+    }
+}
+
+#[test]
+fn a_run_that_is_fair_only_by_two_branches_takes_both() {
+    let program =
+        "#init x = 0\n#fair @a\n#fair @b\nwhile (true) { if (*) { a: skip } else { b: skip } }";
+    for engine in ["abstract", "concrete"] {
+        let found =
+            &results(program, &["--prop", "F x = 1", "--engine", engine])[0]["counterexample"];
+        let cycle =
+            &found["states"].as_array().unwrap()[found["loop"].as_u64().unwrap() as usize..];
+        assert!(
+            ["2", "3"].iter().all(|node| cycle.iter().any(|it| it["node"] == *node)),
+            "{found}"
+        );
+    }
+}
+
+#[test]
 fn preconditions_are_exact_on_the_whole_range_that_is_tried() {
     type Test = fn(i64) -> bool;
-    let cases: [(&str, &str, Test); 4] = [
+    let cases: [(&str, &str, Test); 5] = [
         ("while (x != 0) { x := x - 2 }", "AF @e", |x| x >= 0 && x % 2 == 0),
         ("while (x < 5) { x := x + 1 } assert(x = 5)", "AG !@error", |x| x <= 5),
+        (COUNTDOWN, "FG x = 0", |x| x >= 0),
         (COUNTDOWN, "EF x = 0", |x| x >= 0),
         (COUNTDOWN, "AG x > 0", |_| false),
     ];
@@ -118,17 +147,22 @@ fn a_name_hides_a_letter_of_ltl_except_in_spins_notation() {
     assert_eq!(verdict(program, &["--ltl", "G F F == 0"]), "holds");
     assert_eq!(verdict(program, &["--ltl", "[] (G - 1 < 0)"]), "violated");
     assert_eq!(verdict(program, &["--ltl", "□ ◇ F == 0"]), "holds");
-    assert_eq!(results(program, &["--prop", "◇ F = 0"])[0]["property"], "EX F = 0");
+    assert_eq!(results(program, &["--prop", "◇ F = 0"])[0]["property"], "<> F = 0");
     assert_eq!(results(program, &["--ltl", "[] <> (F == 0)"])[0]["property"], "G F F = 0");
 }
 
 #[test]
 fn what_cannot_be_served_is_refused() {
     assert!(refusal(COUNTDOWN, &["--prop", "G AF x = 0"]).contains("mixes LTL"));
-    assert!(refusal(COUNTDOWN, &["--prop", "FG x = 0"]).contains("not supported"));
+    let far_ahead = format!("F(x = 1 && {} x = 2)", "X ".repeat(20));
+    assert!(refusal(COUNTDOWN, &["--prop", &far_ahead]).contains("automaton"));
+    assert!(refusal(COUNTDOWN, &["--prop", "F @e", "--fair", "@s, @e, @1"]).contains("fairness"));
     assert!(refusal(COUNTDOWN, &["--prop", "<(next + next)^40> x = 0"]).contains("too large"));
     assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--choice", "s"]).contains("no choice"));
     for output in ["horn", "lcl"] {
         assert!(refusal(COUNTDOWN, &["--prop", "EX true", "--emit", output]).contains("universal"));
+        assert!(
+            refusal(COUNTDOWN, &["--prop", "FG x = 0", "--emit", output]).contains("universal")
+        );
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::moka::Evaluation;
-use crate::model::condition::Cond;
+use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::Property;
 use crate::model::system::System;
@@ -11,20 +11,29 @@ use crate::model::system::System;
 #[derive(Clone, Debug)]
 pub struct Proof {
     pub(super) formula: Arc<Formula>,
-    /// What the states at the start satisfy for which it is proved.
+    /// It is proved for the states at this node that satisfy `initial`.
+    pub(super) start: Node,
     pub(super) initial: Cond,
 }
 
 impl Proof {
     /// The one way to a "holds". The evaluation is of the formula's program, from those states.
-    pub(super) fn of(evaluation: &Evaluation, formula: &Formula, initial: &Cond) -> Option<Proof> {
-        let proof = || Proof { formula: formula.clone().into(), initial: initial.clone() };
+    pub(super) fn of(
+        evaluation: &Evaluation,
+        formula: &Formula,
+        (start, initial): (Node, &Cond),
+    ) -> Option<Proof> {
+        let proof = || Proof { formula: formula.clone().into(), start, initial: initial.clone() };
         evaluation.result.is_empty().then(proof)
     }
 
     /// Whether it proves the property for the initial states of the system that satisfy `within`.
     pub(super) fn proves(&self, system: &System, property: &Property, within: &Cond) -> bool {
-        *self.formula == property.formula && self.initial == system.initial_within(within)
+        *self.formula == property.formula && self.is_for(system, within)
+    }
+
+    fn is_for(&self, system: &System, within: &Cond) -> bool {
+        self.start == system.start && self.initial == system.initial_within(within)
     }
 
     /// Whether its formula implies the negation of the property.
@@ -60,8 +69,7 @@ impl Precondition {
 
     /// Makes it exact, if the proof is one of the negation for all other initial states.
     pub fn close(&mut self, system: &System, property: &Property, proof: &Proof) {
-        let others = system.initial_within(&self.cond.negated());
-        self.is_exact |= proof.denies(property) && proof.initial == others;
+        self.is_exact |= proof.denies(property) && proof.is_for(system, &self.cond.negated());
     }
 
     pub fn cond(&self) -> &Cond {

@@ -4,7 +4,7 @@ use super::choices::Seeds;
 use super::outcome::Vacuity;
 use super::strategies::Plan;
 use super::{Ending, Search, vacuity};
-use crate::kernel::concrete::{self, enumeration::Enumeration};
+use crate::kernel::concrete::{self, Finding, enumeration::Enumeration};
 use crate::kernel::smt::Solver;
 use crate::kernel::verdict::Conclusion;
 use crate::model::condition::Cond;
@@ -20,15 +20,6 @@ const MOST_STATES: usize = 4;
 pub fn missing(problem: &Problem, options: &Options, deadline: Deadline) -> Option<Vacuity> {
     let (system, fairness) = (&problem.system, &problem.fairness);
     let deadline = Deadline::after(deadline.remaining().min(vacuity::LONGEST));
-    let some_run = Formula::Atom(Cond::True).fair_globally(fairness);
-    if let Some(finding) = concrete::check_small(system, &some_run, deadline) {
-        let Conclusion::Violated(counterexample) = finding.conclusion else { return None };
-        let is_all =
-            matches!(finding.enumeration, Enumeration::Done(it) if it.violating == it.initial);
-        return Some(Vacuity::NoFairRun(
-            (!is_all).then(|| counterexample.runs()[0].last().clone()),
-        ));
-    }
     let no_run = Property::implicit("", Formula::Atom(Cond::False).fair_finally(fairness));
     let (engine, detail) = (Engine::Abstract, Detail::Verdicts);
     let options = Options { engine, detail, ..options.clone() };
@@ -39,11 +30,18 @@ pub fn missing(problem: &Problem, options: &Options, deadline: Deadline) -> Opti
         search.plan = Plan::brief();
         matches!(search.run(), Ok(Ending::Proved(..)))
     };
-    let goals: Vec<Cond> = fairness.iter().map(|it| it.goal.at(system.start)).collect();
-    let seeds = Seeds::new(system, &mut Solver::new(system, deadline), &goals, 0).states;
-    if !seeds.is_empty() && is_proved(&Cond::True) {
-        return Some(Vacuity::NoFairRun(None));
-    }
-    let found = seeds.into_iter().take(MOST_STATES).find(|it| is_proved(&system.exactly(it)))?;
-    Some(Vacuity::NoFairRun(Some(found)))
+    let some_run = Formula::Atom(Cond::True).fair_globally(fairness);
+    let (start, is_all) = match concrete::check_small(system, &some_run, deadline) {
+        Some(Finding { conclusion: Conclusion::Violated(found), enumeration, .. }) => (
+            found.runs()[0].last().clone(),
+            matches!(enumeration, Enumeration::Done(it) if it.violating == it.initial),
+        ),
+        Some(_) => return None,
+        None => {
+            let goals: Vec<Cond> = fairness.iter().map(|it| it.goal.at(system.start)).collect();
+            let seeds = Seeds::new(system, &mut Solver::new(system, deadline), &goals, 0).states;
+            (seeds.into_iter().take(MOST_STATES).find(|it| is_proved(&system.exactly(it)))?, false)
+        }
+    };
+    Some(Vacuity::NoFairRun(Some(start).filter(|_| !is_all && !is_proved(&Cond::True))))
 }

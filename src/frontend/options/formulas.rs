@@ -175,6 +175,7 @@ impl<'a> Translation<'a, '_> {
                 (*paths == Quantifier::All) != context.negated
             }
             Modality::Boxes(_) => !context.negated,
+            Modality::Diamond => context.negated,
             Modality::Linear(_) => true,
         };
         let next = |body: Formula| match is_universal {
@@ -195,6 +196,7 @@ impl<'a> Translation<'a, '_> {
                     (false, false) => body.fair_globally(fairness),
                 })
             }
+            Modality::Diamond => Ok(next(self.formula(body, context)?)),
             Modality::Boxes(count) => {
                 self.grow(*count, context)?;
                 let body = self.formula(body, context.deeper(count.saturating_sub(1)))?;

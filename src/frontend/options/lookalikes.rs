@@ -16,7 +16,7 @@ pub fn next_state(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
             Kind::Modal(Modality::Boxes(_), operator, _) => {
                 operators.push((operator, "always", "AG", "AX"))
             }
-            Kind::Modal(_, operator, _) if matches!(written(operator), "<>" | "◇") => {
+            Kind::Modal(Modality::Diamond, operator, _) => {
                 operators.push((operator, "eventually", "AF", "EX"));
             }
             _ => {}
@@ -35,12 +35,14 @@ pub fn narrow_operator(formula: &Term) -> Option<Diagnostic> {
         let Kind::Connect(sign, premise, conclusion) = &*part.kind else { return None };
         let Kind::Modal(modality, operator, body) = &*premise.kind else { return None };
         let is_bare = premise.span.start == operator.start;
-        let is_usual_premise = matches!(
-            modality,
-            Modality::Temporal(Quantifier::Some, _)
-                | Modality::Along(Quantifier::Some, _)
-                | Modality::Linear(Tense::Finally | Tense::Next)
-        );
+        let is_usual_premise =
+            matches!(
+                modality,
+                Modality::Temporal(Quantifier::Some, _)
+                    | Modality::Diamond
+                    | Modality::Along(Quantifier::Some, _)
+                    | Modality::Linear(Tense::Finally | Tense::Next)
+            ) || matches!(&*body.kind, Kind::Modal(Modality::Linear(Tense::Finally), ..));
         if !matches!(sign.connective, Connective::Implies) || !is_bare || is_usual_premise {
             return None;
         }

@@ -102,7 +102,7 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
                 if is_spin { Token::Linear(Tense::Globally) } else { Token::Box }
             }
             Token::Box if is_spin => Token::Linear(Tense::Globally),
-            Token::Relation(Rel::Ne) | Token::Temporal(_)
+            Token::Relation(Rel::Ne) | Token::Diamond
                 if is_spin && !after_operand && matches!(word, "<>" | "◇") =>
             {
                 Token::Linear(Tense::Finally)
@@ -120,9 +120,7 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             }
             _ if after_operand => token,
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
-            Token::Relation(Rel::Ne) if word == "<>" => {
-                Token::Temporal((Quantifier::Some, Tense::Next))
-            }
+            Token::Relation(Rel::Ne) if word == "<>" => Token::Diamond,
             Token::Name => match (ahead(1), ahead(2)) {
                 (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
                     Token::Quantifier(Quantifier::All)
@@ -216,7 +214,9 @@ fn begins_operand(token: Token, word: &str) -> bool {
     use Token::{
         At, Box, False, Minus, Name, Not, Number, OpenBrace, OpenBracket, OpenParen, True,
     };
-    matches!(token, Name | Number | True | False | Not | Minus | At | Token::Temporal(_))
-        || matches!(token, OpenParen | OpenBrace | OpenBracket | Box)
+    matches!(
+        token,
+        Name | Number | True | False | Not | Minus | At | Token::Temporal(_) | Token::Diamond
+    ) || matches!(token, OpenParen | OpenBrace | OpenBracket | Box)
         || word == "<>"
 }

@@ -162,6 +162,7 @@ impl Display for Modality {
             Modality::Linear(Tense::Next) => write!(out, "X"),
             Modality::Linear(Tense::Finally) => write!(out, "F"),
             Modality::Linear(Tense::Globally) => write!(out, "G"),
+            Modality::Diamond => write!(out, "<>"),
             Modality::Boxes(1) => write!(out, "[]"),
             Modality::Boxes(count) => write!(out, "[]^{count}"),
             Modality::Along(Quantifier::All, path) => write!(out, "[{path}]"),

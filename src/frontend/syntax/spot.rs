@@ -158,10 +158,10 @@ impl<'a> Spot<'a> {
     }
 
     pub fn begins_operand(&self, index: usize) -> bool {
-        use Token::{At, Box, False, Name, Not, Number, OpenParen, Temporal, True};
+        use Token::{At, Box, Diamond, False, Name, Not, Number, OpenParen, Temporal, True};
         matches!(
             self.token(index),
-            Some(Name | Number | True | False | OpenParen | Not | At | Temporal(_) | Box)
+            Some(Name | Number | True | False | OpenParen | Not | At | Temporal(_) | Box | Diamond)
         )
     }
 

@@ -57,6 +57,7 @@ pub enum Token {
     /// `X`, `F` or `G`.
     Linear(Tense),
     Box,
+    Diamond,
     /// A character that has no meaning, or a directive that is not first on its line.
     Stray,
     /// A string, which only an output statement takes.
@@ -219,7 +220,7 @@ const SYMBOLS: &[(&str, Token)] = &[
     ("≥", Token::Relation(Rel::Ge)),
     ("−", Token::Minus),
     ("□", Token::Box),
-    ("◇", Token::Temporal((Quantifier::Some, Tense::Next))),
+    ("◇", Token::Diamond),
 ];
 
 /// The token of a word that is reserved everywhere.

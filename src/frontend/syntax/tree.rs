@@ -194,6 +194,8 @@ pub enum Modality {
     Linear(Tense),
     /// `[]^n`.
     Boxes(usize),
+    /// `<>`. Unlike `EX`, it takes no notice of fairness.
+    Diamond,
     /// `[r]` or `<r>`.
     Along(Quantifier, PathTerm),
 }

@@ -35,7 +35,11 @@ impl Analysis {
         let initial = predicates.abstraction(system.start, &system.init)?;
         let evaluation =
             interpret(&encode(formula, Stars::Kept), &mut predicates, &initial, deadline)?;
-        Ok(Analysis { lattice, proof: Proof::of(&evaluation, formula, &system.init), evaluation })
+        Ok(Analysis {
+            lattice,
+            proof: Proof::of(&evaluation, formula, (system.start, &system.init)),
+            evaluation,
+        })
     }
 
     /// If the interpreter returned ⊥.

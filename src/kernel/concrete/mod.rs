@@ -12,6 +12,8 @@ mod taint;
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::counterexample::{Counterexample, Explored, Vertex};
 use super::moka::{Evaluation, Stars, Value, encode, interpret};
 use super::smt::Solver;
@@ -19,7 +21,7 @@ use super::verdict::{Conclusion, Proof, Reason};
 use crate::model::condition::Var;
 use crate::model::limits::{Deadline, work};
 use crate::model::logic::{Equations, Formula};
-use crate::model::system::System;
+use crate::model::system::{Step, System};
 use enumeration::{Counts, Enumeration, Excess, Size};
 use initial::{Representatives, initial_states};
 use states::States;
@@ -160,14 +162,26 @@ impl<'a> Engine<'a> {
         explored.initial.insert(start);
         let universal_part = Equations::new(&self.formula.weakened());
         let found = Counterexample::find(self.system, &universal_part, explored, solver);
-        let needs_proof = found.is_none() && !self.formula.is_universal();
-        let Some(negation) = needs_proof.then(|| self.formula.negated()).flatten() else {
+        if found.is_some() || self.formula.is_universal() {
             return Ok(found);
+        }
+        let later = match self.formula {
+            Formula::Globally(inner) => self.nearest_failure(inner, start).map(|it| (&**inner, it)),
+            _ => None,
         };
-        let evaluation = self.run(&negation, start..start + 1)?;
-        let start = self.states.explored.state(start);
-        let proof = Proof::of(&evaluation, &negation, &self.system.exactly(start));
-        Ok(proof.map(|proof| Counterexample::by_negation(start, proof)))
+        let (formula, (end, steps)) = later.unwrap_or((self.formula, (start, Vec::new())));
+        let Some(negation) = formula.negated() else { return Ok(None) };
+        let evaluation = self.run(&negation, end..end + 1)?;
+        let [start, end] = [start, end].map(|vertex| self.states.explored.state(vertex));
+        let proof = Proof::of(&evaluation, &negation, (end.node, &self.system.exactly(end)));
+        Ok(proof.and_then(|proof| Counterexample::by_negation(self.system, start, &steps, proof)))
+    }
+
+    /// The way to the nearest of the known states in which the formula fails.
+    fn nearest_failure(&mut self, formula: &Formula, from: Vertex) -> Option<(Vertex, Vec<Step>)> {
+        let failing = self.run(formula, 0..self.states.explored.size() as Vertex).ok()?.result;
+        let failing: FxHashSet<Vertex> = failing.iter().map(|item| item.value.0).collect();
+        self.states.explored.nearest(from, |vertex| failing.contains(&vertex))
     }
 
     fn decide(mut self) -> Result<Finding, Size> {
@@ -193,7 +207,7 @@ impl<'a> Engine<'a> {
             listed: listed.map(|vertex| explored.state(*vertex).clone()).collect(),
             ignored: self.representatives.into_keys().collect(),
         };
-        let proof = Proof::of(&evaluation, self.formula, &self.system.init);
+        let proof = Proof::of(&evaluation, self.formula, (self.system.start, &self.system.init));
         let conclusion = if let Some(proof) = proof {
             explored.initial.extend(0..self.initial as Vertex);
             Conclusion::Holds(proof)

@@ -1,6 +1,6 @@
 //! The part of the transition system that searches have walked through.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
 use super::{Acceleration, RecurrentSet};
@@ -95,6 +95,26 @@ impl Explored {
     ) -> Option<Vertex> {
         let first = self.start(system, system.state_in(system.start, model))?;
         steps.into_iter().try_fold(first, |at, step| self.take(system, at, &step).ok())
+    }
+
+    /// The nearest vertex that is wanted, and the steps that lead there. There must be no acceleration.
+    pub fn nearest(
+        &self,
+        from: Vertex,
+        is_wanted: impl Fn(Vertex) -> bool,
+    ) -> Option<(Vertex, Vec<Step>)> {
+        let mut found: IndexMap<Vertex, Option<(usize, &Step)>> = [(from, None)].into();
+        let mut index = 0;
+        while !is_wanted(*found.get_index(index)?.0) {
+            for (to, step) in self.successors(*found.get_index(index)?.0) {
+                found.entry(*to).or_insert(Some((index, step)));
+            }
+            index += 1;
+        }
+        let back = std::iter::successors(found[index], |(before, _)| found[*before]);
+        let mut steps: Vec<Step> = back.map(|(_, step)| step.clone()).collect();
+        steps.reverse();
+        Some((*found.get_index(index)?.0, steps))
     }
 
     pub fn vertex(&mut self, state: State) -> Vertex {

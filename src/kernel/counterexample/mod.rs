@@ -40,7 +40,7 @@ pub struct Counterexample {
 enum Ground {
     /// The formula fails on the runs.
     Runs(Arc<Formula>),
-    /// The one run is only an initial state, for which a negation has been proved.
+    /// A negation has been proved for the last state of the one run.
     Negation(Proof),
 }
 
@@ -109,11 +109,21 @@ impl Counterexample {
             .then_some(Counterexample { runs, ground: Ground::Runs(equations.formula.clone()) })
     }
 
-    /// A violation that no run shows, if the proof is one of the negation for the state `start`.
-    pub fn by_negation(start: &State, proof: Proof) -> Self {
-        let (states, moves) = (vec![start.clone()], Vec::new());
+    /// A violation that no run shows to its end. The proof is to be one of the negation for the state
+    /// `start`; or after some steps, of the negation of what follows `AG`.
+    pub fn by_negation(
+        system: &System,
+        start: &State,
+        steps: &[Step],
+        proof: Proof,
+    ) -> Option<Self> {
+        let mut states = vec![start.clone()];
+        for step in steps {
+            states.push(system.take(states.last()?, step).ok()?);
+        }
+        let moves = steps.iter().cloned().map(Move::Step).collect();
         let runs = vec![Run { origin: None, states, moves, ending: Ending::Stop }];
-        Counterexample { runs, ground: Ground::Negation(proof) }
+        Some(Counterexample { runs, ground: Ground::Negation(proof) })
     }
 
     pub fn is_by_negation(&self) -> bool {
@@ -122,12 +132,16 @@ impl Counterexample {
 
     /// Whether it shows that an initial state of the system violates the property.
     pub(super) fn refutes(&self, system: &System, property: &Property) -> bool {
-        let start = &self.runs[0].states[0];
-        system.is_initial(start)
+        let (run, last) = (&self.runs[0], self.runs[0].last());
+        let denies = |proof: &Proof| match &property.formula {
+            Formula::Globally(inner) if inner.negated().as_ref() == Some(&proof.formula) => true,
+            _ => run.moves.is_empty() && proof.denies(property),
+        };
+        system.is_initial(&run.states[0])
             && match &self.ground {
                 Ground::Runs(formula) => **formula == property.formula.weakened(),
                 Ground::Negation(proof) => {
-                    proof.denies(property) && start.satisfies(&proof.initial)
+                    denies(proof) && last.node == proof.start && last.satisfies(&proof.initial)
                 }
             }
     }

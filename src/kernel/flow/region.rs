@@ -168,13 +168,14 @@ impl Region {
     ) -> BTreeMap<PlaceId, Cond> {
         let mut so_far: BTreeMap<PlaceId, Cond> = BTreeMap::new();
         let before = |visit: &Visit, so_far: &BTreeMap<PlaceId, Cond>| {
-            let by = |it: &Arrival| {
-                Cond::all([it.taken.clone(), so_far[&flow.arcs[it.arc].from].clone()])
-            };
-            match visit.arrivals.is_empty() {
-                true => Cond::constant(always),
-                false => Cond::any(visit.arrivals.iter().map(by)),
+            // As in `arrivals`, a model takes the first arrival that it may.
+            let (mut ways, mut earlier) = (Vec::new(), Vec::new());
+            for Arrival { arc, taken, .. } in &visit.arrivals {
+                let own = [taken.clone(), so_far[&flow.arcs[*arc].from].clone()];
+                ways.push(Cond::all(earlier.iter().cloned().chain(own)));
+                earlier.push(taken.negated());
             }
+            if ways.is_empty() { Cond::constant(always) } else { Cond::any(ways) }
         };
         let in_order =
             |(place, _): &(&PlaceId, _)| (!flow.places[**place].cut, flow.order[**place]);
@@ -191,6 +192,26 @@ impl Region {
         self.exits.iter().map(|(exit, visit)| (*exit, before(visit, &so_far))).collect()
     }
 
+    /// The arrivals by which a model comes to an exit, the last first.
+    fn arrivals(&self, flow: &Flow, exit: PlaceId, model: &[Int]) -> Option<Vec<&Arrival>> {
+        let (mut way, mut visit) = (Vec::new(), self.exits.get(&exit)?);
+        loop {
+            let arrival = visit.arrivals.iter().find(|arrival| arrival.taken.holds_for(model))?;
+            way.push(arrival);
+            let from = flow.arcs[arrival.arc].from;
+            if flow.places[from].cut {
+                return Some(way);
+            }
+            visit = &self.inside[&from];
+        }
+    }
+
+    /// The places that a model passes before an exit.
+    pub fn visits(&self, flow: &Flow, exit: PlaceId, model: &[Int]) -> Vec<(PlaceId, &Visit)> {
+        let arrivals = self.arrivals(flow, exit, model).into_iter().flatten();
+        arrivals.map(|it| flow.arcs[it.arc].from).map(|at| (at, &self.inside[&at])).collect()
+    }
+
     /// The way that a model takes to an exit: its source, and its steps.
     pub fn way_to(
         &self,
@@ -198,18 +219,12 @@ impl Region {
         exit: PlaceId,
         model: &[Int],
     ) -> Option<(PlaceId, Vec<Step>)> {
-        let mut way = Vec::new();
-        let mut visit = self.exits.get(&exit)?;
-        loop {
-            let arrival = visit.arrivals.iter().find(|arrival| arrival.taken.holds_for(model))?;
-            let arc = &flow.arcs[arrival.arc];
+        let arrivals = self.arrivals(flow, exit, model)?;
+        let step = |arrival: &&Arrival| {
             let inputs = arrival.inputs.iter().map(|input| input.value_for(model)).collect();
-            way.extend(arc.edge.map(|edge| Step { edge, inputs }));
-            if flow.places[arc.from].cut {
-                way.reverse();
-                return Some((arc.from, way));
-            }
-            visit = &self.inside[&arc.from];
-        }
+            Some(Step { edge: flow.arcs[arrival.arc].edge?, inputs })
+        };
+        let steps = arrivals.iter().rev().filter_map(step).collect();
+        Some((flow.arcs[arrivals.last()?.arc].from, steps))
     }
 }

@@ -118,7 +118,8 @@ impl Encoder<'_> {
             return p.add(Term::Runs(Runs { automaton: automaton.clone(), guards, is_dual }));
         }
         let turn = |guard| {
-            let parts = vec![basic(p, Basic::Add), guard, basic(p, Basic::Next)];
+            let mut parts = vec![basic(p, Basic::Add), guard, basic(p, Basic::Next)];
+            parts.retain(|part| p[*part] != Term::One);
             p.add(Term::Seq(parts))
         };
         let star = Term::Matrix(automaton.clone(), guards.into_iter().map(turn).collect());

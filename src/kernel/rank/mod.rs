@@ -105,15 +105,17 @@ impl<'s> Cycles<'s> {
         Cycles { system, flow, regions, variables: observed, assumed: Vec::new(), constraints }
     }
 
-    /// The conditions of fairness in the states on the way that a model of the segment takes.
-    pub fn fairness_along(&self, segment: Segment, model: &[Int]) -> Vec<Cond> {
-        let inside = self.regions[&segment.from].inside.iter();
-        let passed = inside.filter(|(_, visit)| visit.reached.holds_for(model));
-        let conditions = |(place, visit): (&PlaceId, &Visit)| {
-            let all = self.constraints.iter().flat_map(|it| &it.conditions[*place]);
-            all.map(|cond| visit.values.cond(cond)).collect::<Vec<_>>()
+    /// For each constraint: its goal and its negated premise in each state on the way that a model of
+    /// the segment takes.
+    pub fn fairness_along(&self, segment: Segment, model: &[Int]) -> Vec<Vec<[Cond; 2]>> {
+        let along = |Constraint { conditions, .. }: &Constraint| {
+            let visits =
+                self.regions[&segment.from].visits(&self.flow, segment.to, model).into_iter();
+            visits
+                .map(|(at, visit)| conditions[at].each_ref().map(|it| visit.values.cond(it)))
+                .collect()
         };
-        passed.flat_map(conditions).collect()
+        self.constraints.iter().map(along).collect()
     }
 
     pub fn segments(&self) -> impl Iterator<Item = Segment> {

@@ -16,7 +16,7 @@ use crate::model::condition::Cond;
 
 /// The most transitions of an automaton, and the work that all of one formula's may take.
 pub const MOST_TRANSITIONS: usize = 2_000;
-const MOST_WORK: usize = 20_000_000;
+const MOST_WORK: usize = 10_000_000;
 
 type Set = BTreeSet<EquationId>;
 
@@ -50,9 +50,14 @@ impl Tableau {
         let mut transitions = Vec::new();
         for (from, (_, row)) in rows.iter().enumerate() {
             for (now, to) in row {
-                let label =
-                    Cond::any(now.iter().filter_map(|id| equations.condition(*id)).cloned());
-                transitions.push(Transition { from, label: Formula::Atom(label), to: *to });
+                let conditions = now.iter().filter_map(|id| equations.condition(*id));
+                let label = match Cond::any(conditions.cloned()) {
+                    Cond::Or(parts) => {
+                        parts.iter().cloned().map(Formula::Atom).reduce(Formula::or)?
+                    }
+                    one => Formula::Atom(one),
+                };
+                transitions.push(Transition { from, label, to: *to });
             }
         }
         let accepting = rows.iter().map(|(accepts, _)| *accepts).collect();
@@ -81,6 +86,7 @@ impl Tableau {
             };
             let cases = self.weakest(cases, is_weaker)?.into_iter();
             states.push(cases.map(|it| (it.clone(), sets.insert_full(it.later).0)).collect());
+            (sets.len() <= MOST_TRANSITIONS).then_some(())?;
         }
         Some(states)
     }

@@ -62,6 +62,10 @@ pub fn chapters(story: &Story) -> Vec<Chapter> {
         Conclusion::Violated(counterexample) if !counterexample.is_by_negation() => {
             chapters.extend(super::runs::chapters(story, counterexample))
         }
+        Conclusion::Violated(counterexample) if !counterexample.runs()[0].moves.is_empty() => {
+            chapters.insert(1, super::runs::way(story, counterexample));
+            chapters.push(verdict(story))
+        }
         _ => chapters.push(verdict(story)),
     }
     let last = chapters.last_mut().and_then(|chapter| chapter.slides.last_mut());

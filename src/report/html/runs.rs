@@ -42,6 +42,20 @@ pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> 
     chapters
 }
 
+/// The run to the state for which a negation has been proved.
+pub fn way(story: &Story, counterexample: &Counterexample) -> Chapter {
+    let observed = Equations::new(&story.property.formula).vars();
+    let mut chapter = View { story, runs: counterexample.runs(), observed }.chapter(0);
+    chapter.slides.pop();
+    chapter
+        .slides
+        .last_mut()
+        .zip(story.refutation())
+        .into_iter()
+        .for_each(|(it, why)| it.say(&why));
+    chapter
+}
+
 struct View<'a> {
     story: &'a Story<'a>,
     runs: &'a [Run],
@@ -153,6 +167,7 @@ impl View<'_> {
                 slide.say(&format!(
                     "The run is back in the state of step {step}, and repeats from there."
                 ));
+                story.fairness_of(run).inspect(|why| slide.say(why));
                 slide.terms = self.basics(|basic| *basic == Basic::Loop);
                 run.moves
                     .last()

@@ -84,10 +84,18 @@ impl Story<'_> {
         Some((self.system.show(found.cond()), meaning))
     }
 
-    /// The initial state for which the negation has been proved, if that is what shows a violation.
+    /// The state for which the negation has been proved, if that is what shows a violation.
     pub fn refutation(&self) -> Option<String> {
         let Conclusion::Violated(counterexample) = &self.outcome.conclusion else { return None };
-        let start = counterexample.is_by_negation().then(|| counterexample.runs()[0].last())?;
+        let run = counterexample.is_by_negation().then(|| &counterexample.runs()[0])?;
+        if !run.moves.is_empty() {
+            return Some(
+                "In the last state, what follows `AG` is false. No run can show that, so the MOKA \
+                 interpreter has proved its negation, starting from there."
+                    .into(),
+            );
+        }
+        let start = run.last();
         let values = phrases::values(self.system, start, (0..start.env.len()).map(Var));
         let named = if values.is_empty() { values } else { format!(" `{values}`") };
         Some(format!(

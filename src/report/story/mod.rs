@@ -6,6 +6,7 @@ mod alarm;
 mod attempt;
 mod choices;
 pub mod enumeration;
+mod fairness;
 pub mod phrases;
 pub mod rank_failure;
 pub mod vacuity;
@@ -113,8 +114,8 @@ impl<'a> Story<'a> {
                  This MOKA program keeps the initial states that violate that, so ⊥ is a proof."
             }
             Some(Aim::Negation) => {
-                "This is the MOKA program of its negation, under choices for the existential \
-                 operators in that. So ⊥ for one initial state shows a violation."
+                "This is the MOKA program of its negation, or of that of what follows `AG`, under choices \
+                 for the existential operators in it. So ⊥ for one state shows a violation."
             }
             Some(Aim::UniversalPart) => {
                 "This MOKA program takes existential steps and dependent fixpoints for granted, and \

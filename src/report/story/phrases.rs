@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::model::condition::{Cond, Int, Names, Node, Var};
+use super::Story;
+use crate::model::condition::{Cond, Expr, Int, Names, Node, Var};
 use crate::model::refinement::Refinement;
 use crate::model::source::Span;
 use crate::model::system::{EdgeId, State, System};
@@ -232,7 +233,7 @@ pub fn kind_and_text(system: &System, refinement: &Refinement) -> (&'static str,
 }
 
 /// The label under the line that needed a repair.
-pub fn remedy(system: &System, repair: &Repair) -> String {
+pub fn remedy(Story { system, property, .. }: &Story, repair: &Repair) -> String {
     let (_, text) = kind_and_text(system, &repair.refinement);
     match &repair.refinement {
         Refinement::Predicate(_) | Refinement::Element(_) if system.is_explicit() => {
@@ -241,6 +242,15 @@ pub fn remedy(system: &System, repair: &Repair) -> String {
         Refinement::Element(_) if repair.is_helper => format!("helper: {text}"),
         Refinement::Predicate(_) | Refinement::Element(_) => format!("new predicate: {text}"),
         Refinement::Split(..) => format!("keep states apart here by {text}"),
+        Refinement::Rank(rank) if property.formula.has_automaton() => match &rank.components[..] {
+            [Expr::Num(_)] => {
+                format!("no run that counts goes round this loop for ever, so {text} is a rank")
+            }
+            [_] => format!("{text} never rises, and would fall for ever on a run that counts"),
+            _ => format!(
+                "({text}) never rises lexicographically, and would fall for ever on a run that counts"
+            ),
+        },
         Refinement::Rank(..) => match repair.origin {
             Origin::Farkas(RankKind::Positive) => {
                 format!("{text} decreases and stays above 0 while the loop goes on")

@@ -6,10 +6,9 @@ use super::terminal::Terminal;
 use crate::kernel::counterexample::{Counterexample, Ending, Move, RecurrentSet, Run, Way};
 use crate::model::condition::{Cond, Int, Names, Var};
 use crate::model::logic::Equations;
-use crate::model::problem::Property;
 use crate::model::source::Sources;
 use crate::model::system::{Action, State, System};
-use crate::report::story::phrases;
+use crate::report::story::{Story, phrases};
 
 /// A run of more than `STATES_IN_FULL` states is shown by the `STATES_SHOWN` at its two ends.
 const STATES_IN_FULL: usize = 48;
@@ -19,12 +18,16 @@ const BRANCHES_SHOWN: usize = 4;
 const WAY_SHOWN: usize = 120;
 
 pub struct RunView<'a> {
-    pub sources: &'a Sources,
-    pub system: &'a System,
-    pub property: &'a Property,
+    story: &'a Story<'a>,
+    sources: &'a Sources,
+    system: &'a System,
 }
 
-impl RunView<'_> {
+impl<'a> RunView<'a> {
+    pub fn new(story: &'a Story<'a>) -> RunView<'a> {
+        RunView { story, sources: &story.report.sources, system: story.system }
+    }
+
     pub fn show(&self, terminal: &mut Terminal, counterexample: &Counterexample) {
         let runs = counterexample.runs();
         let observed = self.observed();
@@ -40,6 +43,7 @@ impl RunView<'_> {
                 ));
             }
             self.table(terminal, run, &observed);
+            self.story.fairness_of(run).inspect(|why| terminal.paragraph(why));
         }
         if let Some(more @ 1..) = runs.len().checked_sub(1 + BRANCHES_SHOWN) {
             terminal
@@ -49,7 +53,7 @@ impl RunView<'_> {
 
     /// The variables of the property.
     fn observed(&self) -> BTreeSet<Var> {
-        Equations::new(&self.property.formula).vars()
+        Equations::new(&self.story.property.formula).vars()
     }
 
     fn point_at_end(&self, terminal: &mut Terminal, run: &Run, observed: &BTreeSet<Var>) {

@@ -277,7 +277,7 @@ impl Teller<'_, '_> {
         self.terminal.heading("repair", Color::Cyan, &story.remedies(index));
         let (first, rest) = added.split_at(added.len().min(REPAIRS_ON_SOURCE));
         let labels = first.iter().map(|repair| {
-            phrases::span_of_repair(system, repair).primary(phrases::remedy(system, repair))
+            phrases::span_of_repair(system, repair).primary(phrases::remedy(self.story, repair))
         });
         self.terminal.excerpt(labels.collect(), &[]);
         text::list_repairs(self.terminal, story, rest);

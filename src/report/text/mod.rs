@@ -43,7 +43,7 @@ pub fn show_after_rounds(terminal: &mut Terminal, story: &Story, alarm_told: boo
 pub fn list_repairs(terminal: &mut Terminal, story: &Story, repairs: &[Repair]) {
     let row = |repair: &Repair| {
         let line = story.report.sources.line(phrases::span_of_repair(story.system, repair));
-        let remedy = phrases::remedy(story.system, repair);
+        let remedy = phrases::remedy(story, repair);
         vec![format!("line {line}"), repair.origin.name().to_owned(), remedy]
     };
     let most = if story.whole { usize::MAX } else { REPAIRS_LISTED };
@@ -115,6 +115,9 @@ impl<'a, 'p> Text<'a, 'p> {
             Conclusion::Violated(counterexample) if counterexample.is_by_negation() => {
                 self.remedies("refuting");
                 self.terminal.heading("violated", Color::Red, property);
+                if !counterexample.runs()[0].moves.is_empty() {
+                    RunView::new(self.story).show(self.terminal, counterexample);
+                }
                 self.story.refutation().inspect(|why| self.terminal.paragraph(why));
                 if self.outcome.enumeration.is_none() {
                     self.proof();
@@ -123,12 +126,7 @@ impl<'a, 'p> Text<'a, 'p> {
             }
             Conclusion::Violated(counterexample) => {
                 self.terminal.heading("violated", Color::Red, property);
-                let view = RunView {
-                    sources: &self.report.sources,
-                    system: self.system,
-                    property: self.property,
-                };
-                view.show(self.terminal, counterexample);
+                RunView::new(self.story).show(self.terminal, counterexample);
                 self.enumeration();
                 self.story.futility().inspect(|why| self.terminal.paragraph(why));
             }
@@ -256,7 +254,7 @@ impl<'a, 'p> Text<'a, 'p> {
             self.terminal.excerpt(
                 group
                     .iter()
-                    .map(|repair| span.primary(phrases::remedy(self.system, repair)))
+                    .map(|repair| span.primary(phrases::remedy(self.story, repair)))
                     .collect(),
                 &notes,
             );

@@ -22,7 +22,7 @@ pub struct Arena {
     pub order: Vec<Option<usize>>,
     pub predecessors: Vec<Vec<Vertex>>,
     /// What the frontier hides matters little to the states that were expanded before this.
-    pub trusted: usize,
+    trusted: usize,
 }
 
 impl Arena {
@@ -68,6 +68,10 @@ impl Arena {
         }
         let trusted = if queue.is_empty() { expanded } else { expanded / 2 };
         Ok(Arena { explored, order, predecessors, trusted })
+    }
+
+    pub fn is_trusted(&self, vertex: Vertex) -> bool {
+        self.order[vertex as usize].is_some_and(|at| at < self.trusted)
     }
 
     pub fn successors(&self, vertex: Vertex) -> impl Iterator<Item = Vertex> {

@@ -232,8 +232,7 @@ impl<'a> Game<'a> {
         let mut queue: VecDeque<_> = starts.map(|start| (self.equations.root, start)).collect();
         let mut seen = FxHashSet::default();
         while let Some((id, vertex)) = queue.pop_front() {
-            let is_trusted = arena.order[vertex as usize].is_some_and(|at| at < arena.trusted);
-            if !is_trusted || !seen.insert((id, vertex)) {
+            if !arena.is_trusted(vertex) || !seen.insert((id, vertex)) {
                 continue;
             }
             let score = |operand, at| {

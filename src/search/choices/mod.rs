@@ -28,7 +28,7 @@ use crate::model::logic::{Equations, Formula};
 use crate::model::options::{Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
 use crate::model::refinement::Choice;
-use crate::model::system::State;
+use crate::model::system::{State, Step};
 use arena::Arena;
 use game::{Game, Prospect};
 use generalise::Vocabulary;
@@ -147,7 +147,7 @@ impl<'a> Chooser<'a> {
             Conclusion::Violated(failure) => &failure.runs()[0].states[0],
             Conclusion::Unknown(_) => return self.by_a_run().or(Some(given)),
         };
-        self.by_a_run().or_else(|| self.refute(Vec::new(), start))
+        self.by_a_run().or_else(|| self.refute(Vec::new(), (start, &[], start)))
     }
 
     fn search(&mut self, waves: u32) -> Result<Option<Outcome>, Timeout> {
@@ -182,11 +182,17 @@ impl<'a> Chooser<'a> {
                         Conclusion::Unknown(_) => {}
                     }
                 } else if let Some(&start) = suspect.filter(|_| !is_claim) {
-                    let choices = choose(&vocabulary, &con, start..start + 1, deadline)?;
-                    let start = arena.explored.state(start);
-                    let by_a_run = (retries == 0).then(|| self.by_a_run()).flatten();
-                    if let Some(found) = by_a_run.or_else(|| self.refute(choices, start)) {
-                        return Ok(Some(found));
+                    let mut found = (retries == 0).then(|| self.by_a_run()).flatten();
+                    if found.is_none() {
+                        found = self.refute_later(&arena, &vocabulary, start)?;
+                    }
+                    if found.is_none() {
+                        let choices = choose(&vocabulary, &con, start..start + 1, deadline)?;
+                        let start = arena.explored.state(start);
+                        found = self.refute(choices, (start, &[], start));
+                    }
+                    if found.is_some() {
+                        return Ok(found);
                     }
                 }
             }
@@ -212,15 +218,47 @@ impl<'a> Chooser<'a> {
         self.attempt(Aim::Property, choices, &Cond::True, &verdict)
     }
 
-    /// The violation, if the negation is proved for the initial state `start`.
-    fn refute(&mut self, choices: Vec<Choice>, start: &State) -> Option<Outcome> {
+    /// A violation of `AG f` by a run to a state for which the negation of `f` is proved.
+    fn refute_later(
+        &mut self,
+        arena: &Arena,
+        vocabulary: &Vocabulary,
+        start: Vertex,
+    ) -> Result<Option<Outcome>, Timeout> {
+        let Formula::Globally(inner) = &self.property.formula else { return Ok(None) };
+        let inner = Property { formula: (**inner).clone(), ..self.property.clone() };
+        let deadline = self.solver.deadline;
+        let mut chooser = Chooser::new(self.problem, &inner, self.options, deadline, self.publish);
+        let (pro, con) = (
+            Game::solve(arena, &chooser.claim, deadline)?,
+            Game::solve(arena, &chooser.denial, deadline)?,
+        );
+        let lost = arena.explored.nearest(start, |at| pro.prospect(at) == Prospect::Lost);
+        let suspect = |at| arena.is_trusted(at) && con.prospect(at) > pro.prospect(at);
+        let Some((end, steps)) = lost.or_else(|| arena.explored.nearest(start, suspect)) else {
+            return Ok(None);
+        };
+        let choices = choose(vocabulary, &con, end..end + 1, deadline)?;
+        let [start, end] = [start, end].map(|vertex| arena.explored.state(vertex));
+        let mut moved = self.problem.clone();
+        (moved.system.start, moved.system.init) = (end.node, Cond::True);
+        (chooser.problem, chooser.wave) = (&moved, self.wave);
+        Ok(chooser.refute(choices, (start, &steps, end)))
+    }
+
+    /// The violation, if the negation is proved for the state at the end of the steps.
+    fn refute(
+        &mut self,
+        choices: Vec<Choice>,
+        (start, steps, end): (&State, &[Step], &State),
+    ) -> Option<Outcome> {
         let system = &self.problem.system;
         let verdict = |outcome: &Outcome| {
             let Conclusion::Holds(proof) = &outcome.conclusion else { return None };
-            let counterexample = Counterexample::by_negation(start, proof.clone());
+            let counterexample = Counterexample::by_negation(system, start, steps, proof.clone())?;
             Some(Outcome { conclusion: Conclusion::Violated(counterexample), ..outcome.clone() })
         };
-        verdict(&self.attempt(Aim::Negation, choices, &system.exactly(start), &verdict))
+        verdict(&self.attempt(Aim::Negation, choices, &system.exactly(end), &verdict))
     }
 
     /// Runs the loop of repair on the claim or the denial under the choices, for the initial states `within` a

@@ -16,13 +16,14 @@ pub enum Split {
     Always,
     /// If the starting domain has few conditions.
     IfFew,
-    /// And only if a `pop` returns to a frame that goes on.
+    /// And only if a `pop` returns to a frame that goes on, or if not all cycles count.
     IfNested,
 }
 
 impl Strategy for Split {
     fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        if *self == Split::IfNested && known.equations.is_flat() {
+        if *self == Split::IfNested && known.equations.is_flat() && known.equations.fair.is_empty()
+        {
             return None;
         }
         let diagnosis = alarm.diagnosis;

@@ -249,7 +249,7 @@ pub fn chain(spot: &Spot) -> Option<Fix> {
     let label = format!("{} comparisons in a row", edits.len() + 1);
     let is_prefix = matches!(
         spot.token(back(first)),
-        Some(Token::Not | Token::Temporal(_) | Token::Box | Token::CloseBracket)
+        Some(Token::Not | Token::Temporal(_) | Token::Box | Token::Diamond | Token::CloseBracket)
     );
     if is_prefix {
         edits.extend([spot.before(first, "("), spot.after(end - 1, ")")]);

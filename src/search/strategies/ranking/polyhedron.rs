@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use crate::kernel::graph::Mark;
 use crate::kernel::rank::{Cycles, Segment};
-use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Constraint, Expr, Int, Monomial, Op, Poly, Sign, Var};
 use crate::model::system::Fresh;
 
@@ -21,7 +20,7 @@ pub struct Polyhedron {
     pub after: End,
     /// The same steps, over the variables of the segment.
     pub cond: Cond,
-    /// What some of them do for each constraint of fairness.
+    /// What they do for each constraint of fairness.
     pub marks: Vec<Mark>,
 }
 
@@ -35,13 +34,7 @@ pub struct End {
 }
 
 impl Polyhedron {
-    pub fn around(
-        cycles: &Cycles,
-        segment: Segment,
-        model: &[Int],
-        pieces: &[Cond],
-        solver: &mut Solver,
-    ) -> Polyhedron {
+    pub fn around(cycles: &Cycles, segment: Segment, model: &[Int], pieces: &[Cond]) -> Polyhedron {
         let mut around = Around { model, ..Around::default() };
         let mut equations = Vec::new();
         for definition in cycles.definitions(segment) {
@@ -52,7 +45,12 @@ impl Polyhedron {
         }
         equations.into_iter().for_each(|equation| around.decide(equation));
         around.decide(&cycles.taken(segment));
-        cycles.fairness_along(segment, model).iter().for_each(|cond| around.decide(cond));
+        cycles
+            .fairness_along(segment, model)
+            .iter()
+            .flatten()
+            .flatten()
+            .for_each(|cond| around.decide(cond));
         let exit = &cycles.exit(segment).values;
         let [mut before, mut after] = [&Default::default(), exit].map(|values| {
             let piece = pieces.iter().map(|piece| values.cond(piece));
@@ -76,16 +74,15 @@ impl Polyhedron {
             let rest = constraints.iter().map(|poly| eliminate(poly).primitive());
             constraints = rest.filter(|poly| poly.degree() > 0).collect();
         }
-        let mut may = |wanted: &Cond| {
-            let own = [&cycles.taken(segment), &cond, wanted];
-            *wanted != Cond::False && !solver.refutes(cycles.definitions(segment).iter().chain(own))
-        };
-        let marks = cycles.constraints.iter().map(|constraint| Mark {
-            meets_goal: may(&constraint.meets_goal[&segment]),
-            avoids_premise: may(&constraint.avoids_premise[&segment]),
-        });
-        let marks = marks.collect();
+        let marks = marks(cycles, segment, model);
         Polyhedron { segment, constraints: Vec::from_iter(constraints), before, after, cond, marks }
+    }
+
+    /// Whether the step that the model takes is one of these.
+    pub fn covers(&self, cycles: &Cycles, segment: Segment, model: &[Int]) -> bool {
+        self.segment == segment
+            && self.cond.holds_for(model)
+            && self.marks == marks(cycles, segment, model)
     }
 
     /// The condition that a run can take these steps for ever, each adding the same amounts. Then no
@@ -117,6 +114,14 @@ impl Polyhedron {
         }
         Cond::all(needs)
     }
+}
+
+fn marks(cycles: &Cycles, segment: Segment, model: &[Int]) -> Vec<Mark> {
+    let mark = |states: &Vec<[Cond; 2]>| Mark {
+        meets_goal: states.iter().any(|[goal, _]| goal.holds_for(model)),
+        avoids_premise: states.iter().all(|[_, not_premise]| not_premise.holds_for(model)),
+    };
+    cycles.fairness_along(segment, model).iter().map(mark).collect()
 }
 
 /// An equation among the constraints in which some monomial has the coefficient 1.

@@ -57,10 +57,8 @@ pub fn synthesise(
         }
         known = polyhedra.len();
         for (segment, model) in &descent.witnesses {
-            let covers =
-                |known: &Polyhedron| known.segment == *segment && known.cond.holds_for(model);
-            if !polyhedra.iter().any(covers) {
-                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces, solver));
+            if !polyhedra.iter().any(|known| known.covers(cycles, *segment, model)) {
+                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces));
             }
         }
         if polyhedra.len() == known {
@@ -79,8 +77,7 @@ fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec
                 if solver.check() != Answer::Sat {
                     break;
                 }
-                let polyhedron =
-                    Polyhedron::around(cycles, segment, &solver.model(), pieces, solver);
+                let polyhedron = Polyhedron::around(cycles, segment, &solver.model(), pieces);
                 solver.assert(&polyhedron.cond.negated());
                 polyhedra.push(polyhedron);
             }
