@@ -23,6 +23,7 @@ pub enum Kind {
 }
 
 pub const KINDS: [Kind; 3] = [Kind::Explicit, Kind::Modular, Kind::Plain];
+pub const FINITE: [Kind; 2] = [Kind::Explicit, Kind::Modular];
 pub const LOGICS: [Logic; 5] = [Logic::Actl, Logic::Actl, Logic::Mu, Logic::Pdl, Logic::Mixed];
 
 /// An option without its dashes, and its value.
@@ -80,11 +81,7 @@ impl Case {
         let mut systems = rng.attempts();
         loop {
             systems.begin();
-            let system = if kind == Kind::Explicit {
-                Some(explicit(rng))
-            } else {
-                program(rng, kind, false)
-            };
+            let system = System::random(rng, kind);
             let Some(system) = system.filter(|system| wanted(system, None)) else { continue };
             let mut scrambled = system.model.scattered(system.samples.clone());
             let random = rng.unshrunk();
@@ -152,6 +149,11 @@ impl Case {
 }
 
 impl System {
+    /// `None` if the program that was drawn is of no use.
+    pub fn random(rng: &mut Rng, kind: Kind) -> Option<System> {
+        if kind == Kind::Explicit { Some(explicit(rng)) } else { program(rng, kind, false) }
+    }
+
     /// Predicates and elements; never none, which would ask for the default domain.
     pub fn conditions(&self, rng: &mut Rng) -> Vec<Directive> {
         let mut domain = vec![("pred".into(), "true".into())];
@@ -168,7 +170,7 @@ impl System {
         domain
     }
 
-    fn domain(&self, rng: &mut Rng) -> Vec<Directive> {
+    pub fn domain(&self, rng: &mut Rng) -> Vec<Directive> {
         let _part = rng.part();
         let mut domain = if rng.u8(..3) == 0 { Vec::new() } else { self.conditions(rng) };
         for _ in 0..pick(rng, &[0, 0, 0, 1, 2]) {

@@ -2,7 +2,6 @@
 
 use itertools::Itertools;
 use mokac::{Engine, Route};
-use serde_json::Value;
 
 use crate::case::{Case, Directive, KINDS, Kind, LOGICS};
 use crate::choices::Rng;
@@ -56,7 +55,7 @@ fn along_has(wanted: Paths, paths: Paths, path: &Path) -> bool {
 }
 
 /// The size with paths and `<->` spelled out. There is none with a star inside a star.
-fn size(formula: &Formula) -> Option<usize> {
+pub fn size(formula: &Formula) -> Option<usize> {
     Some(match formula {
         Formula::Atom(_) | Formula::Variable => 1,
         Formula::Connect(Op::Iff, left, right) => 3 + 2 * (size(left)? + size(right)?),
@@ -135,10 +134,7 @@ fn found_choices_are_never_wrong(name: &str, usual_cases: u64, kinds: &[Kind]) {
         let answer = Call::new(&case, Engine::Abstract, Route::Auto, 2 * BRIEF).run(&case);
         let verdict = judge(&case, &answer);
         if verdict == "holds" {
-            let replay = answer.result["replay"].as_array().expect("a proof has a replay");
-            let text = |value: &Value| value.as_str().expect("a text").to_owned();
-            let option = |pair: &[Value]| (text(&pair[0]).replacen("--", "", 1), text(&pair[1]));
-            let domain = replay.chunks(2).map(option).collect();
+            let domain = answer.replay();
             let call = Call { domain, ..Call::new(&case, Engine::Abstract, Route::None, AMPLE) };
             let again = call.run(&case);
             assert!(judge(&case, &again) == "holds" || again.gave_up(), "the proof is lost");

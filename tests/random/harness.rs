@@ -56,6 +56,15 @@ impl Tally {
             self.counts
         );
     }
+
+    pub fn require_decided(&self, percent: u64) {
+        let decided = self.count("holds") + self.count("violated");
+        assert!(
+            self.cases < 20 || 100 * decided >= percent * self.cases,
+            "under {percent}% of the cases are decided: {:?}",
+            self.counts
+        );
+    }
 }
 
 /// One call of mokac.
@@ -71,6 +80,7 @@ pub struct Call {
 /// The result of a call. If the test panics while this lives, it prints how to repeat the call.
 pub struct Answer {
     pub result: Value,
+    pub diagnostics: Value,
     _recipe: Recipe,
 }
 
@@ -97,8 +107,9 @@ impl Call {
         let mut report: Value = serde_json::from_str(&report).expect("the report is JSON");
         assert!(report["results"][0].is_object(), "refused: {:#}", report["diagnostics"]);
         let result = report["results"][0].take();
-        recipe.0 += &format!("\nanswered {result}");
-        let answer = Answer { result, _recipe: recipe };
+        let diagnostics = report["diagnostics"].take();
+        recipe.0 += &format!("\nanswered {result}\nwith {diagnostics}");
+        let answer = Answer { result, diagnostics, _recipe: recipe };
         assert!(!answer.gave_up() || panics_in_mokac() == panics, "a thread of mokac panicked");
         answer
     }
@@ -107,6 +118,14 @@ impl Call {
 impl Answer {
     pub fn verdict(&self) -> &str {
         self.result["verdict"].as_str().expect("a result has a verdict")
+    }
+
+    /// The options that are said to prove the property again.
+    pub fn replay(&self) -> Vec<Directive> {
+        let replay = self.result["replay"].as_array().expect("a proof has a replay");
+        let text = |value: &Value| value.as_str().expect("a text").to_owned();
+        let option = |pair: &[Value]| (text(&pair[0]).replacen("--", "", 1), text(&pair[1]));
+        replay.chunks(2).map(option).collect()
     }
 
     /// Whether time or the solver ran out, which says nothing about the domain.

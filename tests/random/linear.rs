@@ -1,201 +1,129 @@
-//! LTL against a textbook checker, which searches the product of the model and the formula's tableau.
-
-use std::fmt::{self, Display, Formatter};
+//! LTL, with and without fairness, against the tableau.
 
 use itertools::Itertools;
-use mokac::{Engine, Route};
+use mokac::Engine;
+use serde_json::Value;
 
-use crate::case::{Case, KINDS, Kind, LOGICS, System};
+use crate::case::{Case, FINITE, KINDS, Kind, System};
 use crate::choices::Rng;
-use crate::evidence;
+use crate::constraints::{self, Constraint, must_matter};
 use crate::expression::{Expr, Op};
 use crate::formula::{Formula, Modality, Paths};
 use crate::generate::pick;
-use crate::harness::{AMPLE, Call, for_each_seed};
-use crate::model::{Model, Set};
-use crate::textbook;
+use crate::harness::for_each_seed;
+use crate::ltl::{self, Lasso, Linear};
+use crate::model::Model;
+use crate::tableau::{Runs, operators};
+use crate::trial::Trial;
+use crate::{evidence, parse, textbook};
 
 /// The tableau doubles with each temporal operator.
-const MOST_OPERATORS: usize = 4;
+const MOST_OPERATORS: usize = 5;
 
-#[derive(Clone, Debug)]
-enum Linear {
-    Atom(Expr),
-    /// `&&`, `||` or `->`.
-    Connect(Op, Box<Linear>, Box<Linear>),
-    Next(Box<Linear>),
-    Finally(Box<Linear>),
-    Globally(Box<Linear>),
-    Until(Box<Linear>, Box<Linear>),
-    WeakUntil(Box<Linear>, Box<Linear>),
-    Release(Box<Linear>, Box<Linear>),
-}
+type Generator = fn(&mut Rng, &System, usize) -> Linear;
 
-impl Display for Linear {
-    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self {
-            Linear::Atom(atom) => write!(out, "{atom}"),
-            Linear::Connect(op, left, right) => write!(out, "({left}) {} ({right})", op.spelling()),
-            Linear::Next(inner) => write!(out, "X({inner})"),
-            Linear::Finally(inner) => write!(out, "F({inner})"),
-            Linear::Globally(inner) => write!(out, "G({inner})"),
-            Linear::Until(left, right) => write!(out, "({left}) U ({right})"),
-            Linear::WeakUntil(left, right) => write!(out, "({left}) W ({right})"),
-            Linear::Release(left, right) => write!(out, "({left}) R ({right})"),
-        }
-    }
-}
+/// mokac has a way of its own for the fragment, which few of all formulas are in.
+const GENERATORS: [Generator; 4] = [ltl::any, ltl::any, ltl::any, ltl::fragment];
 
-/// What a formula says of one position of a run.
-#[derive(Default)]
-struct Position {
-    /// For each temporal operator, what the position before must have guessed of this one.
-    confirmed: Vec<bool>,
-    /// For each, whether nothing is put off here. A run counts if that is so again and again.
-    settled: Vec<bool>,
-}
-
-impl Position {
-    /// The formula's truth, if the bits of `guess` tell for each operator what holds a step later.
-    fn truth(&mut self, formula: &Linear, holds: &dyn Fn(&Expr) -> bool, guess: usize) -> bool {
-        let mut of = |part: &Linear| self.truth(part, holds, guess);
-        // All but `X` are `goal || (hold && later)`, as the least or the greatest solution.
-        let (hold, goal, is_least) = match formula {
-            Linear::Atom(atom) => return holds(atom),
-            Linear::Connect(op, left, right) => {
-                return op.apply(of(left).into(), of(right).into()) != 0;
-            }
-            Linear::Next(inner) => {
-                let now = of(inner);
-                return self.record(guess, |_| (now, true));
-            }
-            Linear::Finally(goal) => (true, of(goal), true),
-            Linear::Globally(hold) => (of(hold), false, false),
-            Linear::Until(hold, goal) => (of(hold), of(goal), true),
-            Linear::WeakUntil(hold, goal) => (of(hold), of(goal), false),
-            Linear::Release(release, hold) => {
-                let (release, hold) = (of(release), of(hold));
-                (hold, release && hold, false)
-            }
-        };
-        let truth = |later| goal || (hold && later);
-        truth(self.record(guess, |later| (truth(later), goal || !hold || later != is_least)))
-    }
-
-    /// Notes what the next operator confirms and settles, and returns the guess for it.
-    fn record(&mut self, guess: usize, outcome: impl Fn(bool) -> (bool, bool)) -> bool {
-        let later = guess >> self.confirmed.len() & 1 == 1;
-        let (confirmed, settled) = outcome(later);
-        self.confirmed.push(confirmed);
-        self.settled.push(settled);
-        later
-    }
-}
-
-fn operators(formula: &Linear) -> usize {
-    let mut position = Position::default();
-    position.truth(formula, &|_| true, 0);
-    position.confirmed.len()
-}
-
-/// The initial states from which an endless run violates the formula.
-fn violating(model: &Model, formula: &Linear) -> Vec<usize> {
-    let count = operators(formula);
-    let pair = |state: usize, guess: usize| state << count | guess;
-    let pairs = (0..model.states.len()).cartesian_product(0..1 << count).collect_vec();
-    let at = |&(state, guess): &(usize, usize)| {
-        let mut position = Position::default();
-        let holds = |atom: &Expr| model.holds(atom, &model.states[state]);
-        (position.truth(formula, &holds, guess), position)
-    };
-    let (truths, positions): (Vec<_>, Vec<_>) = pairs.iter().map(at).unzip();
-    let mut predecessors = vec![Vec::new(); pairs.len()];
-    for (state, successors) in model.successors.iter().enumerate() {
-        for (&next, guess) in successors.iter().cartesian_product(0..1 << count) {
-            let bits = positions[pair(next, guess)].confirmed.iter().positions(|bit| *bit);
-            predecessors[pair(next, guess)].push(pair(state, bits.map(|bit| 1 << bit).sum()));
-        }
-    }
-    let reaching = |mut pending: Vec<usize>| {
-        let mut found = Set::with_capacity(pairs.len());
-        while let Some(pair) = pending.pop() {
-            pending.extend(predecessors[pair].iter().filter(|before| !found.put(**before)));
-        }
-        found
-    };
-    let mut fair = reaching((0..pairs.len()).collect());
+/// The formula is true for an even seed and false for an odd one. Some sequence of states gives it
+/// the other value. Where fairness must matter, a true one is false without it.
+fn random_trial(
+    seed: u64,
+    rng: &mut Rng,
+    kinds: &[Kind],
+    generators: &[Generator],
+    is_fair: bool,
+) -> (Trial, Linear) {
+    let (kind, generate) = (pick(rng, kinds), pick(rng, generators));
+    let is_true = seed.is_multiple_of(2);
+    let mut systems = rng.attempts();
     loop {
-        let narrowed = (0..count).fold(fair.clone(), |fair, operator| {
-            &fair & &reaching(fair.ones().filter(|it| positions[*it].settled[operator]).collect())
-        });
-        if narrowed == fair {
-            break;
-        }
-        fair = narrowed;
-    }
-    let fails = |pair: usize| fair[pair] && !truths[pair];
-    let initial = model.initial.iter().copied();
-    initial.filter(|state| (0..1 << count).any(|guess| fails(pair(*state, guess)))).collect()
-}
-
-fn condition(rng: &mut Rng, system: &System) -> Expr {
-    let _part = rng.part();
-    let atom = |rng: &mut Rng| {
-        let choices = if rng.u8(..4) == 3 { &system.places } else { &system.atoms };
-        pick(rng, choices)
-    };
-    match rng.u8(..8) {
-        0..5 => atom(rng),
-        5 | 6 => atom(rng).negated(),
-        _ => pick(rng, &[Op::And, Op::Or]).of(atom(rng), atom(rng)),
-    }
-}
-
-/// `f ::= p | f && f | p || f | p -> f | X f | G f | F p | p U p | p W p | p R p`
-fn fragment(rng: &mut Rng, system: &System, depth: usize) -> Linear {
-    let _part = rng.part();
-    let p = |rng: &mut Rng| Box::new(Linear::Atom(condition(rng, system)));
-    let f = |rng: &mut Rng| Box::new(fragment(rng, system, depth - 1));
-    match rng.u8(..if depth == 0 { 7 } else { 20 }) {
-        0 | 1 => *p(rng),
-        2 | 3 => Linear::Finally(p(rng)),
-        4 => Linear::Until(p(rng), p(rng)),
-        5 => Linear::WeakUntil(p(rng), p(rng)),
-        6 => Linear::Release(p(rng), p(rng)),
-        7..10 => Linear::Next(f(rng)),
-        10..14 => Linear::Globally(f(rng)),
-        14 | 15 => Linear::Connect(Op::And, f(rng), f(rng)),
-        _ => Linear::Connect(pick(rng, &[Op::Or, Op::Implies]), p(rng), f(rng)),
-    }
-}
-
-/// A case whose `violating` states are those of the LTL formula, which is true for an even seed.
-fn random_case(seed: u64, rng: &mut Rng) -> (Case, Linear) {
-    let mut cases = rng.attempts();
-    loop {
-        cases.begin();
-        let case = Case::new(seed, rng, &KINDS, &LOGICS);
+        systems.begin();
+        let Some(mut system) = System::random(rng, kind) else { continue };
+        let fairness =
+            if is_fair { constraints::impose(seed, rng, &mut system) } else { Some(Vec::new()) };
+        let Some(fairness) = fairness else { continue };
+        let (runs, words) = (Runs::of(&system.model), random_words(rng, &system.model));
         let mut formulas = rng.attempts();
         for _ in 0..20 {
             formulas.begin();
-            let formula = fragment(rng, &case.system, 3);
-            if (1..=MOST_OPERATORS).contains(&operators(&formula)) {
-                let violating = violating(&case.system.model, &formula);
-                if violating.is_empty() == seed.is_multiple_of(2) {
-                    return (Case { violating, ..case }, formula);
-                }
+            let formula = generate(rng, &system, 3);
+            if !(1..=MOST_OPERATORS).contains(&operators(&formula))
+                || words.iter().all(|word| word.satisfies(&formula) == is_true)
+            {
+                continue;
+            }
+            let violating = runs.violating(&formula, &fairness);
+            let is_idle = || is_true && runs.violating(&formula, &[]).is_empty();
+            if violating.is_empty() == is_true && !(is_fair && must_matter(seed) && is_idle()) {
+                let domain = system.domain(rng);
+                let unused = Formula::Atom(Expr::Truth(true));
+                let case = Case { seed, system, formula: unused, violating, domain };
+                let property = formula.to_string();
+                return (Trial { case, property, fairness, heeds_fairness: is_fair }, formula);
             }
         }
     }
 }
 
-/// The CTL formula that a formula of the fragment is, where every state has a successor.
+/// Each starts in an initial state, and goes on with no regard to the model's steps.
+fn random_words(rng: &mut Rng, model: &Model) -> Vec<Lasso> {
+    let random = rng.unshrunk();
+    let word = |_| {
+        let mut states = vec![model.initial[random.usize(..model.initial.len())]];
+        states.extend((0..random.usize(..6)).map(|_| random.usize(..model.states.len())));
+        Lasso { start: random.usize(..states.len()), states }
+    };
+    (0..20).map(word).collect()
+}
+
+/// The states that a run lists, and the part of it that tells how it ends. Without fairness, a run
+/// that stops may go on in a branch.
+fn unbranched<'a>(trial: &Trial, run: &'a Value) -> (Vec<usize>, usize, &'a Value) {
+    let listed = evidence::states(&trial.case.system.model, &run["states"]);
+    if run["loop"].is_u64() || run["recurrent"].is_string() {
+        return (listed, 0, run);
+    }
+    assert!(trial.fairness.is_empty(), "a counterexample under fairness is not endless");
+    let branch = &run["branches"][0];
+    let Some(from) = branch["from"].as_u64().map(|from| from as usize) else {
+        return (listed, 0, run);
+    };
+    let (rest, offset, last) = unbranched(trial, branch);
+    ([&listed[..from], &rest].concat(), from + offset, last)
+}
+
+/// Its steps are known to be the system's.
+fn check_counterexample(trial: &Trial, formula: &Linear, counterexample: &Value) {
+    let (model, mut fairness) = (&trial.case.system.model, trial.fairness.clone());
+    let (states, offset, end) = unbranched(trial, counterexample);
+    if let Some(start) = end["loop"].as_u64() {
+        let lasso = Lasso { states, start: offset + start as usize };
+        let cycle = &lasso.states[lasso.start..];
+        assert!(fairness.iter().all(|it| it.allows(cycle)), "the lasso is not fair");
+        assert!(!lasso.satisfies(formula), "the lasso satisfies the formula");
+        return;
+    }
+    let runs = Runs::after(model, &states);
+    if let Some(recurrent) = end["recurrent"].as_str() {
+        let node = Expr::At(model.states[states[states.len() - 1]].node.clone());
+        let met = model.satisfying(&Op::And.of(node, parse::condition(recurrent)));
+        fairness.push(Constraint::weak(met));
+    } else {
+        let negation = Linear::Not(formula.clone().into());
+        assert!(runs.violating(&negation, &[]).is_empty(), "the run stops before it has failed");
+    }
+    assert!(!runs.violating(formula, &fairness).is_empty(), "no fair way on violates the formula");
+}
+
+/// The CTL formula that a formula of the fragment is, in a state with a fair run.
 fn branching(formula: &Linear) -> Formula {
     let of = |part: &Linear| Box::new(branching(part));
     let not = |part: Box<Formula>| Box::new(Formula::Not(part));
     let never = |hold, goal| Formula::Not(Formula::Until(Paths::Some, hold, goal).into());
     match formula {
-        Linear::Atom(atom) => Formula::Atom(atom.clone()),
+        Linear::Atom(atom, _) => Formula::Atom(atom.clone()),
+        Linear::Not(_) => unreachable!("the fragment negates conditions only"),
         Linear::Connect(op, left, right) => Formula::Connect(*op, of(left), of(right)),
         Linear::Next(inner) => Formula::Modal(Paths::All, Modality::Next, of(inner)),
         Linear::Finally(inner) => Formula::Modal(Paths::All, Modality::Finally, of(inner)),
@@ -208,41 +136,72 @@ fn branching(formula: &Linear) -> Formula {
     }
 }
 
-/// Checks the reference itself, on the model without the states in which every run dies.
+/// Checks the references against each other.
 #[test]
 fn the_tableau_agrees_with_ctl() {
-    for_each_seed("tableau", 100, |seed, rng| {
-        let (case, formula) = random_case(seed, rng);
-        let mut model = case.system.model.clone();
-        let endless = textbook::meeting_for_ever(&model, &model.set(|_| true));
-        for states in model.successors.iter_mut().chain([&mut model.initial]) {
-            states.retain(|state| endless[*state]);
-        }
-        assert_eq!(textbook::violating(&model, &branching(&formula)), case.violating, "{formula}");
+    for_each_seed("tableau and CTL", 60, |seed, rng| {
+        let (trial, formula) = random_trial(seed, rng, &KINDS, &[ltl::fragment], seed % 4 < 2);
+        let model = &trial.case.system.model;
+        // CTL ranges over the endless runs only under some constraint.
+        let fairness = [trial.fairness, vec![Constraint::weak(model.set(|_| true))]].concat();
+        let stranded = constraints::stranded(model, &fairness);
+        let mut violating = textbook::violating_fairly(model, &branching(&formula), &fairness);
+        violating.retain(|state| !stranded.contains(state));
+        assert_eq!(violating, trial.case.violating, "{formula}");
         "compared".into()
     });
 }
 
 #[test]
-fn the_concrete_engine_agrees_with_the_tableau() {
-    let tally = for_each_seed("linear", 200, |seed, rng| {
-        let (case, formula) = random_case(seed, rng);
-        let call = Call::new(&case, Engine::Concrete, Route::Auto, AMPLE);
-        let answer = Call { property: formula.to_string(), ..call }.run(&case);
-        match answer.verdict() {
-            "holds" => assert!(case.violating.is_empty(), "a false property was proved"),
-            "violated" => {
-                assert!(!case.violating.is_empty(), "a true property was refuted");
-                evidence::steps_shown(&case, &answer.result["counterexample"]);
-            }
-            _ => {
-                let has_endless_choice =
-                    case.system.kind == Kind::Plain && case.system.text.contains("* %");
-                assert!(has_endless_choice, "a small system was not enumerated");
-            }
+fn the_tableau_agrees_with_the_definitions_on_lassos() {
+    for_each_seed("tableau and lassos", 60, |seed, rng| {
+        let (trial, formula) = random_trial(seed, rng, &[Kind::Explicit], &[ltl::any], true);
+        for word in random_words(rng, &trial.case.system.model) {
+            let is_fair = trial.fairness.iter().all(|it| it.allows(&word.states[word.start..]));
+            let violating =
+                Runs::around(&word.states, word.start).violating(&formula, &trial.fairness);
+            let states = word.states.iter().join(" ");
+            assert_eq!(violating.is_empty(), !is_fair || word.satisfies(&formula), "{states}");
         }
-        answer.verdict().into()
+        "compared".into()
     });
-    tally.require("holds", 35);
-    tally.require("violated", 35);
+}
+
+/// Requires that `percent` of the cases are decided.
+fn agrees(name: &str, cases: u64, kinds: &[Kind], engine: Engine, is_fair: bool, percent: u64) {
+    let tally = for_each_seed(name, cases, |seed, rng| {
+        let (trial, formula) = random_trial(seed, rng, kinds, &GENERATORS, is_fair);
+        trial.run(name, engine, |run| check_counterexample(&trial, &formula, run))
+    });
+    tally.require_decided(percent);
+}
+
+#[test]
+fn the_concrete_engine_agrees_with_the_tableau() {
+    agrees("linear, concrete", 100, &KINDS, Engine::Concrete, false, 85);
+}
+
+#[test]
+fn the_concrete_engine_agrees_with_the_tableau_under_fairness() {
+    agrees("fair linear, concrete", 100, &KINDS, Engine::Concrete, true, 85);
+}
+
+#[test]
+fn the_default_options_decide_every_small_finite_system() {
+    agrees("linear, default", 12, &FINITE, Engine::Auto, false, 100);
+}
+
+#[test]
+fn the_default_options_decide_every_small_finite_system_under_fairness() {
+    agrees("fair linear, default", 12, &FINITE, Engine::Auto, true, 100);
+}
+
+#[test]
+fn the_abstract_engine_is_never_wrong() {
+    agrees("linear, abstract", 20, &[Kind::Plain], Engine::Abstract, false, 50);
+}
+
+#[test]
+fn the_abstract_engine_is_never_wrong_under_fairness() {
+    agrees("fair linear, abstract", 20, &[Kind::Plain], Engine::Abstract, true, 50);
 }

@@ -6,15 +6,18 @@
 // Inputs, as trees and as text.
 mod expression;
 mod formula;
+mod ltl;
 mod parse;
 mod program;
 
 // What they mean.
 mod abstract_semantics;
+mod constraints;
 mod encoding;
 mod machine;
 mod model;
 mod stack_semantics;
+mod tableau;
 mod textbook;
 
 // Making cases, running them and judging the answers.
@@ -31,12 +34,14 @@ mod panics;
 mod shrink;
 #[path = "../solvers/mod.rs"]
 mod solvers;
+mod trial;
 
 // The tests.
 mod alternation;
 mod dialects;
 mod exactness;
 mod existential;
+mod fairness;
 mod fuzz;
 mod linear;
 mod liveness;

@@ -1,22 +1,28 @@
 //! A model checker as in a textbook: each subformula is a set of states, and each fixpoint is found
 //! by iteration.
 
+use crate::constraints::{Constraint, Graph};
 use crate::formula::{Extreme, Formula, Modality, Path, Paths};
 use crate::model::{Model, Set};
 
 pub fn satisfying(model: &Model, formula: &Formula) -> Set {
-    Checker { model, variable: &Set::new() }.formula(formula)
+    Checker { model, variable: &Set::new(), fairness: &[] }.formula(formula)
 }
 
 /// The initial states in which the formula is false.
 pub fn violating(model: &Model, formula: &Formula) -> Vec<usize> {
-    let good = satisfying(model, formula);
+    violating_fairly(model, formula, &[])
+}
+
+/// The same where each `A` and `E` ranges over the fair endless runs, if there is a constraint.
+pub fn violating_fairly(model: &Model, formula: &Formula, fairness: &[Constraint]) -> Vec<usize> {
+    let good = Checker { model, variable: &Set::new(), fairness }.formula(formula);
     model.initial.iter().copied().filter(|state| !good[*state]).collect()
 }
 
 /// The states from which some run meets the set again and again.
 pub fn meeting_for_ever(model: &Model, set: &Set) -> Set {
-    let checker = Checker { model, variable: set };
+    let checker = Checker { model, variable: set, fairness: &[] };
     checker.fixpoint(Extreme::Greatest, |again| {
         checker
             .fixpoint(Extreme::Least, |soon| checker.before(Paths::Some, &(&(set & again) | soon)))
@@ -27,6 +33,7 @@ pub fn meeting_for_ever(model: &Model, set: &Set) -> Set {
 struct Checker<'a> {
     model: &'a Model,
     variable: &'a Set,
+    fairness: &'a [Constraint],
 }
 
 impl Checker<'_> {
@@ -44,6 +51,9 @@ impl Checker<'_> {
             }
             Formula::Until(paths, hold, goal) => {
                 let (hold, goal) = (self.formula(hold), self.formula(goal));
+                if !self.fairness.is_empty() {
+                    return self.fair_until(*paths, &hold, &goal);
+                }
                 self.fixpoint(Extreme::Least, |x| &goal | &(&hold & &self.before(*paths, x)))
             }
             Formula::Fixpoint(extreme, body) => {
@@ -54,7 +64,16 @@ impl Checker<'_> {
 
     fn modal(self, paths: Paths, modality: &Modality, inner: Set) -> Set {
         let before = |set: &Set| self.before(paths, set);
+        let is_fair = !self.fairness.is_empty();
+        let all = self.model.set(|_| true);
         match modality {
+            Modality::Next if is_fair && paths == Paths::Some => before(&(&inner & &self.fair())),
+            Modality::Next if is_fair => before(&(&inner | &self.complement(&self.fair()))),
+            Modality::Finally if is_fair => self.fair_until(paths, &all, &inner),
+            Modality::Globally if is_fair && paths == Paths::Some => self.fair_globally(&inner),
+            Modality::Globally if is_fair => {
+                self.complement(&self.fair_until(Paths::Some, &all, &self.complement(&inner)))
+            }
             Modality::Next => before(&inner),
             Modality::Boxes(count) => (0..*count).fold(inner, |set, _| before(&set)),
             Modality::Finally => self.fixpoint(Extreme::Least, |x| &inner | &before(x)),
@@ -64,6 +83,26 @@ impl Checker<'_> {
                 self.complement(&self.reaching(path, &self.complement(&inner)))
             }
         }
+    }
+
+    /// `EG` over the fair runs.
+    fn fair_globally(self, inner: &Set) -> Set {
+        Graph::new(&self.model.successors).staying(inner, self.fairness)
+    }
+
+    /// The states from which a fair run starts.
+    fn fair(self) -> Set {
+        self.fair_globally(&self.model.set(|_| true))
+    }
+
+    fn fair_until(self, paths: Paths, hold: &Set, goal: &Set) -> Set {
+        if paths == Paths::Some {
+            let goal = goal & &self.fair();
+            return self.fixpoint(Extreme::Least, |x| &goal | &(hold & &self.before(paths, x)));
+        }
+        let waiting = self.complement(goal);
+        let broken = self.fair_until(Paths::Some, &waiting, &self.complement(&(hold | goal)));
+        self.complement(&(&broken | &self.fair_globally(&waiting)))
     }
 
     /// The states from which the path can end in the goal.
