@@ -79,6 +79,7 @@ fn auto(spacer: bool) -> Vec<Turn> {
     let recurrent_sets = recurrent_set::RecurrentSets::default();
     vec![
         turn(backward::Backward::among_others()),
+        turn(split::Split::ForAutomaton),
         turn(ranks.in_pieces(0)),
         turn(sampling::Sampling { steps: 600 }),
         turn(recurrent_sets.clone()),

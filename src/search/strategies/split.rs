@@ -3,6 +3,7 @@
 use super::plan::new_among;
 use super::{OpenAlarm, Proposal, Strategy};
 use crate::model::condition::{Cond, Node};
+use crate::model::logic::Equation;
 use crate::model::refinement::Refinement;
 use crate::search::knowledge::Knowledge;
 use crate::search::outcome::{Origin, Repair};
@@ -18,6 +19,8 @@ pub enum Split {
     IfFew,
     /// And only if a `pop` returns to a frame that goes on, or if not all cycles count.
     IfNested,
+    /// Every node at once, and by the formula's conditions alone, if an automaton waits for those.
+    ForAutomaton,
 }
 
 impl Strategy for Split {
@@ -27,12 +30,23 @@ impl Strategy for Split {
             return None;
         }
         let diagnosis = alarm.diagnosis;
-        let conditions: Vec<Cond> = (known.start.iter())
+        let mut conditions: Vec<Cond> = (known.start.iter())
             .filter_map(|given| match given {
                 Refinement::Predicate(cond) | Refinement::Element(cond) => Some(cond.clone()),
                 _ => None,
             })
             .collect();
+        let is_early = *self == Split::ForAutomaton;
+        if is_early {
+            let is_rejecting = |id: usize| {
+                matches!(known.equations.list[id], Equation::Greatest(_))
+                    && known.equations.is_least(id)
+            };
+            (0..known.equations.list.len()).any(is_rejecting).then_some(())?;
+            let either_way = |cond: &Cond| cond.tidy().min(cond.tidy().opposite());
+            let atoms: Vec<Cond> = known.equations.atoms().iter().map(either_way).collect();
+            conditions.retain(|cond| atoms.contains(&either_way(cond)));
+        }
         let own_route = *self == Split::Always;
         let few = conditions.len() <= FEW_CONDITIONS + 2 * known.wave.min(2) as usize;
         // Where every violation is a path, elements can do all that splits can.
@@ -60,6 +74,7 @@ impl Strategy for Split {
         let attempts = [splits_at(&lost), at_pops, everywhere];
         attempts
             .into_iter()
+            .skip(if is_early { 2 } else { 0 })
             .find_map(|all| new_among(known.system, alarm.domain, all))
             .map(Proposal::Repairs)
     }

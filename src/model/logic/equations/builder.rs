@@ -13,6 +13,7 @@ pub(super) struct Builder {
     /// The accepting states of automata, with their fairness.
     pub accepting: Vec<(EquationId, Vec<FairEquations>)>,
     pub no_run: BTreeSet<EquationId>,
+    pub transitions: BTreeMap<EquationId, bool>,
     /// The enclosing ones, the outermost first.
     binders: Vec<(String, EquationId)>,
 }
@@ -92,6 +93,7 @@ impl Builder {
         for transition in &automaton.transitions {
             let label = self.formula(&transition.label);
             let later = self.add(Equation::Next(first + transition.to));
+            self.transitions.insert(later, transition.from == transition.to);
             rows[transition.from].push(self.add(Equation::Or(vec![label, later])));
         }
         for ((id, row), accepts) in (first..).zip(rows).zip(&automaton.accepting) {

@@ -50,6 +50,8 @@ pub struct Equations {
     pub fair: BTreeMap<usize, Vec<FairEquations>>,
     /// The equations that say that there is no endless run, or no fair one.
     pub no_run: BTreeSet<EquationId>,
+    /// The `Next` equations of automata, each with whether it leads back to its own state.
+    transitions: BTreeMap<EquationId, bool>,
 }
 
 /// A constraint of fairness, as two state conditions whose failure makes a run fair.
@@ -75,7 +77,7 @@ impl Equations {
     pub fn new(formula: &Formula) -> Equations {
         let mut builder = Builder::default();
         let root = builder.formula(formula);
-        let Builder { list, diamonds, accepting, no_run, .. } = builder;
+        let Builder { list, diamonds, accepting, no_run, transitions, .. } = builder;
         let mut uses = DiGraph::<(), ()>::new();
         list.iter().for_each(|_| _ = uses.add_node(()));
         for (id, equation) in list.iter().enumerate() {
@@ -101,6 +103,7 @@ impl Equations {
             diamonds,
             fair,
             no_run,
+            transitions,
         }
     }
 
@@ -125,8 +128,12 @@ impl Equations {
     }
 
     /// Whether the equation is the `[]` of a fixpoint that cannot count steps, as in `AG`, `AF` and
-    /// `AU`: its block has one fixpoint, and every `[]` in it leads straight there.
+    /// `AU`: its block has one fixpoint, and every `[]` in it leads straight there. Or it is that of
+    /// a transition from a state of an automaton to itself.
     pub fn is_plain_recursion(&self, id: EquationId) -> bool {
+        if let Some(is_loop) = self.transitions.get(&id) {
+            return *is_loop;
+        }
         let members = || (0..self.list.len()).filter(|it| self.block[*it] == self.block[id]);
         members().filter(|it| self.is_fixpoint(*it)).exactly_one().is_ok_and(|fixpoint| {
             let strays =
@@ -136,13 +143,16 @@ impl Equations {
     }
 
     /// How many steps the formula can count at most: 2 for `AG AX AX p`. `None` if a fixpoint
-    /// counts, as in `[(next; next)*] p`.
+    /// counts, as in `[(next; next)*] p`. An automaton is taken to count to the number of its states.
     pub fn lookahead(&self) -> Option<usize> {
         let sizes = self.block.iter().counts();
         let nexts = self.list.iter().positions(|it| matches!(it, Equation::Next(_)));
+        let (moves, nexts): (Vec<_>, Vec<_>) =
+            nexts.partition(|id| self.transitions.get(id) == Some(&false));
+        let states = moves.iter().map(|id| self.list[*id].operands()).unique().count();
         let (recursive, others): (Vec<_>, Vec<_>) =
-            nexts.partition(|id| sizes[&self.block[*id]] > 1);
-        recursive.iter().all(|id| self.is_plain_recursion(*id)).then_some(others.len())
+            nexts.into_iter().partition(|id| sizes[&self.block[*id]] > 1);
+        recursive.iter().all(|id| self.is_plain_recursion(*id)).then_some(others.len() + states)
     }
 
     /// Whether there is no disjunction of temporal formulas, so that one run shows a violation.

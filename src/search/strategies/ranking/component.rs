@@ -47,6 +47,23 @@ pub struct Finder<'a> {
 impl Finder<'_> {
     /// The simplest `phases` functions that rank some of the polyhedra.
     pub fn find(&mut self, polyhedra: &[&Polyhedron], phases: usize) -> Option<Components> {
+        // A product with an automaton has the same steps many times.
+        let relation = |p: &&Polyhedron| {
+            (
+                self.pieces_of(p),
+                p.constraints.clone(),
+                p.before.values.clone(),
+                p.after.values.clone(),
+            )
+        };
+        let mut relations = IndexSet::new();
+        let numbers = polyhedra.iter().map(|p| relations.insert_full(relation(p)).0).collect_vec();
+        let distinct = polyhedra.iter().zip(&numbers).unique_by(|it| it.1).map(|it| *it.0);
+        let found = self.find_for(&distinct.collect_vec(), phases)?;
+        Some(Components { ranked: numbers.iter().map(|at| found.ranked[*at]).collect(), ..found })
+    }
+
+    fn find_for(&mut self, polyhedra: &[&Polyhedron], phases: usize) -> Option<Components> {
         let constraints: usize = polyhedra.iter().map(|p| p.constraints.len()).sum();
         if constraints * phases > MOST_CONSTRAINTS {
             return None;
