@@ -142,5 +142,8 @@ fn read(
     if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While)) {
         report.require_property(name);
     }
+    if emit.map_or(options.engine == Engine::Abstract, |it| it == Emit::Lcl) {
+        report.require_nodes();
+    }
     report
 }

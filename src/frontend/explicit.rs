@@ -50,6 +50,7 @@ pub fn build(
 
     let mut graph = DiGraph::new();
     let point = Point {
+        places: Vec::new(),
         name: "s".into(),
         labels: Vec::new(),
         kind: PointKind::Explicit,
@@ -96,6 +97,7 @@ pub fn build(
     warnings.extend(dead_ends(&states));
 
     let system = System {
+        processes: Vec::new(),
         graph,
         variables: vec!["state".into()],
         constants: Vec::new(),
@@ -113,11 +115,11 @@ pub fn build(
 fn transition((from, source): (usize, &Name), (to, target): (usize, &Name)) -> Edge {
     let leaves = Expr::Var(System::STATE).compare(Rel::Eq, Expr::num(from));
     Edge {
-        assumptions: Vec::new(),
         actions: vec![Action::Assume(leaves), Action::Assign(vec![(System::STATE, Expr::num(to))])],
         inputs: 0,
         text: format!("{} -> {}", excerpt(&source.text), target.text),
         span: target.span,
+        ..Edge::default()
     }
 }
 

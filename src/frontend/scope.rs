@@ -17,6 +17,12 @@ pub struct Scope {
     pub constants: IndexMap<String, Int>,
     /// By name, number and label.
     pub nodes: IndexMap<String, Node>,
+    /// The first element of each array, and its length.
+    pub arrays: IndexMap<String, (Var, usize)>,
+    /// The names of processes and of their families.
+    pub processes: IndexSet<String>,
+    /// The names that stand for several nodes, or for where a process is: `P.cs`, `cs`, `deadlock`.
+    pub places: IndexMap<String, Cond>,
     pub states: IndexSet<String>,
     /// The labels of an explicit system.
     pub labels: IndexMap<String, Arc<StateSet>>,
@@ -35,12 +41,26 @@ impl Scope {
     /// Whether a variable, constant, state or label has the name.
     pub fn has_name(&self, name: &str) -> bool {
         let is_place = self.nodes.contains_key(name) || self.states.contains(name);
-        self.has_value(name) || is_place || self.labels.contains_key(name)
+        let is_owner = self.arrays.contains_key(name) || self.processes.contains(name);
+        self.has_value(name)
+            || is_owner
+            || self.places.contains_key(name)
+            || is_place
+            || self.labels.contains_key(name)
     }
 
     pub fn variable(&self, name: &str, span: Span) -> Result<Var, Diagnostic> {
         self.variables.get_index_of(name).map(Var).ok_or_else(|| {
+            if self.arrays.contains_key(name) {
+                let name = excerpt(name);
+                return error(format!("`{name}` is an array"), span, "expected an element")
+                    .with_note(format!("help: its first element is `{name}[0]`; `rand(a, b)` is any value between two bounds"));
+            }
             let unknown = unknown("variable", name, span, self.variables.iter());
+            let local = self.variables.iter().find(|it| it.rsplit_once('.').is_some_and(|it| it.1 == name));
+            if let Some(local) = local {
+                return unknown.with_note(format!("help: a process has one: `{local}`"));
+            }
             let glued = name.split_at_checked(2).filter(|(operator, rest)| {
                 ["AX", "AF", "AG"].contains(operator) && !rest.is_empty()
             });
@@ -48,7 +68,7 @@ impl Scope {
                 probably_meant(name).filter(|_| name == "n" || !self.nodes.contains_key(name))
             {
                 unknown.with_note(format!("help: {help}"))
-            } else if self.nodes.contains_key(name) {
+            } else if self.nodes.contains_key(name) || self.places.contains_key(name) {
                 unknown.with_note(format!("help: for the node, write `@{}`", excerpt(name)))
             } else if let Some((operator, rest)) = glued {
                 unknown.with_note(format!(
@@ -58,6 +78,13 @@ impl Scope {
             } else {
                 unknown
             }
+        })
+    }
+
+    pub fn array(&self, name: &str, span: Span) -> Result<(Var, usize), Diagnostic> {
+        self.arrays.get(name).copied().ok_or_else(|| {
+            let help = format!("help: `array {}[5]` declares one of five elements", excerpt(name));
+            unknown("array", name, span, self.arrays.keys()).with_note(help)
         })
     }
 
@@ -73,7 +100,7 @@ impl Scope {
                 }
                 false => "help: `--emit cfg` shows where each node is",
             };
-            unknown("node", name, span, self.nodes.keys()).with_note(help)
+            unknown("node", name, span, self.nodes.keys().chain(self.places.keys())).with_note(help)
         })
     }
 

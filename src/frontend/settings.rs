@@ -6,6 +6,7 @@ use super::syntax::{self, DIRECTIVES, Directive, Letters, error, excerpt, limits
 use crate::model::condition::Int;
 use crate::model::options::Directives;
 use crate::model::source::{Diagnostic, Sources, Span};
+use crate::model::system::Scheduler;
 
 const COMMAND_LINE_ONLY: [&str; 9] =
     ["repair", "engine", "timeout", "explain", "html", "certificate", "emit", "format", "color"];
@@ -24,6 +25,7 @@ pub struct Settings {
     pub choice: Vec<Span>,
     pub modulus: Option<(Int, Span)>,
     pub step: Step,
+    pub scheduler: Scheduler,
     /// Every value as it was written, with the name of its option.
     pub written: Vec<(&'static str, Span)>,
 }
@@ -63,6 +65,7 @@ impl Settings {
         let init = values("init", &given.init);
         let modulus = values("modulus", given.modulus.as_slice());
         let step = values("step", given.step.as_slice());
+        let scheduler = values("scheduler", given.scheduler.as_slice());
         let plain = values("prop", &given.prop).into_iter().map(|value| (value, false));
         let mut prop: Vec<_> =
             plain.chain(values("ltl", &given.ltl).into_iter().map(|value| (value, true))).collect();
@@ -79,6 +82,7 @@ impl Settings {
             init: Vec::new(),
             modulus: None,
             step: Step::Block,
+            scheduler: Scheduler::Any,
             written,
         };
         settings.init = each(&init, errors, |value| syntax::parse_term(sources, value));
@@ -86,6 +90,10 @@ impl Settings {
         settings.modulus = each(&modulus, errors, |value| read_modulus(sources, value)).pop();
         settings.step =
             each(&step, errors, |value| read_step(sources, value)).pop().unwrap_or(Step::Block);
+        errors.extend(repeated("scheduler", &scheduler));
+        settings.scheduler = each(&scheduler, errors, |value| read_scheduler(sources, value))
+            .pop()
+            .unwrap_or_default();
         settings
     }
 
@@ -106,7 +114,12 @@ impl Settings {
             each(values, errors, |value| syntax::parse_term(sources, value));
         }
         for values in [&self.split, &self.rank, &self.choice] {
-            each(values, errors, |value| syntax::parse_at_node(sources, value));
+            // Without a system it is not known whether there are processes, whose places read otherwise.
+            let plain =
+                values.iter().filter(|it| !sources.text(it.source)[it.range()].contains('.'));
+            each(&plain.copied().collect::<Vec<_>>(), errors, |value| {
+                syntax::parse_at_node(sources, value)
+            });
         }
     }
 }
@@ -152,6 +165,15 @@ fn read_step(sources: &Sources, value: Span) -> Result<Step, Diagnostic> {
             let span = term.map_or(value, |term| term.span);
             Err(error("unknown kind of step", span, "expected `block` or `statement`"))
         }
+    }
+}
+
+fn read_scheduler(sources: &Sources, value: Span) -> Result<Scheduler, Diagnostic> {
+    match &*syntax::on_one_line(sources, value) {
+        "any" => Ok(Scheduler::Any),
+        "weak" => Ok(Scheduler::Weak),
+        "strong" => Ok(Scheduler::Strong),
+        _ => Err(error("unknown scheduler", value, "expected `any`, `weak` or `strong`")),
     }
 }
 

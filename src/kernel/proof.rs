@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::moka::Evaluation;
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
@@ -64,7 +66,11 @@ impl Precondition {
 
     /// The disjunction of two preconditions of one property.
     pub fn or(self, other: Precondition) -> Precondition {
-        Precondition { cond: Cond::any([self.cond, other.cond]), is_exact: false }
+        let cases = match Cond::any([self.cond, other.cond]) {
+            Cond::Or(cases) => Cond::any(cases.iter().unique().cloned()),
+            one => one,
+        };
+        Precondition { cond: cases, is_exact: false }
     }
 
     /// Makes it exact, if the proof is one of the negation for all other initial states.

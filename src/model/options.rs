@@ -65,6 +65,8 @@ pub struct Directives {
     pub ltl: Vec<String>,
     /// Constraints of fairness: `B`, or `A, B`.
     pub fair: Vec<String>,
+    /// `any`, `weak` or `strong`: how fairly the processes are scheduled.
+    pub scheduler: Option<String>,
     /// Conditions on the initial states.
     pub init: Vec<String>,
     /// Conditions that start the domain, each with its negation.

@@ -8,7 +8,7 @@ use super::condition::{Cond, Rel};
 use super::logic::{Equations, Fairness, Formula};
 use super::refinement::{Choice, Refinement};
 use super::source::Span;
-use super::system::System;
+use super::system::{Scheduler, System};
 
 /// A system with the properties to check on it.
 #[derive(Clone, Debug)]
@@ -20,9 +20,11 @@ pub struct Problem {
     pub given: Vec<(Refinement, Span)>,
     /// The user's `--choice`.
     pub choices: Vec<Choice>,
-    /// The `--fair` constraints, which are part of the formulas already, and their places.
+    /// The constraints of `--fair` and of the scheduler, which are part of the formulas already, and the
+    /// places of the former.
     pub fairness: Arc<[Fairness]>,
     pub fair_spans: Vec<Span>,
+    pub scheduler: Scheduler,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
     /// A program as it was understood, if that was asked for.

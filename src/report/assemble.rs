@@ -54,6 +54,19 @@ impl Report {
         }
     }
 
+    /// Refuses processes that are too many for the abstract engine.
+    pub(crate) fn require_nodes(&mut self) {
+        if self.problem.as_ref().is_some_and(|problem| problem.system.has_counters()) {
+            let message =
+                "these processes have too many combinations of places for the abstract engine";
+            self.refuse(
+                Diagnostic::error()
+                    .with_message(message)
+                    .with_note("help: `--engine concrete` needs no node for each"),
+            );
+        }
+    }
+
     /// Takes the outcomes, and adds the warnings that come of them.
     pub(crate) fn conclude(&mut self, problem: &Problem, outcomes: Vec<Outcome>) {
         self.diagnostics.extend(vacuity::warnings(&self.sources, problem, &outcomes));

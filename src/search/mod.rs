@@ -92,12 +92,14 @@ pub fn check(
     deadline: Deadline,
     publish: &dyn Fn(&Outcome),
 ) -> Outcome {
+    let enumerating = Options { engine: Engine::Concrete, ..options.clone() };
+    let options = if problem.system.has_counters() { &enumerating } else { options };
     let decide = if property.formula.is_universal() { decide } else { choices::check };
     let mut outcome = decide(problem, property, options, deadline, publish);
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         let always = || Precondition::new(&problem.system, property, Cond::True, proof);
         outcome.precondition = options.precondition.then(always).flatten();
-        if !problem.fairness.is_empty() && property.formula.has_automaton() {
+        if problem.fairness.iter().any(|it| !it.is_feasible) && property.formula.has_automaton() {
             publish(&outcome);
             outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));
         }

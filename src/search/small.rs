@@ -5,7 +5,7 @@ use super::outcome::Outcome;
 use super::strategies::Plan;
 use super::{Ending, Search};
 use crate::kernel::concrete;
-use crate::kernel::verdict::Reason;
+use crate::kernel::verdict::{Conclusion, Reason};
 use crate::model::limits::{Timeout, work};
 use crate::model::options::{Engine, Route};
 
@@ -24,6 +24,12 @@ impl Search<'_> {
         let Some(finding) = small.flatten() else {
             return self.run().unwrap_or(Ending::GaveUp(Reason::Timeout));
         };
+        // Of the many ways to interleave, the concrete engine finds the shortest.
+        if !self.known.system.processes.is_empty()
+            && matches!(finding.conclusion, Conclusion::Violated(_))
+        {
+            return Ending::Enumerated(finding.into());
+        }
         // This is the answer if the time limit comes before repair has ended.
         (self.publish)(&Outcome {
             conclusion: finding.conclusion.clone(),

@@ -30,6 +30,10 @@ pub struct Arguments {
     #[arg(long, value_name = "[A,] B", allow_hyphen_values = true, help_heading = "What to check")]
     fair: Vec<String>,
 
+    /// Count only the runs in which a process moves that can do so all the time (weak), or again and again (strong) [default: any]
+    #[arg(long, value_parser = ["any", "weak", "strong"], help_heading = "What to check")]
+    scheduler: Option<String>,
+
     /// Also tell for which initial states each property holds
     #[arg(long, help_heading = "What to check")]
     precondition: bool,
@@ -124,6 +128,7 @@ impl Arguments {
         directives.prop.clone_from(&self.prop);
         directives.ltl.clone_from(&self.ltl);
         directives.fair.clone_from(&self.fair);
+        directives.scheduler.clone_from(&self.scheduler);
         directives.init.clone_from(&self.init);
         directives.pred.clone_from(&self.pred);
         directives.element.clone_from(&self.element);

@@ -3,11 +3,14 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::frontend::conditions::{Reader, check_operands};
 use crate::frontend::syntax::tree::{
     Connective, Fixpoint, Infix, Kind, Modality, PathKind, PathTerm, Quantifier, Sign, Tense, Term,
 };
 use crate::frontend::syntax::{error, excerpt, limits};
+use crate::model::condition::Cond;
 use crate::model::logic::{Fairness, Formula, LARGEST_EXPANSION, Path};
 use crate::model::source::{Diagnostic, Span};
 
@@ -119,6 +122,22 @@ impl<'a> Translation<'a, '_> {
                 self.enclosing.pop();
                 let least = (*fixpoint == Fixpoint::Least) != context.negated;
                 Ok(if least { Formula::Mu } else { Formula::Nu }(name.clone(), Arc::new(body)))
+            }
+            Kind::Quantified(quantifier, .., body) => {
+                let (values, mut instances) = (self.reader.values_of(term)?, Vec::new());
+                let context = context.deeper(values.len().max(1).ilog2() as usize);
+                for value in values {
+                    self.reader.bind(Some(value));
+                    instances.push(self.formula(body, context)?);
+                    self.reader.bind(None);
+                }
+                let is_all = (*quantifier == Quantifier::All) != context.negated;
+                let whole = instances.into_iter().tree_reduce(if is_all {
+                    Formula::and
+                } else {
+                    Formula::or
+                });
+                Ok(whole.unwrap_or(Formula::Atom(Cond::constant(is_all))))
             }
             Kind::Name(name) if is_bound(&self.enclosing, name) => {
                 self.variable(name, term.span, context)

@@ -4,6 +4,7 @@ mod formulas;
 mod linear;
 mod lookalikes;
 mod premises;
+mod refinements;
 
 use std::sync::Arc;
 
@@ -13,22 +14,18 @@ use super::Model;
 use super::conditions::Reader;
 use super::scope::Scope;
 use super::settings::Settings;
-use super::syntax::tree::Kind;
-use super::syntax::{self, Letters, error, excerpt, limits, misreadings};
-use crate::model::condition::{Cond, Node};
+use super::syntax::{self, Letters, error, limits, misreadings};
+use crate::model::condition::Cond;
 use crate::model::logic::{Fairness, Formula};
 use crate::model::problem::{Problem, Property};
-use crate::model::refinement::{Choice, Rank, Refinement};
 use crate::model::source::{Diagnostic, Sources, Span};
+use refinements::{Refine, Refinements};
 
 pub struct OptionReader<'a> {
     pub sources: &'a Sources,
     pub settings: &'a Settings,
     pub diagnostics: &'a mut Vec<Diagnostic>,
 }
-
-/// Reads the value of one option that refines the abstraction.
-type Refine = fn(&Sources, &mut Reader, Span) -> Result<(Refinement, Span), Diagnostic>;
 
 impl OptionReader<'_> {
     /// The problem, without the options for which an error is reported.
@@ -37,8 +34,10 @@ impl OptionReader<'_> {
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
         system.restrict(&Cond::all(init));
 
-        let fairness: Arc<[Fairness]> =
-            self.each(&scope, &settings.fair, |reader, it| fair(sources, reader, *it)).into();
+        let mut fairness =
+            self.each(&scope, &settings.fair, |reader, it| fair(sources, reader, *it));
+        fairness.extend(system.fairness(settings.scheduler));
+        let fairness: Arc<[Fairness]> = fairness.into();
         let is_named = |name: &str| scope.has_name(name);
         let (mut size, mut warnings) = (0, Vec::new());
         let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
@@ -73,22 +72,32 @@ impl OptionReader<'_> {
             |error| system.graph.neighbors_undirected(error).any(|other| other != error);
         let can_fail = can_fail || properties.is_empty() && system.error.is_some_and(is_entered);
         if can_fail && !settings.prop_from_command_line {
-            properties.extend(system.error.map(|error| never_fails(error, &fairness)));
+            properties.extend(system.error.map(|error| never("error", Cond::At(error), &fairness)));
+        }
+        let no_deadlock = never("deadlock", system.deadlock(), &fairness);
+        let is_stated = properties.iter().any(|it| it.formula == no_deadlock.formula);
+        if !system.processes.is_empty() && !settings.prop_from_command_line && !is_stated {
+            properties.push(no_deadlock);
         }
 
+        let refinements = Refinements { sources, system: &system };
         let kinds: [(_, Refine); 4] = [
-            (&settings.pred, predicate),
-            (&settings.element, element),
-            (&settings.split, split),
-            (&settings.rank, rank),
+            (&settings.pred, Refinements::predicate),
+            (&settings.element, Refinements::element),
+            (&settings.split, Refinements::split),
+            (&settings.rank, Refinements::rank),
         ];
         let mut given = Vec::new();
         for (values, refine) in kinds {
-            given
-                .extend(self.each(&scope, values, |reader, value| refine(sources, reader, *value)));
+            for (all, span) in
+                self.each(&scope, values, |reader, it| refine(&refinements, reader, *it))
+            {
+                given.extend(all.into_iter().map(|refinement| (refinement, span)));
+            }
         }
-        let choices =
-            self.each(&scope, &settings.choice, |reader, it| choice(sources, reader, *it));
+        let choices = self
+            .each(&scope, &settings.choice, |reader, it| refinements.choice(reader, *it))
+            .concat();
         let init_spans = settings.init.iter().map(|term| term.span).collect();
         Problem {
             system,
@@ -97,6 +106,7 @@ impl OptionReader<'_> {
             choices,
             fairness,
             fair_spans: settings.fair.clone(),
+            scheduler: settings.scheduler,
             init_spans,
             listing: None,
         }
@@ -132,9 +142,9 @@ impl OptionReader<'_> {
     }
 }
 
-fn never_fails(error: Node, fairness: &Arc<[Fairness]>) -> Property {
-    let elsewhere = Formula::Atom(Cond::At(error).negated()).or_no_fair_run(fairness);
-    Property::implicit("AG !@error", Formula::Globally(elsewhere.into()))
+fn never(name: &str, there: Cond, fairness: &Arc<[Fairness]>) -> Property {
+    let elsewhere = Formula::Atom(there.negated()).or_no_fair_run(fairness);
+    Property::implicit(&format!("AG !@{name}"), Formula::Globally(elsewhere.into()))
 }
 
 fn fair(sources: &Sources, reader: &mut Reader, value: Span) -> Result<Fairness, Diagnostic> {
@@ -142,89 +152,11 @@ fn fair(sources: &Sources, reader: &mut Reader, value: Span) -> Result<Fairness,
                     those in which, if A does, B does too";
     let mut condition = |term| reader.condition(term).map_err(|error| error.with_note(expected));
     match &syntax::parse_terms(sources, value)?[..] {
-        [goal] => Ok(Fairness { premise: Cond::True, goal: condition(goal)? }),
-        [premise, goal] => Ok(Fairness { premise: condition(premise)?, goal: condition(goal)? }),
+        [goal] => Ok(Fairness::new(Cond::True, condition(goal)?)),
+        [premise, goal] => Ok(Fairness::new(condition(premise)?, condition(goal)?)),
         _ => {
             Err(error("this is no constraint of fairness", value, "expected one or two conditions")
                 .with_note(expected))
         }
     }
-}
-
-fn predicate(
-    sources: &Sources,
-    reader: &mut Reader,
-    value: Span,
-) -> Result<(Refinement, Span), Diagnostic> {
-    let term = syntax::parse_term(sources, value)?;
-    Ok((Refinement::Predicate(reader.condition(&term)?), term.span))
-}
-
-fn element(
-    sources: &Sources,
-    reader: &mut Reader,
-    value: Span,
-) -> Result<(Refinement, Span), Diagnostic> {
-    let term = syntax::parse_term(sources, value)?;
-    Ok((Refinement::Element(reader.condition(&term)?), term.span))
-}
-
-fn split(
-    sources: &Sources,
-    reader: &mut Reader,
-    value: Span,
-) -> Result<(Refinement, Span), Diagnostic> {
-    let (name, terms) = syntax::parse_at_node(sources, value)?;
-    let node = reader.scope.node(&name.text, name.span)?;
-    match &terms[..] {
-        [] => Ok((Refinement::Split(node, None), name.span)),
-        [term] => {
-            let span = Span { end: term.span.end, ..name.span };
-            Ok((Refinement::Split(node, Some(reader.condition(term)?)), span))
-        }
-        [_, second, ..] => {
-            let again = excerpt(&format!("{}: {second}", name.text));
-            Err(error("a split takes one condition", second.span, "this is a second one")
-                .with_note(format!("help: give it by itself: `--split \"{again}\"`")))
-        }
-    }
-}
-
-fn rank(
-    sources: &Sources,
-    reader: &mut Reader,
-    value: Span,
-) -> Result<(Refinement, Span), Diagnostic> {
-    let expected = "a rank is a node, `:` and one or more expressions, as in `--rank \"s: x, y\"`";
-    let (name, terms) =
-        syntax::parse_at_node(sources, value).map_err(|error| error.with_note(expected))?;
-    let Some(last) = terms.last() else {
-        return Err(error("the rank is incomplete", name.span, "expected `:` after this")
-            .with_note(expected));
-    };
-    let node = reader.scope.node(&name.text, name.span)?;
-    let components = terms.iter().map(|term| reader.number(term)).collect::<Result<_, _>>()?;
-    Ok((Refinement::Rank(Rank { node, components }), Span { end: last.span.end, ..name.span }))
-}
-
-fn choice(sources: &Sources, reader: &mut Reader, value: Span) -> Result<Choice, Diagnostic> {
-    let expected = "a choice is a node, `:` and a condition on the next state, as in \
-                    `--choice \"s: x = y\"`; before that may stand the number of a `<>`, and a \
-                    condition under which it applies";
-    let (name, terms) =
-        syntax::parse_at_node(sources, value).map_err(|error| error.with_note(expected))?;
-    let node = reader.scope.node(&name.text, name.span)?;
-    let number = terms.first().filter(|_| terms.len() > 1).and_then(|first| match &*first.kind {
-        Kind::Number(number) => Some(usize::try_from(number).unwrap_or(usize::MAX)),
-        _ => None,
-    });
-    let (when, to) = match &terms[usize::from(number.is_some())..] {
-        [to] => (Cond::True, reader.condition(to)?),
-        [when, to] => (reader.condition(when)?, reader.condition(to)?),
-        _ => {
-            return Err(error("this is no choice", value, "expected one or two conditions")
-                .with_note(expected));
-        }
-    };
-    Ok(Choice { operator: number, node, when, to })
 }

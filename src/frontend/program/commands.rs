@@ -9,10 +9,21 @@ use crate::model::source::Span;
 
 pub struct Program {
     pub commands: Vec<Command>,
+    /// They start at the `Spawn` with which the commands then end.
+    pub processes: Vec<Process>,
+    /// Each with its length. Its elements are the variables `a[0]`, `a[1]`, ..., in a row.
+    pub arrays: Vec<(String, usize)>,
     /// In order of first occurrence.
     pub variables: Vec<Variable>,
     /// The constants that a formula can name.
     pub constants: Vec<(String, Int)>,
+}
+
+pub struct Process {
+    pub name: String,
+    pub commands: Vec<Command>,
+    /// Of its head.
+    pub span: Span,
 }
 
 pub struct Variable {
@@ -31,6 +42,9 @@ pub enum Command {
     DoWhile(Vec<Command>, Test),
     Guarded(Guarded, Vec<Arm>),
     Block(Vec<Command>),
+    Atomic(Vec<Command>, Span),
+    /// Where the processes start.
+    Spawn(Span),
     Break(Span),
     Continue(Span),
     Return,
@@ -51,6 +65,8 @@ pub struct Basic {
 pub enum Effect {
     /// All values are computed before any is assigned.
     Assign(Vec<(Name, Term)>),
+    /// The same where targets may be elements of arrays. Of two values for one element, the later stays.
+    Store(Vec<(Term, Term)>),
     Assume(Term),
     Skip,
 }
@@ -103,7 +119,9 @@ pub fn is_partial(term: &Term) -> bool {
     term.parts().any(|part| {
         matches!(
             *part.kind,
-            Kind::Arithmetic(Op::Div | Op::Rem, ..) | Kind::Call(Function::Rand, _)
+            Kind::Arithmetic(Op::Div | Op::Rem, ..)
+                | Kind::Index(..)
+                | Kind::Call(Function::Rand, _)
         )
     })
 }

@@ -1,6 +1,9 @@
-//! The edges that leave a run or a test, with those to `error` for a division by zero.
+//! The edges that leave a run or a test, with those to `error` for a division by zero or an index
+//! out of range.
 
-use indexmap::IndexSet;
+use std::mem::take;
+
+use indexmap::{IndexMap, IndexSet};
 use itertools::{Itertools, izip};
 use rustc_hash::FxHashMap;
 
@@ -9,9 +12,9 @@ use crate::frontend::conditions::Reader;
 use crate::frontend::report;
 use crate::frontend::scope::Scope;
 use crate::frontend::syntax::tree::Term;
-use crate::model::condition::{Cond, Int, Node, Var};
+use crate::model::condition::{Cond, Expr, Int, Node, Var};
 use crate::model::source::{Diagnostic, Span};
-use crate::model::system::{Action, Edge, PointKind};
+use crate::model::system::{Access, Action, Edge, PointKind};
 
 /// Edges with their targets.
 type Leaving = Vec<(Node, Edge)>;
@@ -19,11 +22,13 @@ type Leaving = Vec<(Node, Edge)>;
 /// Builds the edges of one program.
 pub struct Edges<'a> {
     reader: Reader<'a>,
-    error: Node,
+    pub error: Node,
     /// The comparisons of the conditions so far.
     pub atoms: IndexSet<Cond>,
-    /// Whether there was an `assert` or a divisor that may be zero.
+    /// Whether there was an `assert` a divisor that may be zero, or an index that may be out of range.
     pub can_fail: bool,
+    /// Of the latest failures: whether a division is among them, and the accesses that are.
+    causes: (bool, Vec<Access>),
 }
 
 impl<'a> Edges<'a> {
@@ -33,6 +38,7 @@ impl<'a> Edges<'a> {
             error,
             atoms: IndexSet::new(),
             can_fail: false,
+            causes: Default::default(),
         }
     }
 
@@ -87,8 +93,14 @@ impl<'a> Edges<'a> {
             actions.extend(action);
             texts.push(&*statement.text);
         }
-        let whole =
-            Edge { actions, inputs: self.reader.inputs, text: texts.join("; "), span, assumptions };
+        let whole = Edge {
+            actions,
+            inputs: self.reader.inputs,
+            text: texts.join("; "),
+            span,
+            assumptions,
+            ..Edge::default()
+        };
         Ok([(target, whole)].into_iter().chain(failing).collect())
     }
 
@@ -100,6 +112,24 @@ impl<'a> Edges<'a> {
                     self.reader.number(value).map(|value| (variable, value))
                 });
                 Some(Action::Assign(read.try_collect()?))
+            }
+            Effect::Store(all) => {
+                let mut values: IndexMap<Var, Expr> = IndexMap::new();
+                for (target, value) in all {
+                    let (variables, value) =
+                        (self.reader.target(target)?, self.reader.number(value)?);
+                    self.reader
+                        .repeat(variables.len().saturating_sub(1) * value.size(), target.span)?;
+                    for (variable, when) in variables {
+                        let old = values.entry(variable).or_insert(Expr::Var(variable));
+                        *old = if when == Cond::True {
+                            value.clone()
+                        } else {
+                            Expr::choose(when, value.clone(), old.clone())
+                        };
+                    }
+                }
+                Some(Action::Assign(values.into_iter().collect()))
             }
             Effect::Assume(condition) => Some(Action::Assume(self.condition(condition)?)),
             Effect::Skip => None,
@@ -171,7 +201,7 @@ impl<'a> Edges<'a> {
         let edge = |(target, when, text, span): (Node, Cond, &str, Span)| {
             let actions = ranges.iter().cloned().chain([succeeds.clone(), Action::Assume(when)]);
             let actions = actions.filter(|action| *action != Action::Assume(Cond::True)).collect();
-            (target, Edge { actions, inputs, text: text.into(), span, assumptions: Vec::new() })
+            (target, Edge { actions, inputs, text: text.into(), span, ..Edge::default() })
         };
         let failing = (!failures.is_empty())
             .then(|| self.failing_edge(ranges.as_slice(), &failures, text, span));
@@ -195,9 +225,10 @@ impl<'a> Edges<'a> {
         Ok(condition)
     }
 
-    /// The ways in which what was read last divides by zero.
+    /// The ways in which what was read last fails.
     fn failures(&mut self) -> Vec<Cond> {
-        self.can_fail |= self.reader.divides;
+        self.causes = (take(&mut self.reader.divides), take(&mut self.reader.accesses));
+        self.can_fail |= self.causes.0 || !self.causes.1.is_empty();
         self.reader.failures.drain(..).unique().collect()
     }
 
@@ -210,10 +241,22 @@ impl<'a> Edges<'a> {
     ) -> (Node, Edge) {
         let fails = Action::Assume(Cond::any(failures.iter().cloned()));
         let actions = before.iter().cloned().chain([fails]).collect();
-        let text = format!("division by zero in {text}");
+        let cause = match (self.causes.0, self.causes.1.is_empty()) {
+            (_, true) => "division by zero",
+            (false, false) => "index out of range",
+            (true, false) => "division by zero or index out of range",
+        };
+        let (inputs, accesses) = (self.reader.inputs, self.causes.1.clone());
         (
             self.error,
-            Edge { actions, inputs: self.reader.inputs, text, span, assumptions: Vec::new() },
+            Edge {
+                actions,
+                inputs,
+                text: format!("{cause} in {text}"),
+                span,
+                accesses,
+                ..Edge::default()
+            },
         )
     }
 }

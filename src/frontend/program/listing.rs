@@ -1,14 +1,15 @@
 //! A program as it was understood, for `--emit while`. The text has the same graph.
 //!
 //! It is in the core language, but for what that cannot say in as many steps or to a formula:
-//! constants, `bool`, a variable that is never used, guarded commands, and `abs` and its like.
+//! constants, `bool`, a variable that is never used, guarded commands, `abs` and its like, arrays and
+//! processes. Each process of a family stands alone.
 
 use std::fmt::Write;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::commands::{Arm, Command, Effect, Program, Variable, is_partial};
+use super::commands::{Arm, Command, Effect, Process, Program, Variable, is_partial};
 use super::lower::ARBITRARY;
 use super::nodes::Layout;
 use crate::frontend::settings::{Settings, Step};
@@ -28,22 +29,28 @@ pub fn text(program: &Program, settings: &Settings, sources: &Sources) -> String
     text += &declarations(program);
     let names =
         program.variables.iter().map(|it| &it.name).chain(program.constants.iter().map(|it| &it.0));
-    let taken = names.cloned().chain(options).collect();
+    let taken = names
+        .chain(program.arrays.iter().map(|it| &it.0))
+        .map(|it| it.rsplit('.').next().unwrap_or(it).to_owned())
+        .chain(options)
+        .collect();
     let mut listing = Listing { text, depth: 0, joins_steps: settings.step == Step::Block, taken };
     listing.commands(&program.commands);
+    program.processes.iter().for_each(|process| listing.process(program, process));
     listing.text
 }
 
 fn declarations(program: &Program) -> String {
-    let layout = Layout::of(&program.commands, Step::Block, &mut Vec::new());
-    let used = layout
-        .terms()
+    let layout = Layout::of_all(program, Step::Block);
+    let used = (layout.iter().flat_map(Layout::terms))
         .flat_map(|(assigned, term)| term.names().chain(assigned.map(|it| &*it.text)));
     let used: FxHashSet<&str> = used.collect();
     let constants =
         program.constants.iter().map(|(name, value)| format!("const {name} = {value};\n"));
     let declare = |also: &[&str]| {
         let line = |variable: &Variable| match (&*variable.name, variable.sort) {
+            (name, _) if name.contains('.') => None,
+            (name, _) if name.contains('[') => declaration(program, variable),
             (name, Some(Sort::Bool)) => Some(format!("bool {name};\n")),
             (name, _) => {
                 (!used.contains(name) || also.contains(&name)).then(|| format!("var {name};\n"))
@@ -53,6 +60,16 @@ fn declarations(program: &Program) -> String {
     };
     // Any declaration changes the meaning of an undeclared `input`.
     if declare(&[]).is_empty() { String::new() } else { declare(&ARBITRARY) }
+}
+
+/// The line that declares a variable, or for a first element its array.
+fn declaration(program: &Program, Variable { name, sort }: &Variable) -> Option<String> {
+    let word = if *sort == Some(Sort::Bool) { "bool" } else { "var" };
+    let Some(array) = name.strip_suffix(']').and_then(|it| it.rsplit_once('[')) else {
+        return Some(format!("{word} {name};\n"));
+    };
+    let (_, length) = program.arrays.iter().find(|it| array == (&it.0, "0"))?;
+    Some(format!("{word} {}[{length}];\n", array.0))
 }
 
 struct Listing {
@@ -66,6 +83,38 @@ struct Listing {
 impl Listing {
     fn line(&mut self, line: impl std::fmt::Display) {
         _ = writeln!(self.text, "{:1$}{line}", "", 2 * self.depth.min(DEEPEST));
+    }
+
+    /// Its variables lose their prefix, unless one of them would then hide a global that it uses.
+    fn process(&mut self, program: &Program, Process { name, commands, .. }: &Process) {
+        let head = match name.strip_suffix(']').and_then(|it| it.split_once('[')) {
+            Some((family, index)) => {
+                format!("{family}[{} in {index}..{index}]", self.fresh("i".into()))
+            }
+            None => name.clone(),
+        };
+        self.line(format_args!("process {head} {{"));
+        let (start, prefix) = (self.text.len(), format!("{name}."));
+        let own = program.variables.iter().filter(|it| it.name.starts_with(&prefix));
+        self.depth += 1;
+        own.filter_map(|it| declaration(program, it)).for_each(|line| self.line(line.trim_end()));
+        self.joins_steps = false;
+        self.commands(commands);
+        self.depth -= 1;
+        let layout = Layout::of_process(commands, &mut Vec::new());
+        let used = layout
+            .terms()
+            .flat_map(|(assigned, it)| it.names().chain(assigned.map(|it| &*it.text)));
+        let used: FxHashSet<&str> = used.collect();
+        let mut all = program
+            .variables
+            .iter()
+            .map(|it| &it.name)
+            .chain(program.arrays.iter().map(|it| &it.0));
+        let hides = all.any(|it| it.strip_prefix(&prefix).is_some_and(|it| used.contains(it)));
+        let body = self.text.split_off(start).replace(&prefix, if hides { "own_" } else { "" });
+        self.text += &body;
+        self.line("}");
     }
 
     fn commands(&mut self, commands: &[Command]) {
@@ -85,6 +134,14 @@ impl Listing {
             Command::Basic(basic) => match &basic.effect {
                 Effect::Assign(assignments) => self.assign(assignments),
                 Effect::Assume(condition) => self.line(format_args!("assume({condition});")),
+                Effect::Store(all) => {
+                    let (targets, values): (Vec<_>, Vec<_>) = all.iter().cloned().unzip();
+                    self.line(format_args!(
+                        "{} := {};",
+                        targets.iter().format(", "),
+                        values.iter().format(", ")
+                    ))
+                }
                 Effect::Skip => self.line("skip;"),
             },
             Command::Assert(test) => self.line(format_args!("assert({});", test.condition)),
@@ -103,6 +160,11 @@ impl Listing {
                 self.headed("{", body);
                 self.line("}");
             }
+            Command::Atomic(body, _) => {
+                self.headed("atomic {", body);
+                self.line("}");
+            }
+            Command::Spawn(_) => {}
             Command::Break(_) => self.line("break;"),
             Command::Continue(_) => self.line("continue;"),
             Command::Return => self.line("return;"),

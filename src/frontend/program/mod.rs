@@ -5,6 +5,7 @@ mod edges;
 pub mod listing;
 pub mod lower;
 pub mod nodes;
+mod processes;
 
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
@@ -35,13 +36,62 @@ pub fn build(
     name_nodes(&layout, &mut graph, &mut scope)?;
     scope.variables = program.variables.iter().map(|variable| variable.name.clone()).collect();
     scope.constants = program.constants.iter().cloned().collect();
-    settings.init.iter().for_each(|condition| add_variables(condition, &mut scope));
+    for (name, length) in &program.arrays {
+        let first = scope.variables.get_index_of(&format!("{name}[0]"));
+        scope.arrays.extend(first.map(|first| (name.clone(), (Var(first), *length))));
+    }
+    settings
+        .init
+        .iter()
+        .for_each(|condition| add_variables(condition, &mut scope, &mut Vec::new()));
 
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let mut edges = Edges::new(&scope, modulus, layout.error());
+    connect(&layout, &mut graph, &mut edges, diagnostics)?;
+    let mut bodies = Vec::new();
+    for process in &program.processes {
+        let own = Layout::of_process(&process.commands, diagnostics);
+        let mut graph = points(&own, process.span);
+        connect(&own, &mut graph, &mut edges, diagnostics)?;
+        bodies.push(processes::Body::new(process, &own, graph, scope.variables.len())?);
+    }
+    for node in [layout.end(), layout.error()] {
+        let stay = Edge { text: "skip".into(), span: last_token, ..Edge::default() };
+        graph.add_edge(node, node, stay);
+    }
+
+    let Edges { atoms, can_fail, .. } = edges;
+    let mut system = System {
+        graph,
+        variables: scope.variables.iter().cloned().collect(),
+        constants: scope.constants.keys().cloned().collect(),
+        start: layout.start(),
+        end: Some(layout.end()),
+        error: Some(layout.error()),
+        init: truth_values(program),
+        modulus: modulus.cloned(),
+        atoms: atoms.into_iter().collect(),
+        states: Vec::new(),
+        processes: Vec::new(),
+    };
+    if let Some(spawn) = layout.sites.iter().position(|site| matches!(site, Site::Spawn(_))) {
+        processes::add(&mut system, &mut scope, Node::new(spawn), bodies, settings.scheduler)?;
+    }
+    Ok(Model { system, scope, can_fail })
+}
+
+/// Adds the edges that leave each site.
+fn connect(
+    layout: &Layout,
+    graph: &mut DiGraph<Point, Edge>,
+    edges: &mut Edges,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<(), Diagnostic> {
+    edges.error = layout.error();
     for (index, site) in layout.sites.iter().enumerate() {
         let node = Node::new(index);
         let leaving = match site {
+            Site::Spawn(_) => continue,
             Site::Run(run, onward) => {
                 Ok(edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?)
             }
@@ -58,25 +108,7 @@ pub fn build(
             graph.add_edge(node, target, edge);
         }
     }
-    for node in [layout.end(), layout.error()] {
-        let stay = Edge { text: "skip".into(), span: last_token, ..Edge::default() };
-        graph.add_edge(node, node, stay);
-    }
-
-    let Edges { atoms, can_fail, .. } = edges;
-    let system = System {
-        graph,
-        variables: scope.variables.iter().cloned().collect(),
-        constants: scope.constants.keys().cloned().collect(),
-        start: layout.start(),
-        end: Some(layout.end()),
-        error: Some(layout.error()),
-        init: truth_values(program),
-        modulus: modulus.cloned(),
-        atoms: atoms.into_iter().collect(),
-        states: Vec::new(),
-    };
-    Ok(Model { system, scope, can_fail })
+    Ok(())
 }
 
 /// That each `bool` is 0 or 1.
@@ -94,6 +126,7 @@ fn points(layout: &Layout, last_token: Span) -> DiGraph<Point, Edge> {
             let end = run.iter().map(|basic| basic.span.end).fold(0, usize::max);
             (PointKind::Run, Span { end, ..run[0].span })
         }
+        Site::Spawn(span) => (PointKind::Run, *span),
         Site::Test(kind, test, _) => (*kind, test.span),
         Site::Guards(kind, guards, _) => (*kind, guards[0].0.span),
     });
@@ -111,7 +144,7 @@ fn points(layout: &Layout, last_token: Span) -> DiGraph<Point, Edge> {
                 number.to_string()
             }
         };
-        graph.add_node(Point { name, labels: Vec::new(), kind, span });
+        graph.add_node(Point { name, labels: Vec::new(), kind, span, places: Vec::new() });
     }
     graph
 }
@@ -145,12 +178,19 @@ fn name_nodes(
 }
 
 /// Adds the variables that only an `--init` has.
-fn add_variables(term: &Term, scope: &mut Scope) {
-    if let Kind::Name(name) = &*term.kind {
-        if !scope.has_value(name) {
-            scope.variables.insert(name.clone());
+fn add_variables<'a>(term: &'a Term, scope: &mut Scope, bound: &mut Vec<&'a str>) {
+    match &*term.kind {
+        Kind::Name(name) if scope.has_value(name) || scope.arrays.contains_key(name) => {}
+        Kind::Name(name) if bound.contains(&name.as_str()) => {}
+        Kind::Name(name) => _ = scope.variables.insert(name.clone()),
+        Kind::Index(_, index) => add_variables(index, scope, bound),
+        Kind::Member(..) | Kind::Place(_) => {}
+        Kind::Quantified(_, name, .., body) => {
+            bound.push(&name.text);
+            add_variables(body, scope, bound);
+            bound.pop();
         }
-    } else if !node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node)) {
-        term.kind.operands().for_each(|operand| add_variables(operand, scope));
+        _ if node_test_sides(term).is_some_and(|(node, _)| scope.nodes.contains_key(&node)) => {}
+        other => other.operands().for_each(|operand| add_variables(operand, scope, bound)),
     }
 }

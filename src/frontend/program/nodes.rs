@@ -4,13 +4,14 @@
 //! list, and lands on the next node that is made; so `do`, `break` and labels need no node.
 
 use std::mem::take;
+use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::commands::{Arm, Basic, Command, Effect, Test};
+use super::commands::{Arm, Basic, Command, Effect, Program, Test};
 use crate::frontend::report;
 use crate::frontend::settings::Step;
-use crate::frontend::syntax::tree::{Guarded, Name, Term};
+use crate::frontend::syntax::tree::{Guarded, Kind, Name, Term};
 use crate::frontend::syntax::{error, excerpt};
 use crate::model::condition::Node;
 use crate::model::source::{Diagnostic, Span};
@@ -27,12 +28,16 @@ pub enum Site<'a> {
     Test(PointKind, &'a Test, [Jump; 2]),
     /// Guarded commands, with the jump for each guard and the one for none.
     Guards(PointKind, Vec<(&'a Test, Jump)>, Jump),
+    /// Where the processes start.
+    Spawn(Span),
 }
 
 /// The nodes of a program in source order. `e` and `error` come after them.
 pub struct Layout<'a> {
     pub sites: Vec<Site<'a>>,
     pub labels: IndexMap<&'a str, (Span, Jump)>,
+    /// The sites of each outermost `atomic` block that has some, and its place.
+    pub atomic: Vec<(Range<usize>, Span)>,
     targets: Vec<Node>,
 }
 
@@ -42,11 +47,38 @@ impl<'a> Layout<'a> {
     const FAILURE: Jump = Jump(1);
 
     pub fn of(program: &'a [Command], step: Step, errors: &mut Vec<Diagnostic>) -> Self {
-        let layout =
-            Layout { sites: Vec::new(), labels: IndexMap::new(), targets: vec![Node::end(); 2] };
+        Self::new(program, step, false, errors)
+    }
+
+    /// In a process each statement is a step, but the test of `while (true)` is none.
+    pub fn of_process(body: &'a [Command], errors: &mut Vec<Diagnostic>) -> Self {
+        Self::new(body, Step::Statement, true, errors)
+    }
+
+    /// Those of the statements outside the processes, and of each process.
+    pub fn of_all(program: &'a Program, step: Step) -> Vec<Self> {
+        let processes =
+            program.processes.iter().map(|it| Self::of_process(&it.commands, &mut Vec::new()));
+        [Self::of(&program.commands, step, &mut Vec::new())].into_iter().chain(processes).collect()
+    }
+
+    fn new(
+        program: &'a [Command],
+        step: Step,
+        in_process: bool,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let layout = Layout {
+            sites: Vec::new(),
+            labels: IndexMap::new(),
+            atomic: Vec::new(),
+            targets: vec![Node::end(); 2],
+        };
         let mut traversal = Traversal {
             layout,
             step,
+            in_process,
+            atomic: None,
             waiting: vec![Self::START],
             loops: Vec::new(),
             returns: Vec::new(),
@@ -66,10 +98,14 @@ impl<'a> Layout<'a> {
         let of_basic = |basic: &&'a Basic| match &basic.effect {
             Effect::Assign(all) => all.iter().map(|(name, value)| (Some(name), value)).collect(),
             Effect::Assume(condition) => vec![(None, condition)],
+            Effect::Store(all) => {
+                all.iter().flat_map(|(target, value)| [(None, target), (None, value)]).collect()
+            }
             Effect::Skip => Vec::new(),
         };
         self.sites.iter().flat_map(move |site| match site {
             Site::Run(run, _) => run.iter().flat_map(of_basic).collect(),
+            Site::Spawn(_) => Vec::new(),
             Site::Test(_, test, _) => vec![(None, &test.condition)],
             Site::Guards(_, guards, _) => {
                 guards.iter().map(|(it, _)| (None, &it.condition)).collect()
@@ -97,6 +133,9 @@ impl<'a> Layout<'a> {
 struct Traversal<'a> {
     layout: Layout<'a>,
     step: Step,
+    in_process: bool,
+    /// The `atomic` block around this place, and its first site.
+    atomic: Option<(usize, Span)>,
     /// The jumps to whatever comes next.
     waiting: Vec<Jump>,
     loops: Vec<Exits>,
@@ -168,6 +207,27 @@ impl<'a> Traversal<'a> {
                 self.block(otherwise);
                 self.wait_also(finished);
             }
+            Command::While(test, body) if self.in_process && is_true(&test.condition) => {
+                let [again, leave] = [self.jump(), self.jump()];
+                let site = Site::Test(PointKind::Loop, test, [again, leave]);
+                self.waiting =
+                    self.loop_body(again, body, |traversal| match traversal.layout.target(again) {
+                        // A turn that takes no other step takes this one.
+                        first if first == Node::end() => traversal.add(site),
+                        first => first,
+                    });
+                self.waiting.push(leave);
+            }
+            Command::Atomic(body, _) if self.atomic.is_some() => self.block(body),
+            Command::Atomic(body, span) => {
+                let first = self.layout.sites.len();
+                self.atomic = Some((first, *span));
+                self.block(body);
+                self.atomic = None;
+                let sites = first..self.layout.sites.len();
+                self.layout.atomic.extend((!sites.is_empty()).then_some((sites, *span)));
+            }
+            Command::Spawn(span) => _ = self.add(Site::Spawn(*span)),
             Command::While(test, body) => {
                 let [again, leave] = [self.jump(), self.jump()];
                 let head = self.add(Site::Test(PointKind::Loop, test, [again, leave]));
@@ -221,6 +281,10 @@ impl<'a> Traversal<'a> {
         body: &'a [Command],
         test: impl FnOnce(&mut Self) -> Node,
     ) -> Vec<Jump> {
+        if let Some((_, span)) = self.atomic {
+            let error = error("an `atomic` block has a loop", span, "this is to be one step");
+            report(&mut self.errors, error.with_note("help: to wait, write `await B`"));
+        }
         self.waiting.push(entry);
         self.loops.push(Exits::default());
         self.block(body);
@@ -232,6 +296,14 @@ impl<'a> Traversal<'a> {
     }
 
     fn label(&mut self, name: &'a Name) {
+        if self.atomic.is_some_and(|(first, _)| first < self.layout.sites.len()) {
+            let error = error(
+                "a label stands inside an `atomic` block",
+                name.span,
+                "no process is ever here",
+            );
+            report(&mut self.errors, error);
+        }
         let jump = self.jump();
         self.waiting.push(jump);
         if let Some((first, _)) = self.layout.labels.insert(&name.text, (name.span, jump)) {
@@ -250,6 +322,11 @@ fn merge(into: &mut Vec<Jump>, mut jumps: Vec<Jump>) {
         std::mem::swap(into, &mut jumps);
     }
     into.extend(jumps);
+}
+
+fn is_true(term: &Term) -> bool {
+    matches!(&*term.kind, Kind::Truth(true))
+        || matches!(&*term.kind, Kind::Number(it) if it.is_one())
 }
 
 fn basic(command: &Command) -> Option<&Basic> {

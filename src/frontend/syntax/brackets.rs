@@ -11,6 +11,8 @@ use super::token::{self, Located, Token};
 use super::tree::{Infix, Quantifier, Tense};
 use crate::model::condition::Rel;
 
+const GREEK: [char; 3] = ['μ', 'µ', 'ν'];
+
 /// What has been opened and not yet closed.
 #[derive(Clone, Copy, PartialEq)]
 enum Open {
@@ -26,17 +28,17 @@ pub enum Letters<'a> {
     Never,
     /// Unless something has that name.
     Unless(&'a dyn Fn(&str) -> bool),
-    /// Always, but for a name from which something is subtracted; so are Spin's `[]`, `<>` and `V`.
+    /// Always, but for a name before `-` or an index; so are Spin's `[]`, `<>` and `V`.
     Spin(&'a dyn Fn(&str) -> bool),
 }
 
 impl Letters<'_> {
     /// The prefix operators that a word stands for, if an operand follows it.
-    fn tenses(self, word: &str, before_minus: bool) -> &'static [Tense] {
+    fn tenses(self, word: &str, may_be_operand: bool) -> &'static [Tense] {
         match (self, word) {
             (Letters::Never, _) => &[],
             (Letters::Unless(is_named), _) if is_named(word) => &[],
-            (Letters::Spin(is_named), _) if before_minus && is_named(word) => &[],
+            (Letters::Spin(is_named), _) if may_be_operand && is_named(word) => &[],
             (_, "X") => &[Tense::Next],
             (_, "F") => &[Tense::Finally],
             (_, "G") => &[Tense::Globally],
@@ -63,10 +65,16 @@ impl Letters<'_> {
 pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
     let is_spin = matches!(letters, Letters::Spin(_));
     // The variables of fixpoints. In `μX.` the binder is part of the word.
-    let before_dot = tokens.windows(2).filter(|pair| pair[1].1 == Token::Dot);
-    let bound: FxHashSet<&str> = before_dot
-        .map(|pair| text[pair[0].0..pair[0].2].trim_start_matches(['μ', 'µ', 'ν']))
+    let word_at = |at: usize| tokens.get(at).map_or("", |(start, _, end)| &text[*start..*end]);
+    let is_bound = |at: &usize| {
+        tokens.get(at + 1).is_some_and(|next| next.1 == Token::Dot)
+            && (word_at(*at).starts_with(GREEK) || binder(word_at(at.wrapping_sub(1))).is_some())
+    };
+    let bound: FxHashSet<&str> = (0..tokens.len())
+        .filter(is_bound)
+        .map(|at| word_at(at).trim_start_matches(GREEK))
         .collect();
+    let has_until = until_openings(text, tokens);
     let opens_test = test_openings(tokens);
     let mut marked: Vec<Located> = Vec::new();
     let mut open = Vec::new();
@@ -81,12 +89,14 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             && !after_operand
             && !bound.contains(word)
             && !matches!(marked[..], [.., (_, Token::Quantifier(_), _), _])
-            && !matches!(marked.last(), Some((_, Token::At, _)))
+            && !matches!(marked.last(), Some((_, Token::At | Token::Member | Token::Forall(_), _)))
             && tokens
                 .get(index + 1)
                 .is_some_and(|(from, next, to)| begins_operand(*next, &text[*from..*to]));
         let tenses = if may_be_prefix {
-            letters.tenses(&canonical(word), ahead(1) == Some(Token::Minus))
+            let is_indexed =
+                ahead(1) == Some(Token::OpenBracket) && ahead(2) != Some(Token::CloseBracket);
+            letters.tenses(&canonical(word), is_indexed || ahead(1) == Some(Token::Minus))
         } else {
             &[]
         };
@@ -95,6 +105,27 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             Token::OpenParen if in_path && opens_test[index] => Token::OpenTest,
             Token::Relation(Rel::Gt) if in_path => Token::CloseDiamond,
             _ if in_path => token,
+            _ if !after_operand && ahead(1) == Some(Token::Name) && word_at(index + 2) == "in" => {
+                token::quantifier(word).unwrap_or(token)
+            }
+            Token::Name if matches!(marked[..], [.., (_, Token::Forall(_), _), _]) => Token::In,
+            Token::Dot if ahead(1) == Some(Token::Dot) => {
+                end = remaining.next().map_or(end, |(_, (_, _, end))| end);
+                Token::Range
+            }
+            Token::Dot if matches!(marked[..], [.., (_, Token::Mu | Token::Nu, _), _]) => token,
+            Token::Dot | Token::OpenBracket
+                if after_operand
+                    && ahead(1) != Some(Token::CloseBracket)
+                    && matches!(marked.last(), Some((_, Token::Name | Token::CloseBracket, _))) =>
+            {
+                if token == Token::Dot {
+                    Token::Member
+                } else {
+                    Token::OpenIndex
+                }
+            }
+            Token::Name if matches!(marked.last(), Some((_, Token::Member, _))) => token,
             Token::If => Token::IfValue,
             Token::OpenBrace => Token::OpenSet,
             Token::OpenBracket if ahead(1) == Some(Token::CloseBracket) => {
@@ -122,6 +153,7 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             Token::Relation(Rel::Lt) => Token::OpenDiamond,
             Token::Relation(Rel::Ne) if word == "<>" => Token::Diamond,
             Token::Name => match (ahead(1), ahead(2)) {
+                (Some(Token::OpenBracket), _) if !has_until[index + 1] => token,
                 (Some(Token::OpenBracket | Token::OpenParen), _) if canonical(word) == "A" => {
                     Token::Quantifier(Quantifier::All)
                 }
@@ -154,9 +186,11 @@ pub fn mark(text: &str, tokens: &[Located], letters: Letters) -> Vec<Located> {
             }
             Token::OpenParen if in_path => open.push(Open::Path),
             Token::OpenBracket | Token::OpenDiamond => open.push(Open::Path),
-            Token::OpenParen | Token::OpenTest | Token::OpenSet => open.push(Open::Term),
-            Token::Mu | Token::Nu => open.push(Open::Body),
-            Token::Until => end_bodies(&mut open, &mut marked),
+            Token::OpenParen | Token::OpenTest | Token::OpenSet | Token::OpenIndex => {
+                open.push(Open::Term)
+            }
+            Token::Mu | Token::Nu | Token::Forall(_) => open.push(Open::Body),
+            Token::Until | Token::Comma => end_bodies(&mut open, &mut marked),
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::CloseDiamond => {
                 end_bodies(&mut open, &mut marked);
                 let closed = open.pop();
@@ -192,6 +226,25 @@ fn end_bodies(open: &mut Vec<Open>, marked: &mut Vec<Located>) {
     while open.pop_if(|open| *open == Open::Body).is_some() {
         marked.push((end, Token::EndOfBody, end));
     }
+}
+
+/// For each token, whether it is a `[` that has a `U`, or a temporal operator, before its `]`. Otherwise
+/// `A[i]` is an element of an array.
+fn until_openings(text: &str, tokens: &[Located]) -> Vec<bool> {
+    let (mut has_until, mut open) = (vec![false; tokens.len()], Vec::new());
+    for (index, (start, token, end)) in tokens.iter().enumerate() {
+        match token {
+            Token::OpenBracket => open.push(index),
+            Token::CloseBracket => _ = open.pop(),
+            Token::Name if canonical(&text[*start..*end]) != "U" => {}
+            Token::Name | Token::Infix(_) | Token::Temporal(_) => {
+                let is_operand = open.last() == Some(&index.wrapping_sub(1));
+                open.last().into_iter().for_each(|opening| has_until[*opening] |= !is_operand)
+            }
+            _ => {}
+        }
+    }
+    has_until
 }
 
 /// For each token, whether it is a `(` whose `)` is followed by `?`.

@@ -9,7 +9,7 @@ use super::tree::{
     StatementKind, Term, Test,
 };
 use super::{error, limits};
-use crate::model::condition::Int;
+use crate::model::condition::{Int, Op};
 use crate::model::source::{Diagnostic, Span};
 
 /// Why parsing stopped.
@@ -73,6 +73,35 @@ impl<'a> Builder<'a> {
         let unbounded = function == Function::Rand && all.is_empty();
         let help = unbounded.then(|| "help: a value without bounds is `*`".to_owned());
         Err(error(message, span, format!("it has {} here", all.len())).with_notes_iter(help).into())
+    }
+
+    pub fn assignment(&self, targets: Vec<Term>, values: Vec<Term>) -> StatementKind {
+        match variables(&targets) {
+            Some(variables) => StatementKind::Assign(variables, values),
+            None => StatementKind::Store(targets, values),
+        }
+    }
+
+    pub fn update(&self, target: Term, op: Op, operand: Option<Term>) -> StatementKind {
+        if let Some(variable) = variable(&target) {
+            return StatementKind::Update(variable, op, operand);
+        }
+        let operand = operand.unwrap_or_else(|| Term::new(Kind::Number(Int::ONE), target.span));
+        let span = Span { end: operand.span.end.max(target.span.end), ..target.span };
+        let value = Term::new(Kind::Arithmetic(op, target.clone(), operand), span);
+        StatementKind::Store(vec![target], vec![value])
+    }
+
+    pub fn havoc(&self, targets: Vec<Term>) -> StatementKind {
+        variables(&targets).map(StatementKind::Havoc).unwrap_or_else(|| {
+            let values = targets.iter().map(|it| Term::new(Kind::Any, it.span)).collect();
+            StatementKind::Store(targets, values)
+        })
+    }
+
+    /// What follows an `@`.
+    pub fn place(&self, place: Term) -> Kind {
+        variable(&place).map_or(Kind::Place(place), Kind::At)
     }
 
     /// A type after a name is also that of the names before it that have none: `var a, b: bool`.
@@ -139,6 +168,15 @@ impl<'a> Builder<'a> {
             }
         }
     }
+}
+
+fn variable(term: &Term) -> Option<Name> {
+    let Kind::Name(text) = &*term.kind else { return None };
+    Some(Name { text: text.clone(), span: term.span })
+}
+
+fn variables(terms: &[Term]) -> Option<Vec<Name>> {
+    terms.iter().map(variable).collect()
 }
 
 fn deeper(depth: usize, span: Span) -> Result<usize, Failure> {

@@ -45,3 +45,18 @@ pub const REPEATED_FOR_DIVISIONS: usize = 30_000_000;
 
 /// Errors, or warnings of one kind, that are reported one by one.
 pub const MESSAGES: usize = 20;
+
+/// Elements of one array, and of all together.
+pub const ARRAY_LENGTH: usize = 1_000;
+pub const ALL_ELEMENTS: usize = 20_000;
+
+/// Operators and operands that quantifiers and indices by a variable are spelled out to.
+pub const SPELLED_OUT: usize = 2_000_000;
+
+pub const PROCESSES: usize = 250;
+
+/// Ways through one `atomic` block.
+pub const ATOMIC_WAYS: usize = 1_000;
+
+/// Combinations of places, beyond the places themselves, of which each can be a node.
+pub const COMBINATIONS: usize = 1_000;

@@ -39,8 +39,19 @@ use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 11] = [
-    "prop", "ltl", "fair", "init", "pred", "element", "split", "rank", "choice", "modulus", "step",
+pub const DIRECTIVES: [&str; 12] = [
+    "prop",
+    "ltl",
+    "fair",
+    "scheduler",
+    "init",
+    "pred",
+    "element",
+    "split",
+    "rank",
+    "choice",
+    "modulus",
+    "step",
 ];
 
 /// A parsed file.
@@ -63,7 +74,10 @@ pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parse
         language::ProgramParser::new().parse(build, mark(text, lexer)?.into_iter().map(Ok))
     });
     let file = file.and_then(|File { content, last_token }| {
-        let content = nesting::statements(text, content, warnings).map_err(|error| vec![error])?;
+        let mut content =
+            nesting::statements(text, content, warnings).map_err(|error| vec![error])?;
+        // The processes start when the statements outside them have run.
+        content.sort_by_key(Statement::is_process);
         Ok(File { content, last_token })
     });
     if let Some(refusal) = file.is_err().then(|| foreign::refusal(sources)).flatten() {

@@ -1,6 +1,6 @@
 //! A block as the grammar reads it: a flat list, in which no body has been given to its head yet.
 
-use super::tree::{For, Guarded, Name, StatementKind, Test};
+use super::tree::{For, Guarded, Name, ProcessHead, StatementKind, Test};
 use crate::model::source::Span;
 
 #[derive(Debug)]
@@ -17,6 +17,8 @@ pub enum PhraseKind {
     /// In braces or parentheses.
     Block(Vec<Phrase>),
     Main(Vec<Name>, Vec<Phrase>),
+    Atomic(Vec<Phrase>),
+    Process(Box<ProcessHead>, Vec<Phrase>),
 
     If(Test, bool),
     /// The head of a loop, or the last part of a `do`.

@@ -29,6 +29,7 @@ enum Level {
 fn level(term: &Term) -> Level {
     match &*term.kind {
         Kind::If(..) | Kind::Conditional(..) | Kind::Binder(..) | Kind::Until(..) => Level::Open,
+        Kind::Quantified(..) => Level::Open,
         Kind::Connect(sign, ..) => match sign.connective {
             Connective::Iff => Level::Open,
             Connective::Implies => Level::Implies,
@@ -68,6 +69,14 @@ impl Display for Term {
             Kind::Name(name) => write!(out, "{name}"),
             Kind::Any => write!(out, "*"),
             Kind::At(node) => write!(out, "@{}", node.text),
+            Kind::Place(place) => write!(out, "@{place}"),
+            Kind::Index(array, index) => write!(out, "{array}[{index}]"),
+            Kind::Member(process, name) => write!(out, "{process}.{}", name.text),
+            Kind::List(values) => write!(out, "[{}]", values.iter().format(", ")),
+            Kind::Quantified(quantifier, name, first, last, body) => {
+                let word = if *quantifier == Quantifier::All { "forall" } else { "exists" };
+                write!(out, "{word} {} in {first:#}..{last:#}: {body}", name.text)
+            }
             Kind::States(states) => {
                 write!(out, "{{{}}}", states.iter().map(|s| &s.text).join(", "))
             }

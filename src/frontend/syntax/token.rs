@@ -66,6 +66,17 @@ pub enum Token {
     /// In an explicit system every line end, and in a program one that separates statements.
     LineEnd,
 
+    // Found by both `keywords` and `brackets`.
+    /// `forall` or `exists`.
+    Forall(Quantifier),
+    In,
+    /// `..`.
+    Range,
+    /// The `[` of `a[i]`.
+    OpenIndex,
+    /// The unwritten end of the body of a binder or a quantifier.
+    EndOfBody,
+
     // Only in programs, where `keywords` finds them.
     /// The `do` of `do .. while B`. `Do` is the one after `while B`.
     DoFirst,
@@ -80,6 +91,11 @@ pub enum Token {
     /// A `(` around statements.
     OpenBlock,
     Main,
+    Process,
+    Atomic,
+    Await,
+    /// The `[` of `a := [3, 1, 2]`.
+    OpenList,
     For,
     /// `to` adds and `downto` subtracts.
     To(Op),
@@ -111,8 +127,8 @@ pub enum Token {
     Next,
     Mu,
     Nu,
-    /// The unwritten end of a binder's body.
-    EndOfBody,
+    /// The `.` of `P.cs`.
+    Member,
     OpenSet,
     /// The `if` of `if B then E else E`.
     IfValue,
@@ -127,6 +143,7 @@ impl Token {
     pub fn nesting(self) -> isize {
         match self {
             Token::OpenParen | Token::OpenBrace | Token::OpenBracket => 1,
+            Token::OpenIndex | Token::OpenList => 1,
             Token::CloseParen | Token::CloseBrace | Token::CloseBracket => -1,
             _ => 0,
         }
@@ -277,12 +294,22 @@ pub fn contextual_keyword(word: &str) -> Option<Token> {
         "halt" => Token::Return,
         "havoc" | "input" | "read" | "readln" => Token::Havoc,
         "print" | "println" | "printf" | "output" | "write" | "writeln" => Token::Print,
+        "await" => Token::Await,
         "var" => Token::Var,
         "const" => Token::Const,
         "int" | "integer" => Token::Type(Sort::Int),
         "bool" | "boolean" => Token::Type(Sort::Bool),
         _ => return None,
     })
+}
+
+/// The token of a word that stands before `i in`.
+pub fn quantifier(word: &str) -> Option<Token> {
+    match word {
+        "forall" | "∀" => Some(Token::Forall(Quantifier::All)),
+        "exists" | "∃" => Some(Token::Forall(Quantifier::Some)),
+        _ => None,
+    }
 }
 
 /// The token of a word that follows an operand.

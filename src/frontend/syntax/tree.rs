@@ -23,6 +23,11 @@ pub enum StatementKind {
     /// `x += E`, or without an operand `x++`.
     Update(Name, Op, Option<Term>),
     Havoc(Vec<Name>),
+    /// Any of these three, where some target is an element of an array.
+    Store(Vec<Term>, Vec<Term>),
+    Await(Term),
+    Atomic(Vec<Statement>),
+    Process(Box<ProcessHead>, Vec<Statement>),
     /// The operands that are no strings.
     Output(Vec<Term>),
     Declare {
@@ -52,10 +57,20 @@ pub enum StatementKind {
 
 pub type Arm = (Test, Vec<Statement>);
 
+#[derive(Debug)]
+pub struct ProcessHead {
+    pub name: Option<Name>,
+    /// `[i in first..last]`.
+    pub family: Option<(Name, Term, Term)>,
+    pub span: Span,
+}
+
 /// One name of a declaration.
 #[derive(Debug)]
 pub struct Declarator {
     pub name: Name,
+    /// For an array.
+    pub length: Option<Term>,
     pub sort: Option<Sort>,
     pub value: Option<Term>,
     pub span: Span,
@@ -126,7 +141,17 @@ pub enum Kind {
     /// `*` or `nondet()`.
     Any,
     At(Name),
+    /// `@P.cs`, with the term after the `@`.
+    Place(Term),
     States(Vec<Name>),
+    /// `a[i]`, or a process of a family.
+    Index(Term, Term),
+    /// `P.t`.
+    Member(Term, Name),
+    /// `[3, 1, 2]`.
+    List(Vec<Term>),
+    /// `forall i in first..last: f`, or `exists`.
+    Quantified(Quantifier, Name, Term, Term, Term),
     Minus(Term),
     Arithmetic(Op, Term, Term),
     If(Term, Term, Term),
@@ -239,6 +264,10 @@ pub enum PathKind {
 }
 
 impl Statement {
+    pub fn is_process(&self) -> bool {
+        matches!(self.kind, StatementKind::Process(..))
+    }
+
     /// The lists of statements right inside this one.
     pub fn bodies(&self) -> Vec<&[Statement]> {
         use StatementKind::{Block, DoWhile, For, Guarded, If, Main, RepeatUntil, While};
@@ -253,6 +282,7 @@ impl Statement {
             },
             While(_, body) | DoWhile(body, _) | RepeatUntil(body, _) => vec![body],
             Block(body) | Main(_, body) => vec![body],
+            StatementKind::Atomic(body) | StatementKind::Process(_, body) => vec![body],
             _ => Vec::new(),
         }
     }
@@ -328,16 +358,24 @@ macro_rules! operands {
             | Kind::States(_) => ([None, None, None], None),
             Kind::Minus(only)
             | Kind::Not(only)
+            | Kind::Place(only)
+            | Kind::Member(only, _)
             | Kind::Modal(.., only)
             | Kind::Binder(.., only) => ([Some(only), None, None], None),
             Kind::Arithmetic(_, left, right)
+            | Kind::Index(left, right)
             | Kind::Compare(_, left, right)
             | Kind::Connect(_, left, right)
             | Kind::Until(_, _, left, right) => ([Some(left), Some(right), None], None),
             Kind::If(test, then, otherwise) | Kind::Conditional(test, then, otherwise) => {
                 ([Some(test), Some(then), Some(otherwise)], None)
             }
-            Kind::Call(_, arguments) => ([None, None, None], Some(arguments.$iter())),
+            Kind::Quantified(_, _, first, last, body) => {
+                ([Some(first), Some(last), Some(body)], None)
+            }
+            Kind::Call(_, arguments) | Kind::List(arguments) => {
+                ([None, None, None], Some(arguments.$iter()))
+            }
         };
         operands.into_iter().flatten().chain(list.into_iter().flatten())
     }};
@@ -366,6 +404,9 @@ impl Kind {
                 | If(..)
                 | Conditional(..)
                 | Call(..)
+                | Kind::Index(..)
+                | Kind::Member(..)
+                | Kind::List(_)
         )
     }
 }

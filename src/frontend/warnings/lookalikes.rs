@@ -36,16 +36,17 @@ pub fn statements(text: &str, program: &[Statement]) -> Vec<Diagnostic> {
 pub fn operands(
     text: &str,
     program: &Program,
-    layout: &Layout,
+    layouts: &[Layout],
     problem: &Problem,
 ) -> Vec<Diagnostic> {
-    let assigned = layout.terms().filter_map(|(name, _)| Some(&*name?.text));
+    let assigned =
+        layouts.iter().flat_map(Layout::terms).filter_map(|(name, _)| Some(&*name?.text));
     let initial =
         problem.system.init.vars().into_iter().map(|var| &*problem.system.variables[var.0]);
     let declared = program.variables.iter().filter(|it| it.sort.is_some()).map(|it| &*it.name);
     let mut meant: BTreeSet<&str> = assigned.chain(initial).chain(declared).collect();
     let is_like_c = !text.contains(":=");
-    let parts = layout.terms().flat_map(|(_, term)| term.parts());
+    let parts = layouts.iter().flat_map(Layout::terms).flat_map(|(_, term)| term.parts());
     let warn =
         |part| negation(text, part).filter(|_| is_like_c).or_else(|| no_variable(part, &mut meant));
     parts.filter_map(warn).take(limits::MESSAGES).collect()

@@ -32,12 +32,12 @@ pub fn all(
     step: Step,
     problem: &Problem,
 ) -> Vec<Diagnostic> {
-    let layout = Layout::of(&program.commands, step, &mut Vec::new());
+    let layouts = Layout::of_all(program, step);
     let kinds = [
-        hidden_values(&layout, problem),
-        misspellings(program, &layout, problem),
+        hidden_values(&layouts[0], problem),
+        misspellings(program, &layouts, problem),
         lookalikes::statements(text, statements),
-        lookalikes::operands(text, program, &layout, problem),
+        lookalikes::operands(text, program, &layouts, problem),
     ];
     kinds.into_iter().flat_map(|kind| kind.into_iter().take(limits::MESSAGES)).collect()
 }
@@ -85,8 +85,8 @@ fn hidden_values(layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
 }
 
 /// A name that occurs once, options included, and is a slip away from one that occurs more often.
-fn misspellings(program: &Program, layout: &Layout, problem: &Problem) -> Vec<Diagnostic> {
-    let mut uses = uses(layout);
+fn misspellings(program: &Program, layouts: &[Layout], problem: &Problem) -> Vec<Diagnostic> {
+    let mut uses = uses(layouts);
     let given = problem.given.iter().flat_map(|(refinement, _)| refinement.vars());
     let in_options =
         conditions(problem).flat_map(|cond| cond.vars()).chain(problem.system.init.vars());
@@ -96,6 +96,7 @@ fn misspellings(program: &Program, layout: &Layout, problem: &Problem) -> Vec<Di
     for declared in program.variables.iter().filter(|variable| variable.sort.is_some()) {
         uses.entry(&declared.name).or_default().push(Span::default());
     }
+    program.arrays.iter().for_each(|(name, _)| uses.entry(name).or_default().push(Span::default()));
     let (rare, common): (Vec<_>, Vec<_>) = uses.iter().partition(|(_, places)| places.len() == 1);
     if rare.len() * common.len() > MOST_PAIRS {
         return Vec::new();
@@ -147,9 +148,9 @@ fn is_slip(name: &str, other: &str, uses: &Uses) -> bool {
     !tells_apart
 }
 
-fn uses<'a>(layout: &Layout<'a>) -> Uses<'a> {
+fn uses<'a>(layouts: &[Layout<'a>]) -> Uses<'a> {
     let mut uses = Uses::new();
-    for (assigned, term) in layout.terms() {
+    for (assigned, term) in layouts.iter().flat_map(Layout::terms) {
         let names = term.parts().filter_map(|part: &Term| match &*part.kind {
             Kind::Name(name) => Some((name, part.span)),
             _ => None,

@@ -27,6 +27,7 @@ pub use acceleration::{Acceleration, Course, Reach};
 pub use closed_form::{Claims, ClosedForm, Piece, clocked};
 pub use explored::{Explored, Vertex};
 pub use fraction::Fraction;
+pub use listing::Listing;
 pub use recurrent_set::{InnerLoop, Passage, RecurrentSet, Stride, Way};
 
 /// Runs that together show a violation. There is no way to get one that has not been checked.

@@ -115,7 +115,7 @@ impl Program {
         }
         let accepting = automaton.accepting.iter().positions(|accepts| *accepts);
         let accepting = accepting.map(|state| format!("q{state}")).join(" || ");
-        let constraint = |Fairness { premise, goal }: &Fairness| match premise {
+        let constraint = |Fairness { premise, goal, .. }: &Fairness| match premise {
             Cond::True => names.show(goal),
             _ => format!("({}, {})", names.show(premise), names.show(goal)),
         };

@@ -28,6 +28,11 @@ pub trait Names {
     /// The name of a state of an explicit system.
     fn state(&self, state: usize) -> String;
 
+    /// The condition with the places of processes for its node tests, if it has such at its top.
+    fn by_places(&self, _: &Cond) -> Option<Cond> {
+        None
+    }
+
     fn show(&self, cond: &Cond) -> String {
         show_cond(self, cond, Level::Iff)
     }
@@ -73,6 +78,9 @@ fn enclose((text, level): (String, Level), needed: Level) -> String {
 
 fn show_cond<N: Names + ?Sized>(names: &N, cond: &Cond, needed: Level) -> String {
     let show = |cond: &Cond, level| show_cond(names, cond, level);
+    if let Some(named) = names.by_places(cond) {
+        return show(&named, needed);
+    }
     let node_test = |node, equal| {
         let text = names.node_test(node, equal);
         let level = if text.contains(' ') { Level::Compare } else { Level::Atom };

@@ -11,6 +11,14 @@ pub struct Fairness {
     /// `true` for weak fairness.
     pub premise: Cond,
     pub goal: Cond,
+    /// Whether it is one of a scheduler, which can go on fairly from every state.
+    pub is_feasible: bool,
+}
+
+impl Fairness {
+    pub fn new(premise: Cond, goal: Cond) -> Fairness {
+        Fairness { premise, goal, is_feasible: false }
+    }
 }
 
 /// It starts in state 0, and takes one transition before each step of the system. It accepts the
@@ -99,7 +107,7 @@ impl Formula {
 
     /// What an `A` asks of a state that it comes to.
     pub fn or_no_fair_run(self, fairness: &Arc<[Fairness]>) -> Formula {
-        match fairness.is_empty() || self.is_settled_without_runs(true) {
+        match fairness.iter().all(|it| it.is_feasible) || self.is_settled_without_runs(true) {
             true => self,
             false => self.or(Formula::Atom(Cond::False).fair_finally(fairness)),
         }
@@ -107,7 +115,7 @@ impl Formula {
 
     /// What an `E` asks of a state that it comes to.
     pub fn and_a_fair_run(self, fairness: &Arc<[Fairness]>) -> Formula {
-        match fairness.is_empty() || self.is_settled_without_runs(false) {
+        match fairness.iter().all(|it| it.is_feasible) || self.is_settled_without_runs(false) {
             true => self,
             false => self.and(Formula::Atom(Cond::True).fair_globally(fairness)),
         }
@@ -145,10 +153,10 @@ impl Formula {
             return Some(self.fair_globally(&fairness.into()));
         };
         let mut others = fairness.to_vec();
-        let Fairness { premise, goal } = others.remove(strong);
+        let Fairness { premise, goal, .. } = others.remove(strong);
         let avoids = self.clone().and(Formula::Atom(premise.negated()));
         let avoids = avoids.weakly_fair_globally(&others)?.some_until(Some(self.clone()));
-        others.insert(strong, Fairness { premise: Cond::True, goal });
+        others.insert(strong, Fairness::new(Cond::True, goal));
         let either = self.weakly_fair_globally(&others)?.or(avoids);
         (either.size() <= LARGEST_EXPANSION).then_some(either)
     }

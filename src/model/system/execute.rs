@@ -44,7 +44,7 @@ impl System {
     pub fn is_initial(&self, state: &State) -> bool {
         state.node == self.start
             && state.env.len() == self.variables.len()
-            && self.admits(&state.env)
+            && self.admits(&state.env[..self.visible()])
             && state.satisfies(&self.init)
     }
 

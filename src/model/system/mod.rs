@@ -4,6 +4,8 @@
 //! solver. An explicit system is a graph with one node and one variable, the state's number.
 
 mod execute;
+mod places;
+mod processes;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -16,6 +18,7 @@ use petgraph::visit::EdgeRef;
 use super::condition::{Cond, Expr, Int, Names, Node, StateSet, Var};
 use super::source::Span;
 pub use execute::{State, Step, Stuck};
+pub use processes::{Move, Place, Process, Scheduler};
 pub use symbolic::{Fresh, Symbolic};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;
@@ -23,7 +26,8 @@ pub type EdgeId = petgraph::graph::EdgeIndex;
 /// A program or an explicit system, with its initial states.
 #[derive(Clone, Debug)]
 pub struct System {
-    /// Nodes are in source order, `e` and `error` last. These two have their edge to themselves.
+    /// Nodes are in source order, then `e` and `error`, which have their edge to themselves. Then come
+    /// those of the processes.
     pub graph: DiGraph<Point, Edge>,
     /// In order of first occurrence.
     pub variables: Vec<String>,
@@ -41,6 +45,7 @@ pub struct System {
     pub atoms: Vec<Cond>,
     /// The states of an explicit system; empty for a program.
     pub states: Vec<ExplicitState>,
+    pub processes: Vec<Process>,
 }
 
 /// What stands at a node.
@@ -53,6 +58,8 @@ pub struct Point {
     /// The run, or the test from its keyword to the end of its condition. For `e` and `error`, the
     /// program's last token.
     pub span: Span,
+    /// If it stands for a combination of places, that of each process.
+    pub places: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +71,8 @@ pub enum PointKind {
     Assert,
     End,
     Error,
+    /// One of the nodes named `deadlock`. The processes stay at their places there.
+    Deadlock,
     /// The one node of an explicit system.
     Explicit,
 }
@@ -79,6 +88,20 @@ pub struct Edge {
     pub span: Span,
     /// The `assume` statements, each with the index of its action.
     pub assumptions: Vec<(usize, Span)>,
+    /// For a step to `error`: the accesses by which it may fail, in the order of their evaluation.
+    pub accesses: Vec<Access>,
+    /// The process that takes it, and the index of that move.
+    pub mover: Option<(usize, usize)>,
+}
+
+/// An access to an array. Its expressions read the values at the end of the step.
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub array: String,
+    pub length: usize,
+    pub index: Expr,
+    /// It is evaluated, and out of range.
+    pub fails: Cond,
 }
 
 /// A part of a step. Its expressions are total and have no node tests.
@@ -142,6 +165,10 @@ impl System {
     pub fn may_block(&self) -> bool {
         let blocks = |node: Node| {
             let edges: Vec<_> = self.graph.edges(node).map(|edge| edge.weight()).collect();
+            // Where no process can move, there is a step to `deadlock`.
+            if edges.iter().any(|edge| edge.mover.is_some()) {
+                return false;
+            }
             let is_plain = edges.len() > 1 && edges.iter().all(|edge| edge.actions.len() == 1);
             let draws = |edge: &&Edge| {
                 edge.inputs > 0 && edge.actions.iter().any(|it| matches!(it, Action::Assume(_)))
@@ -154,9 +181,9 @@ impl System {
             || self.graph.node_indices().any(blocks)
     }
 
-    /// Whether the node is `e` or `error`, whose only step changes nothing.
+    /// Whether the node is `e`, `error` or `deadlock`, whose only step changes nothing.
     pub fn is_final(&self, node: Node) -> bool {
-        [self.end, self.error].contains(&Some(node))
+        matches!(self.graph[node].kind, PointKind::End | PointKind::Error | PointKind::Deadlock)
     }
 
     /// The edges that leave a node, in the order in which they were added.
@@ -232,6 +259,10 @@ impl Names for System {
             (false, true) => format!("n = {name}"),
             (false, false) => format!("n != {name}"),
         }
+    }
+
+    fn by_places(&self, cond: &Cond) -> Option<Cond> {
+        places::by_places(self, cond)
     }
 
     fn state(&self, state: usize) -> String {

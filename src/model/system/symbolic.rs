@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Action, EdgeId, Step, System};
+use super::{Action, Edge, EdgeId, Step, System};
 use crate::model::condition::{Cond, Expr, Int, Rel, Var};
 
 /// A value that is larger than this gets a name, so that substitution cannot blow up.
@@ -65,6 +65,13 @@ impl Symbolic {
         let mut values = Symbolic::default();
         let effect = edge.map(|edge| values.step(system, edge, &mut Fresh::new(system)));
         (values, effect.unwrap_or_default())
+    }
+
+    /// What an edge requires that is not in the graph.
+    pub fn guards(system: &System, edge: &Edge) -> Vec<Cond> {
+        let mut fresh = Fresh::new(system);
+        let inputs = (0..edge.inputs).map(|_| Expr::Var(fresh.var())).collect();
+        Symbolic::default().act(system, &edge.actions, inputs, &mut fresh).guards
     }
 
     pub fn value(&self, var: Var) -> Expr {
@@ -160,6 +167,10 @@ impl Symbolic {
 impl System {
     /// What it takes for an expression to be a possible value of a variable.
     pub fn in_range(&self, value: &Expr) -> Vec<Cond> {
+        if matches!(value, Expr::Var(var) if (self.visible()..self.variables.len()).contains(&var.0))
+        {
+            return Vec::new();
+        }
         let bounds = self.range().map(|k| [(Rel::Ge, Expr::num(0)), (Rel::Lt, Expr::Num(k))]);
         bounds.into_iter().flatten().map(|(rel, bound)| value.clone().compare(rel, bound)).collect()
     }

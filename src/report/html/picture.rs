@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::layout::{Link, Point, Spacing, layout};
 use crate::model::system::System;
-use crate::report::graph::{drawing, is_idle};
+use crate::report::graph::{drawing, is_idle, stop_of};
 use crate::report::story::phrases;
 
 const RADIUS: f64 = 17.0;
@@ -58,8 +58,13 @@ pub fn picture(system: &System) -> Option<Picture> {
     let edges = edges.into_iter().filter(|edge| !is_idle(system, edge.from)).collect_vec();
     let error = system.error.map(|node| node.index());
     // Each way to fail gets an `error` of its own, which saves edges across the whole picture.
-    let mut stops = (0..names.len()).filter(|stop| Some(*stop) != error).collect_vec();
-    let vertex = |stop: usize| stop - usize::from(error.is_some_and(|error| error < stop));
+    let is_linked = |stop: usize| {
+        system.processes.is_empty() || edges.iter().any(|it| it.from == stop || it.to == stop)
+    };
+    let mut stops =
+        (0..names.len()).filter(|stop| Some(*stop) != error && is_linked(*stop)).collect_vec();
+    let drawn = stops.clone();
+    let vertex = |stop: usize| drawn.partition_point(|it| *it < stop);
     let label = |text: &str| phrases::cut(text, LONGEST_LABEL);
     let breadth = |text: &str| match label(text).chars().count() {
         0 => 0.0,
@@ -114,6 +119,14 @@ pub fn picture(system: &System) -> Option<Picture> {
     let class = |stop: usize| match () {
         () if system.is_explicit() && system.init.holds_for(&[stop.into()]) => "initial",
         () if !system.is_explicit() && stop == system.start.index() => "initial",
+        () if system
+            .processes
+            .iter()
+            .enumerate()
+            .any(|(at, it)| stop_of(system, at, it.start) == stop) =>
+        {
+            "initial"
+        }
         () if Some(stop) == error => "error",
         () if system.end.is_some_and(|end| end.index() == stop) => "end",
         () => "",

@@ -115,7 +115,7 @@ impl View<'_> {
     }
 
     fn state(&self, slide: &mut Slide, before: Option<&State>, state: &State) {
-        let all = (0..state.env.len()).map(Var);
+        let all = (0..self.story.system.visible()).map(Var);
         let matters = |var: &Var| {
             state.env.len() <= VARIABLES_SHOWN
                 || self.observed.contains(var)
@@ -167,7 +167,6 @@ impl View<'_> {
                 slide.say(&format!(
                     "The run is back in the state of step {step}, and repeats from there."
                 ));
-                story.fairness_of(run).inspect(|why| slide.say(why));
                 slide.terms = self.basics(|basic| *basic == Basic::Loop);
                 run.moves
                     .last()
@@ -178,6 +177,7 @@ impl View<'_> {
                 slide
             }
         };
+        story.remarks(run).iter().for_each(|remark| slide.say(remark));
         self.state(&mut slide, None, state);
         slide
     }

@@ -4,6 +4,7 @@ use crate::kernel::moka::TermId;
 use crate::model::condition::{Cond, Names, Node, Var};
 use crate::model::source::Span;
 use crate::model::system::{EdgeId, State};
+use crate::report::graph::{drawn_edge, stop_of};
 use crate::report::story::{Story, phrases};
 
 #[derive(Default)]
@@ -80,12 +81,22 @@ impl Slide {
             return self.stops.extend(states.filter(|state| value.holds_for(&[(*state).into()])));
         }
         self.stops.push(node.index());
+        self.mark_places(story, &system.graph[node].places);
         if self.lines.is_empty() && !system.is_final(node) {
             self.mark_span(story, system.graph[node].span);
         }
     }
 
+    fn mark_places(&mut self, story: &Story, places: &[usize]) {
+        self.stops.extend(
+            places.iter().enumerate().map(|(process, at)| stop_of(story.system, process, *at)),
+        );
+    }
+
     pub fn mark_state(&mut self, story: &Story, state: &State) {
+        if story.system.has_counters() {
+            self.mark_places(story, &story.system.places(state));
+        }
         self.mark_value(story, state.node, &story.system.exactly(state));
         if self.lines.is_empty() && story.system.is_explicit() {
             self.mark_span(story, phrases::span_of(story.system, state));
@@ -94,7 +105,7 @@ impl Slide {
 
     pub fn mark_edge(&mut self, story: &Story, edge: EdgeId) {
         if !story.is_idle(edge) {
-            self.edges.push(edge.index());
+            self.edges.push(drawn_edge(story.system, edge).index());
             self.mark_span(story, story.system.graph[edge].span);
         }
     }

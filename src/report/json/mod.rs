@@ -3,13 +3,14 @@
 mod schema;
 
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
+use indexmap::IndexMap;
 
 use super::Report;
 use super::story::{Story, enumeration, phrases, rank_failure, stories};
 use crate::kernel::concrete::enumeration::{Counts, Enumeration};
-use crate::kernel::counterexample::{Ending, Run};
+use crate::kernel::counterexample::{Ending, Listing, Run};
 use crate::kernel::verdict::{Conclusion, Reason};
-use crate::model::condition::{Int, Names};
+use crate::model::condition::{Cond, Int, Names};
 use crate::model::problem::Property;
 use crate::model::source::{Diagnostic, Sources};
 use crate::model::system::{State, System};
@@ -98,7 +99,11 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
         replay: is_abstract_proof.then(replay),
         invariants: outcome.invariants.as_ref().filter(|_| is_abstract_proof).map(|invariants| {
             let named = system.graph.node_weights().zip(&**invariants);
-            named.map(|(point, cond)| (point.name.as_str(), system.show(cond))).collect()
+            // With processes, several nodes can have one name.
+            let mut cases: IndexMap<&str, Vec<Cond>> = IndexMap::new();
+            named
+                .for_each(|(point, cond)| cases.entry(&point.name).or_default().push(cond.clone()));
+            cases.into_iter().map(|(name, all)| (name, system.show(&Cond::any(all)))).collect()
         }),
         counterexample: match &outcome.conclusion {
             Conclusion::Violated(counterexample) => tree(system, counterexample.runs()),
@@ -176,7 +181,8 @@ fn breaks<'a>(story: &Story<'a>, round: usize) -> Option<schema::Break<'a>> {
 }
 
 fn repair<'a>(sources: &Sources, system: &'a System, repair: &Repair) -> schema::Repair<'a> {
-    let (kind, text) = phrases::kind_and_text(system, &repair.refinement);
+    let (kind, text) =
+        (phrases::kind_and_text(system, &repair.refinement).0, phrases::text_of(system, repair));
     schema::Repair {
         kind,
         node: system.name(repair.node),
@@ -204,7 +210,7 @@ fn tree<'a>(system: &'a System, runs: &[Run]) -> Option<schema::Run<'a>> {
             },
         };
         let nested = schema::Run {
-            states: listing.states.iter().map(|listed| state(system, listed)).collect(),
+            states: listed_states(system, listing),
             r#loop,
             recurrent,
             omitted: (!listing.omitted.is_zero()).then(|| integer(&listing.omitted)),
@@ -220,10 +226,33 @@ fn tree<'a>(system: &'a System, runs: &[Run]) -> Option<schema::Run<'a>> {
     whole
 }
 
+/// Each with the process whose step led to it.
+fn listed_states<'a>(system: &'a System, listing: &Listing) -> Vec<schema::State<'a>> {
+    let mut states: Vec<_> = listing.states.iter().map(|listed| state(system, listed)).collect();
+    let gap = (!listing.omitted.is_zero()).then_some(states.len() / 2);
+    for (index, (after, step)) in states.iter_mut().skip(1).zip(&listing.steps).enumerate() {
+        let mover = step
+            .as_ref()
+            .filter(|_| gap != Some(index + 1))
+            .and_then(|it| system.graph[it.edge].mover);
+        after.moved =
+            after.moved.map(|_| mover.map(|(process, _)| system.processes[process].name.as_str()));
+    }
+    states
+}
+
 fn state<'a>(system: &'a System, state: &State) -> schema::State<'a> {
-    let named = system.variables.iter().zip(&state.env).filter(|_| !system.is_explicit());
+    let named = system
+        .variables
+        .iter()
+        .zip(&state.env)
+        .take(system.visible())
+        .filter(|_| !system.is_explicit());
     let env = named.map(|(name, value)| (name.as_str(), integer(value))).collect();
-    schema::State { node: phrases::place(system, state), env }
+    let places = system.processes.iter().zip(system.places(state));
+    let at = places.map(|(it, at)| (it.name.as_str(), it.places[at].name.as_str())).collect();
+    let (at, moved) = (!system.processes.is_empty()).then_some((at, None)).unzip();
+    schema::State { node: phrases::place(system, state), env, at, moved }
 }
 
 fn integer(value: &Int) -> schema::Integer {

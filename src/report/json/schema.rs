@@ -143,6 +143,11 @@ pub struct Loss<'a> {
 pub struct State<'a> {
     pub node: String,
     pub env: IndexMap<&'a str, Integer>,
+    /// Both only if there are processes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<IndexMap<&'a str, &'a str>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved: Option<Option<&'a str>>,
 }
 
 /// Past 2^53 a JSON number loses digits in most readers, so a larger one is a string.

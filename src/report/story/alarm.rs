@@ -51,7 +51,10 @@ impl<'a> Story<'a> {
             false if self.is_idle(edge) => {
                 format!("stay at {}", self.system.name(self.system.source(edge)))
             }
-            false => self.system.graph[edge].text.clone(),
+            false => match self.mover(edge) {
+                Some(name) => format!("{name}: {}", self.system.graph[edge].text),
+                None => self.system.graph[edge].text.clone(),
+            },
         }
     }
 

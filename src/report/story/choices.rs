@@ -28,7 +28,11 @@ impl Story<'_> {
     pub fn choice_option(&self, choice: &Choice) -> [String; 2] {
         [
             "--choice".into(),
-            format!("{}: {}", self.system.name(choice.node), self.choice_text(choice)),
+            format!(
+                "{}: {}",
+                phrases::node_in_option(self.system, choice.node),
+                self.choice_text(choice)
+            ),
         ]
     }
 
@@ -36,6 +40,15 @@ impl Story<'_> {
     pub fn choice_in_words(&self, choice: &Choice) -> String {
         let system = self.system;
         let step = match choice.to {
+            Cond::At(to) if !system.graph[choice.node].places.is_empty() => {
+                let edge =
+                    system.edges_from(choice.node).into_iter().find(|it| system.target(*it) == to);
+                let step = edge.map_or(String::new(), |edge| self.step(edge));
+                format!(
+                    "from {}, take the step {step}",
+                    system.name_of_places(&system.graph[choice.node].places)
+                )
+            }
             Cond::At(to) => {
                 let line = self.report.sources.line(system.graph[to].span);
                 match system.is_final(to) {

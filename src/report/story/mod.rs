@@ -9,6 +9,7 @@ pub mod enumeration;
 mod fairness;
 pub mod phrases;
 pub mod rank_failure;
+mod runs;
 pub mod vacuity;
 mod values;
 
@@ -46,8 +47,12 @@ pub struct Story<'a> {
 
 /// One story for each property.
 pub fn stories(report: &Report) -> impl Iterator<Item = Story<'_>> {
-    let stars =
-        if report.options.engine == Engine::Concrete { Stars::AsFixpoints } else { Stars::Kept };
+    let has_counters = report.problem.as_ref().is_some_and(|it| it.system.has_counters());
+    let stars = if report.options.engine == Engine::Concrete || has_counters {
+        Stars::AsFixpoints
+    } else {
+        Stars::Kept
+    };
     report.problem.iter().flat_map(move |problem| {
         problem.properties.iter().zip(&*report.outcomes).map(move |(property, outcome)| Story {
             report,
@@ -162,7 +167,10 @@ impl<'a> Story<'a> {
     /// Why there are no rounds to tell, if there are none.
     pub fn without_rounds(&self) -> Option<&'static str> {
         self.outcome.rounds.is_empty().then_some(match self.report.options.engine {
-            Engine::Concrete => {
+            engine
+                if engine == Engine::Concrete
+                    || self.outcome.enumeration.is_some() && !self.system.processes.is_empty() =>
+            {
                 "The concrete engine runs this program on the states themselves, with each star \
                  written as a fixpoint. Nothing is abstracted, so there are no false alarms and no \
                  rounds of repair."
@@ -375,7 +383,11 @@ impl<'a> Story<'a> {
     /// Why the concrete engine has the last word, if nobody asked for it.
     pub fn takeover(&self) -> Option<&'static str> {
         (self.outcome.enumeration.is_some() && self.report.options.engine == Engine::Auto)
-            .then_some("Repair gave up, and the system is small, so the concrete engine took over.")
+            .then_some(match () {
+                () if self.system.has_counters() => "The processes have too many combinations of places for repair, so the concrete engine took over.",
+                () if self.outcome.rounds.is_empty() && !self.system.processes.is_empty() => "The system is small, so the concrete engine has checked it.",
+                () => "Repair gave up, and the system is small, so the concrete engine took over.",
+            })
     }
 
     /// What to try when there is no verdict.

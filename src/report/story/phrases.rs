@@ -51,6 +51,14 @@ pub fn legible(line: &str) -> String {
 pub fn place(system: &System, state: &State) -> String {
     match explicit(system, state) {
         Some(number) => system.state(number),
+        None if system
+            .processes
+            .first()
+            .and_then(|it| it.counter)
+            .is_some_and(|it| it.1 == state.node) =>
+        {
+            system.name_of_places(&system.places(state))
+        }
         None => system.name(state.node).to_owned(),
     }
 }
@@ -70,6 +78,7 @@ pub fn values(system: &System, state: &State, vars: impl IntoIterator<Item = Var
         return place(system, state);
     }
     vars.into_iter()
+        .filter(|var| var.0 < system.visible())
         .map(|var| format!("{} = {}", system.variable(var), number(&state.env[var.0])))
         .join(", ")
 }
@@ -107,7 +116,7 @@ pub fn path(system: &System, edges: &[EdgeId]) -> String {
 pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
     let joined = |loss: &Loss| matches!(loss.operation, Operation::Join(..) | Operation::Turn);
     // A run that has ended goes round only in a manner of speaking.
-    let ended = |edge: &EdgeId| [system.end, system.error].contains(&Some(system.source(*edge)));
+    let ended = |edge: &EdgeId| system.is_final(system.source(*edge));
     let cycle = if alarm.cycle.iter().all(ended) { &[] } else { &alarm.cycle[..] };
     match (&alarm.path[..], cycle) {
         ([], []) if alarm.loss.as_ref().is_some_and(joined) => {
@@ -129,7 +138,19 @@ pub fn abstract_run(system: &System, alarm: &Alarm) -> String {
 
 /// `at node 3`; nothing for an explicit system, which has one node.
 pub fn at_node(system: &System, node: Node) -> String {
-    if system.is_explicit() { String::new() } else { format!(" at node {}", system.name(node)) }
+    match system.name(node) {
+        _ if system.is_explicit() => String::new(),
+        places if places.contains('.') => format!(" at {places}"),
+        name => format!(" at node {name}"),
+    }
+}
+
+/// The node as an option names it.
+pub fn node_in_option(system: &System, node: Node) -> String {
+    match system.graph[node].places.is_empty() {
+        true => system.name(node).to_owned(),
+        false => system.show(&Cond::At(node)),
+    }
 }
 
 /// A value. Of many conjuncts it shows those that share a variable with `focus`, as far as they fit a
@@ -232,9 +253,16 @@ pub fn kind_and_text(system: &System, refinement: &Refinement) -> (&'static str,
     }
 }
 
+/// The text of a repair. With processes it says at which places an element is tracked.
+pub fn text_of(system: &System, repair: &Repair) -> String {
+    let refinement =
+        if system.processes.is_empty() { repair.refinement.clone() } else { repair.scoped() };
+    kind_and_text(system, &refinement).1
+}
+
 /// The label under the line that needed a repair.
 pub fn remedy(Story { system, property, .. }: &Story, repair: &Repair) -> String {
-    let (_, text) = kind_and_text(system, &repair.refinement);
+    let text = text_of(system, repair);
     match &repair.refinement {
         Refinement::Predicate(_) | Refinement::Element(_) if system.is_explicit() => {
             format!("new element: {text}")
@@ -278,6 +306,7 @@ pub fn remedy(Story { system, property, .. }: &Story, repair: &Repair) -> String
 /// Where a repair is shown: on its node, or in an explicit system on the first of its states.
 pub fn span_of_repair(system: &System, repair: &Repair) -> Span {
     match &repair.refinement {
+        _ if !system.is_explicit() => None,
         Refinement::Element(Cond::Among(_, set))
         | Refinement::Split(_, Some(Cond::Among(_, set))) => {
             set.states.first().map(|state| system.states[*state].span)
@@ -342,9 +371,13 @@ pub fn option(system: &System, refinement: &Refinement) -> [String; 2] {
     let (name, value) = match refinement {
         Refinement::Predicate(_) => ("--pred", text),
         Refinement::Element(_) => ("--element", text),
-        Refinement::Split(node, None) => ("--split", system.name(*node).to_owned()),
-        Refinement::Split(node, _) => ("--split", format!("{}: {text}", system.name(*node))),
-        Refinement::Rank(rank) => ("--rank", format!("{}: {text}", system.name(rank.node))),
+        Refinement::Split(node, None) => ("--split", node_in_option(system, *node)),
+        Refinement::Split(node, _) => {
+            ("--split", format!("{}: {text}", node_in_option(system, *node)))
+        }
+        Refinement::Rank(rank) => {
+            ("--rank", format!("{}: {text}", node_in_option(system, rank.node)))
+        }
     };
     [name.to_owned(), value]
 }

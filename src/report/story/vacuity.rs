@@ -34,10 +34,10 @@ fn warning(
         Vacuity::NoFairRun(start) => {
             let values = start.iter().map(|it| phrases::values(system, it, (0..it.env.len()).map(Var)));
             let which = values.map(|it| format!(" from the initial state `{it}`")).join("");
-            let label = if problem.fair_spans.len() > 1 { "no endless run meets all of these" } else { "no endless run meets this" };
+            let label = if problem.fair_spans.len() > 1 { "no endless run from there meets all of these" } else { "no endless run from there meets this" };
             (
                 format!("there is no fair run{which}"),
-                problem.fair_spans.iter().map(|span| span.primary(label)).collect(),
+                problem.fair_spans.iter().map(|span| span.primary(if start.is_some() { label.into() } else { label.replace(" from there", "") })).collect(),
                 "so whatever is said of all fair runs holds there; a program that ends stays at `@e` for ever".into(),
             )
         }

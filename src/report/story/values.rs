@@ -36,7 +36,7 @@ pub fn stops(sources: &Sources, system: &System) -> Vec<Stop> {
             .collect();
     }
     let line = |point: &crate::model::system::Point| match point.kind {
-        PointKind::End | PointKind::Error => None,
+        PointKind::End | PointKind::Error | PointKind::Deadlock => None,
         _ => Some(sources.line(point.span)),
     };
     system.graph.node_weights().map(|it| Stop { name: it.name.clone(), line: line(it) }).collect()

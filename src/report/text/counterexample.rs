@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
+
 use super::terminal::Terminal;
 use crate::kernel::counterexample::{Counterexample, Ending, Move, RecurrentSet, Run, Way};
 use crate::model::condition::{Cond, Int, Names, Var};
 use crate::model::logic::Equations;
 use crate::model::source::Sources;
-use crate::model::system::{Action, State, System};
+use crate::model::system::{Action, Edge, PointKind, Process, State, System};
 use crate::report::story::{Story, phrases};
 
 /// A run of more than `STATES_IN_FULL` states is shown by the `STATES_SHOWN` at its two ends.
@@ -43,7 +45,7 @@ impl<'a> RunView<'a> {
                 ));
             }
             self.table(terminal, run, &observed);
-            self.story.fairness_of(run).inspect(|why| terminal.paragraph(why));
+            self.story.remarks(run).iter().for_each(|remark| terminal.paragraph(remark));
         }
         if let Some(more @ 1..) = runs.len().checked_sub(1 + BRANCHES_SHOWN) {
             terminal
@@ -87,6 +89,22 @@ impl<'a> RunView<'a> {
                 let read = self.read_by(&system.graph[step.edge].actions, &mut BTreeSet::new());
                 system.graph[step.edge].span.primary(format!("this fails{}", with(before, &read)))
             }
+            _ if system.graph[run.last().node].kind == PointKind::Deadlock => {
+                let places = system.processes.iter().zip(system.places(run.last()));
+                let waiting = places
+                    .filter(|(it, at)| *at != it.end)
+                    .into_group_map_by(|(it, at)| it.places[*at].span.range());
+                let labels = waiting
+                    .into_values()
+                    .sorted_by_key(|all| all[0].0.places[all[0].1].span.start)
+                    .map(|all| {
+                        let names = all.iter().map(|(it, _)| &it.name).join(", ");
+                        all[0].0.places[all[0].1]
+                            .span
+                            .primary(format!("waiting here for ever: {names}"))
+                    });
+                return terminal.excerpt(labels.collect(), &[]);
+            }
             (Ending::Loop(back), _) if Some(run.states[*back].node) != system.end => {
                 let state = &run.states[*back];
                 phrases::span_of(system, state)
@@ -96,6 +114,7 @@ impl<'a> RunView<'a> {
                 let what = match run.last().node {
                     node if Some(node) == system.end => "the run ends after this",
                     _ if run.moves.is_empty() => "the run starts here",
+                    _ if !system.processes.is_empty() => "the run gets there by this step",
                     _ => "the run gets here",
                 };
                 // The end has no text of its own, so the step that leads there stands for it.
@@ -103,6 +122,11 @@ impl<'a> RunView<'a> {
                 let into_end = steps.rfind(|edge| Some(system.source(*edge)) != system.end);
                 into_end
                     .filter(|_| Some(run.last().node) == system.end)
+                    .or(run
+                        .moves
+                        .last()
+                        .map(|it| it.turn()[0].edge)
+                        .filter(|it| system.graph[*it].mover.is_some()))
                     .map_or(phrases::span_of(system, run.last()), |edge| system.graph[edge].span)
                     .primary(format!("{what}{}", with(run.last(), observed)))
             }
@@ -140,6 +164,24 @@ impl<'a> RunView<'a> {
         }
     }
 
+    /// The node; or with processes, a cell for each. A step fills only that of the one that takes it.
+    fn places(&self, state: &State, edge: Option<&Edge>) -> Vec<String> {
+        let (system, places) = (self.system, self.system.places(state));
+        let mover = edge.and_then(|edge| edge.mover).map(|(process, _)| process);
+        let cell = |(index, process): (usize, &Process)| match places.get(index) {
+            _ if mover.is_some_and(|mover| mover != index) => String::new(),
+            Some(at) => process.places[*at].name.clone(),
+            None if mover.is_some() || system.is_final(state.node) => {
+                system.name(state.node).to_owned()
+            }
+            None => String::new(),
+        };
+        match system.processes.is_empty() {
+            true => vec![phrases::place(system, state)],
+            false => system.processes.iter().enumerate().map(cell).collect(),
+        }
+    }
+
     /// One row for each state, with the step that led to it and what that step assigned.
     fn table(&self, terminal: &mut Terminal, run: &Run, observed: &BTreeSet<Var>) {
         let system = self.system;
@@ -169,6 +211,9 @@ impl<'a> RunView<'a> {
             &["step", "line", "executes", "node", "values"]
         };
         let mut rows = vec![header.iter().map(|title| title.to_string()).collect::<Vec<_>>()];
+        if !system.processes.is_empty() {
+            rows[0].splice(3..4, system.processes.iter().map(|it| it.name.clone()));
+        }
         let mut number = Int::ZERO;
         for (index, state) in listing.states.iter().enumerate() {
             let after_gap = index == STATES_SHOWN / 2 && !listing.omitted.is_zero();
@@ -193,7 +238,7 @@ impl<'a> RunView<'a> {
                 );
                 row.push(edge.map_or(String::new(), |edge| phrases::shortened(&edge.text)));
             }
-            row.push(phrases::place(system, state));
+            row.extend(self.places(state, edge));
             row.extend((!system.is_explicit()).then(|| phrases::values(system, state, shown)));
             rows.push(row);
             number += 1;

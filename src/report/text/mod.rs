@@ -204,7 +204,7 @@ impl<'a, 'p> Text<'a, 'p> {
         self.terminal.heading("helpers", Color::Cyan, &title);
         let row = |helper: &Repair| {
             let line = self.report.sources.line(phrases::span_of_repair(self.system, helper));
-            vec![format!("line {line}"), phrases::kind_and_text(self.system, &helper.refinement).1]
+            vec![format!("line {line}"), phrases::text_of(self.system, helper)]
         };
         let mut rows = helpers.iter().take(HELPERS_LISTED).map(row).collect_vec();
         if let more @ 1.. = helpers.len() - rows.len() {

@@ -14,10 +14,14 @@ use crate::model::source::Diagnostic;
 impl Lowering<'_> {
     pub(super) fn declare(
         &mut self,
-        Declarator { name, sort, value, span }: &Declarator,
+        declarator: &Declarator,
         constant: bool,
         into: &mut Vec<Command>,
     ) -> Result<(), Diagnostic> {
+        let Declarator { name, length, sort, value, span } = declarator;
+        if length.is_some() || value.as_ref().is_some_and(|it| matches!(*it.kind, Kind::List(_))) {
+            return self.declare_array(declarator, constant, into);
+        }
         let sort = sort.unwrap_or(Sort::Int);
         let value = value.clone().map(|value| self.term(value)).transpose()?;
         let value = value.map(|value| self.converted(value, sort));

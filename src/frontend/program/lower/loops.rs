@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Lowering, basic, number, read};
 use crate::frontend::program::commands::{Command, Effect, Test, is_partial};
 use crate::frontend::syntax::error;
-use crate::frontend::syntax::tree::{For, Kind, Range, Sort, Statement, Term, all_statements};
+use crate::frontend::syntax::tree::{
+    For, Kind, Range, Sort, Statement, StatementKind, Term, all_statements,
+};
 use crate::model::condition::{Op, Rel};
 use crate::model::source::Diagnostic;
 
@@ -94,16 +96,20 @@ impl Lowering<'_> {
         Ok(Counting { test, step, length: 4 * span.range().len() })
     }
 
-    /// Whether the loop may assign a variable of its bound. In a long body, it is taken to.
+    /// Whether the loop or another process may assign a variable of its bound. In a long body, and in
+    /// one that assigns elements, it is taken to.
     fn may_change(&self, range: &Range, body: &[Statement]) -> bool {
         const LOOKED_AT: usize = 500;
         let read: FxHashSet<&str> =
             range.last.names().filter(|name| !self.names.is_constant(name)).collect();
         let changes = |(seen, statement): (usize, &Statement)| {
-            seen == LOOKED_AT || statement.assigned().iter().any(|it| read.contains(&*it.text))
+            seen == LOOKED_AT
+                || matches!(statement.kind, StatementKind::Store(..))
+                || statement.assigned().iter().any(|it| read.contains(&*it.text))
         };
         !read.is_empty()
             && (read.contains(&*range.counter.text)
+                || self.names.is_in_process()
                 || all_statements(body).enumerate().any(changes))
     }
 }

@@ -1,8 +1,10 @@
 //! From the statements as they were written to `commands`.
 
+mod arrays;
 mod declarations;
 mod loops;
 mod names;
+mod processes;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -29,18 +31,28 @@ pub fn lower(
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let attempt = |undeclared| {
         let names = Names::new(text, statements, &settings.init, undeclared);
-        let mut lowering =
-            Lowering { text, modulus, names, steps: Vec::new(), copied: 0, errors: Vec::new() };
-        let commands = lowering.file(statements);
-        (commands, lowering)
+        let mut lowering = Lowering {
+            text,
+            modulus,
+            names,
+            steps: Vec::new(),
+            quantified: Vec::new(),
+            copied: 0,
+            errors: Vec::new(),
+        };
+        let (outside, processes) = processes::split(statements);
+        let mut commands = lowering.file(outside);
+        let processes = lowering.processes(processes, &mut commands);
+        ((commands, processes), lowering)
     };
-    let (mut commands, mut lowering) = attempt(FxHashSet::default());
+    let (mut parts, mut lowering) = attempt(FxHashSet::default());
     if let Some(undeclared) = lowering.names.undeclared_namesakes() {
-        (commands, lowering) = attempt(undeclared);
+        (parts, lowering) = attempt(undeclared);
     }
     lowering.errors.into_iter().for_each(|error| report(errors, error));
-    let (variables, constants) = lowering.names.finish();
-    Program { commands, variables, constants }
+    let arrays = lowering.names.arrays.iter().map(|(name, it)| (name.clone(), it.0)).collect();
+    let ((commands, processes), (variables, constants)) = (parts, lowering.names.finish());
+    Program { commands, processes, arrays, variables, constants }
 }
 
 struct Lowering<'a> {
@@ -49,6 +61,8 @@ struct Lowering<'a> {
     names: Names<'a>,
     /// For each loop around this place, what a `continue` does first, and the length of its text.
     steps: Vec<(Vec<Command>, usize)>,
+    /// The variables of the quantifiers around this place.
+    quantified: Vec<String>,
     /// Counts towards `limits::COPIED`.
     copied: usize,
     errors: Vec<Diagnostic>,
@@ -109,6 +123,28 @@ impl Lowering<'_> {
             StatementKind::Havoc(variables) => {
                 let values = variables.iter().map(|it| Term::new(Kind::Any, it.span)).collect();
                 basic(self.assign(variables, values, span)?, self.written(span), span)
+            }
+            StatementKind::Store(targets, values) => {
+                basic(self.store(targets, values, span)?, self.written(span), span)
+            }
+            StatementKind::Await(condition) => basic(
+                Effect::Assume(self.term(condition.clone())?),
+                format!("await {condition}"),
+                span,
+            ),
+            StatementKind::Atomic(body) if self.names.is_in_process() => {
+                Command::Atomic(self.block(body), span)
+            }
+            StatementKind::Atomic(body) => Command::Block(self.block(body)),
+            StatementKind::Process(head, _) => {
+                return Err(error(
+                    "a process stands inside something else",
+                    head.span,
+                    "move it to the top level",
+                )
+                .with_note(
+                    "all processes start together, when the statements outside them have run",
+                ));
             }
             StatementKind::Output(operands) => {
                 basic(self.evaluate(operands)?, self.written(span), span)
@@ -189,10 +225,9 @@ impl Lowering<'_> {
         values: Vec<Term>,
         span: Span,
     ) -> Result<Effect, Diagnostic> {
-        if variables.len() != values.len() {
-            let label = format!("variables: {}, values: {}", variables.len(), values.len());
-            return Err(error("each variable needs one value", span, label)
-                .with_note("`,` separates values, and `;` statements"));
+        check_counts(variables.len(), values.len(), span)?;
+        if let ([array], Kind::List(values)) = (variables, &*values[0].kind) {
+            return self.assign_list(array, values, span);
         }
         if let Some(again) = variables.iter().duplicates_by(|variable| &variable.text).next() {
             let message = format!("`{}` gets two values at once", excerpt(&again.text));
@@ -252,6 +287,17 @@ impl Lowering<'_> {
     }
 
     fn resolve(&mut self, term: &mut Term) -> Result<(), Diagnostic> {
+        match &mut *term.kind {
+            Kind::Name(name) if self.quantified.contains(name) => return Ok(()),
+            Kind::Quantified(_, name, first, last, body) => {
+                self.resolve(first).and_then(|()| self.resolve(last))?;
+                self.quantified.push(name.text.clone());
+                let resolved = self.resolve(body);
+                self.quantified.pop();
+                return resolved;
+            }
+            _ => {}
+        }
         let Kind::Name(name) = &*term.kind else {
             return term.kind.operands_mut().try_for_each(|operand| self.resolve(operand));
         };
@@ -290,6 +336,14 @@ fn frame(statements: &[Statement]) -> Option<(&[Statement], &[Name], &[Statement
         StatementKind::Block(body) => Some((before, &[], body)),
         _ => None,
     }
+}
+
+fn check_counts(variables: usize, values: usize, span: Span) -> Result<(), Diagnostic> {
+    let label = || format!("variables: {variables}, values: {values}");
+    (variables == values).then_some(()).ok_or_else(|| {
+        error("each variable needs one value", span, label())
+            .with_note("`,` separates values, and `;` statements")
+    })
 }
 
 fn basic(effect: Effect, text: String, span: Span) -> Command {

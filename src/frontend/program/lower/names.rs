@@ -37,9 +37,14 @@ pub struct Names<'a> {
     visible: FxHashMap<String, Vec<Binding>>,
     /// For each name, the variables that its inner declarations have had.
     inner: FxHashMap<String, Vec<Inner>>,
+    /// Those of the parts before the current process.
+    of_others: Vec<String>,
     undeclared: FxHashMap<String, Span>,
     variables: IndexMap<String, Option<Sort>>,
     constants: IndexMap<String, Int>,
+    pub arrays: IndexMap<String, (usize, Sort)>,
+    /// What the names of inner variables begin with: within a process, `P.`.
+    prefix: String,
 }
 
 struct Binding {
@@ -55,7 +60,8 @@ enum Meaning {
 
 struct Inner {
     name: String,
-    sort: Sort,
+    /// `None` if it is not to be shared.
+    sort: Option<Sort>,
     in_use: bool,
 }
 
@@ -67,7 +73,8 @@ impl<'a> Names<'a> {
         init: &'a [Term],
         undeclared: FxHashSet<String>,
     ) -> Self {
-        let (file, parameters, body) = frame(statements).unwrap_or((statements, &[], &[]));
+        let outside = super::processes::split(statements).0;
+        let (file, parameters, body) = frame(outside).unwrap_or((outside, &[], &[]));
         let declares =
             |statement: &Statement| matches!(statement.kind, StatementKind::Declare { .. });
         Names {
@@ -81,16 +88,19 @@ impl<'a> Names<'a> {
             outer: 1,
             visible: FxHashMap::default(),
             inner: FxHashMap::default(),
+            of_others: Vec::new(),
             undeclared: FxHashMap::default(),
             variables: IndexMap::new(),
             constants: IndexMap::new(),
+            arrays: IndexMap::new(),
+            prefix: String::new(),
         }
     }
 
     /// The undeclared names, if an inner variable has taken the spelling of one of them.
     pub fn undeclared_namesakes(&self) -> Option<FxHashSet<String>> {
-        let taken =
-            self.inner.values().flatten().any(|inner| self.undeclared.contains_key(&inner.name));
+        let mut all = self.inner.values().flatten().map(|it| &it.name).chain(&self.of_others);
+        let taken = all.any(|name| self.undeclared.contains_key(name));
         taken.then(|| self.undeclared.keys().cloned().collect())
     }
 
@@ -107,6 +117,17 @@ impl<'a> Names<'a> {
     pub fn enter_frame(&mut self) {
         self.enter();
         self.outer += 1;
+    }
+
+    /// From here on, inner variables belong to this process alone.
+    pub fn enter_process(&mut self, name: &str) {
+        let earlier = std::mem::take(&mut self.inner);
+        self.of_others.extend(earlier.into_values().flatten().map(|inner| inner.name));
+        self.prefix = format!("{name}.");
+    }
+
+    pub fn is_in_process(&self) -> bool {
+        !self.prefix.is_empty()
     }
 
     pub fn enter(&mut self) {
@@ -147,6 +168,7 @@ impl<'a> Names<'a> {
         let kind = match self.meaning(name).map(|binding| &binding.meaning) {
             Some(Meaning::Constant(value)) => return number(value.clone(), span),
             Some(Meaning::Variable { name, .. }) => Kind::Name(name.clone()),
+            None if self.arrays.contains_key(name) => Kind::Name(name.to_owned()),
             None if self.is_arbitrary(name) => Kind::Any,
             None => Kind::Name(self.use_undeclared(name, span)),
         };
@@ -173,9 +195,50 @@ impl<'a> Names<'a> {
                 return Err(error(format!("`{text}` is not declared"), *span, label)
                     .with_note(format!("help: for a variable of that name, add `var {text};`")));
             }
+            None if self.arrays.contains_key(text) => (text.clone(), Sort::Int),
             None => (self.use_undeclared(text, *span), Sort::Int),
         };
         Ok((Name { text, span: *span }, sort))
+    }
+
+    /// The array that a name stands for, if it does.
+    pub fn array(&self, name: &str) -> Option<(String, usize, Sort)> {
+        let name = match self.meaning(name).map(|binding| &binding.meaning) {
+            Some(Meaning::Variable { name, .. }) => name,
+            Some(Meaning::Constant(_)) => return None,
+            None => name,
+        };
+        self.arrays.get(name).map(|(length, sort)| (name.to_owned(), *length, *sort))
+    }
+
+    /// Whether nothing has this name so far.
+    pub fn is_unknown(&self, name: &str) -> bool {
+        self.meaning(name).is_none()
+            && !self.variables.contains_key(name)
+            && !self.arrays.contains_key(name)
+    }
+
+    /// Makes an array of a name that is unknown, or of a variable that has just been declared and is new.
+    pub fn add_array(&mut self, name: &str, length: usize, sort: Sort) {
+        self.variables.pop_if(|last, _| last == name);
+        self.variables.extend((0..length).map(|at| (format!("{name}[{at}]"), Some(sort))));
+        self.arrays.insert(name.to_owned(), (length, sort));
+        // No later declaration shares it.
+        self.inner
+            .values_mut()
+            .flatten()
+            .filter(|it| it.name == name)
+            .for_each(|it| it.sort = None);
+    }
+
+    /// Keeps the next declaration of the name from sharing the variable of an earlier one.
+    pub fn retire(&mut self, written: &str) {
+        self.inner
+            .get_mut(written)
+            .into_iter()
+            .flatten()
+            .filter(|it| !it.in_use)
+            .for_each(|it| it.sort = None);
     }
 
     fn use_undeclared(&mut self, name: &str, span: Span) -> String {
@@ -235,6 +298,9 @@ impl<'a> Names<'a> {
             (Some(first), _) if first.block == depth => {
                 ("twice", first.span, "first declared here")
             }
+            _ if is_outer && self.arrays.contains_key(text) => {
+                ("after it is used", *span, "a list has made it an array")
+            }
             (_, Some(used)) if is_outer => ("after it is used", *used, "used here"),
             _ => return Ok(is_outer),
         };
@@ -251,11 +317,17 @@ impl<'a> Names<'a> {
     /// One that is not in use, or else a new one. The first has the name itself if that `is_free`.
     fn inner_variable(&mut self, key: &str, sort: Sort, is_free: bool) -> String {
         let all = self.inner.entry(key.to_owned()).or_default();
-        if let Some(inner) = all.iter_mut().find(|inner| !inner.in_use && inner.sort == sort) {
+        if let Some(inner) = all.iter_mut().find(|inner| !inner.in_use && inner.sort == Some(sort))
+        {
             inner.in_use = true;
             return inner.name.clone();
         }
-        let (count, mut name) = (all.len(), key.trim_end().to_owned());
+        let (count, mut name) = (all.len(), self.prefix.clone() + key.trim_end());
+        let is_free = if self.is_in_process() {
+            !self.is_taken(&name)
+        } else {
+            is_free && !self.arrays.contains_key(&name)
+        };
         if count > 0 || !is_free {
             let mut numbered =
                 (count + if is_free { 1 } else { 2 }..).map(|number| format!("{name}_{number}"));
@@ -263,7 +335,7 @@ impl<'a> Names<'a> {
         }
         self.inner.entry(key.to_owned()).or_default().push(Inner {
             name: name.clone(),
-            sort,
+            sort: Some(sort),
             in_use: true,
         });
         name
@@ -272,7 +344,7 @@ impl<'a> Names<'a> {
     fn is_taken(&self, name: &str) -> bool {
         let init = self.init.iter().flat_map(Term::names).map(String::from);
         let words = self.words.get_or_init(|| syntax::names(self.text).chain(init).collect());
-        self.variables.contains_key(name) || words.contains(name)
+        self.variables.contains_key(name) || self.arrays.contains_key(name) || words.contains(name)
     }
 }
 

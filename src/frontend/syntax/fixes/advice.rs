@@ -36,7 +36,7 @@ pub fn advice(spot: &Spot) -> Option<String> {
         _ if found.starts_with(QUOTES) => "all values are integers; leave out the quotation marks",
         (_, "◊" | "⋄") => "write `AF` for \"eventually\", or `EX` for \"in some next state\"",
         (_, "∀" | "∃") | ("forall" | "exists", _) => {
-            "there are no quantifiers; a variable that only `--init` mentions stands for any value"
+            "a quantifier ranges over constants, as in `forall i in 0..3: a[i] > 0`; a variable that only `--init` mentions stands for any value"
         }
         (_, "in") if spot.word(back(previous)) == "for" => {
             "write `for i := a to b`, in which `b` is the last value"
@@ -63,8 +63,14 @@ pub fn advice(spot: &Spot) -> Option<String> {
         _ if statement && after == "(" || spot.is(previous, Token::Name) && found == "(" => {
             "there are no procedures, and the only functions are `abs`, `min`, `max` and `rand`"
         }
-        _ if statement && after == "[" || (operator || statement) && found == "[" => {
-            "there are no arrays"
+        ("]", "[") => "an array has one index; for a table, compute it as `row * N + column`",
+        (_, "{") if spot.line(at).any(|index| spot.word(index) == "[") && spot.expects("true") => {
+            "the values of an array stand in square brackets: `[3, 1, 2]`"
+        }
+        ("]", ";" | "") | (_, "]")
+            if ["process", "thread"].contains(&spot.word(spot.line(at).start)) =>
+        {
+            "a family of processes is `process P[i in 0..N-1] { .. }`"
         }
         _ if (0..3).any(|n| spot.is_doubled(at.wrapping_sub(n))) => {
             "an expression changes no variable; make `x++` a statement of its own"

@@ -142,7 +142,7 @@ pub fn interval(spot: &Spot) -> Option<Fix> {
     let edits = vec![spot.replace(open..open + 1, "rand("), spot.replace(close..close + 1, ")")];
     spot.fix(
         open..close + 1,
-        "there are no intervals or arrays",
+        "there are no intervals",
         "`rand` is any value between two bounds",
         edits,
     )

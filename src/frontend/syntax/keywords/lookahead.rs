@@ -16,6 +16,18 @@ impl<'a> Marker<'a> {
             return None;
         }
         let word = self.word(at);
+        let has_name = self.is(at + 1, Token::Name);
+        match (&*word, self.token(at + 1 + usize::from(has_name))) {
+            ("array", Some(Token::OpenBracket)) if has_name => return Some(Token::Var),
+            ("atomic", Some(Token::OpenBrace)) if !has_name => return Some(Token::Atomic),
+            ("process" | "thread", Some(Token::OpenBrace | Token::OpenBracket)) => {
+                return Some(Token::Process);
+            }
+            ("process" | "thread", Some(Token::OpenParen)) if has_name => {
+                return Some(Token::Process);
+            }
+            _ => {}
+        }
         let name = at + usize::from(matches!(&*word, "fun" | "function" | "proc" | "int" | "void"));
         let is_main = self.word(name) == "main" && self.is(name + 1, Token::OpenParen);
         if is_main { Some(Token::Main) } else { token::contextual_keyword(&word) }
@@ -23,12 +35,31 @@ impl<'a> Marker<'a> {
 
     /// Whether the name is followed by what makes it a label or the variable of an assignment.
     pub(super) fn is_target(&self, name: usize) -> bool {
+        let name = self
+            .partners
+            .get(&(name + 1))
+            .filter(|_| self.is_index(name + 1))
+            .map_or(name, |it| *it);
         // In `od --x` and `print --x` the two signs go with the second name.
         let steps = self.step(name + 1).is_some() && !self.is_glued_to(name + 3, Token::Name);
         self.assigns(name + 1)
             || matches!(self.token(name + 1), Some(Token::Colon | Token::Comma))
             || self.update(name + 1).is_some()
             || steps && !self.begins_line(name + 1)
+    }
+
+    /// Whether this is a `[` with something in it, unlike the `[]` between guarded commands.
+    pub(super) fn is_index(&self, at: usize) -> bool {
+        self.is(at, Token::OpenBracket) && !self.is(at + 1, Token::CloseBracket)
+    }
+
+    pub(super) fn is_binding(&self, at: usize) -> bool {
+        self.is(at, Token::Name) && self.word(at + 1) == "in"
+    }
+
+    /// The quantifier, if `forall i in` or `exists i in` begins here.
+    pub(super) fn quantifier(&self, at: usize) -> Option<Token> {
+        self.is_binding(at + 1).then(|| token::quantifier(&self.word(at)))?
     }
 
     pub(super) fn begins_statement(&self, at: usize) -> bool {
@@ -120,6 +151,16 @@ impl<'a> Marker<'a> {
         let (mut depth, mut after_operand) = (0_usize, false);
         for (at, (_, token, _)) in self.tokens.iter().enumerate().skip(first) {
             after_operand = match token {
+                _ if (0..3)
+                    .any(|back| at >= first + back && self.quantifier(at - back).is_some()) =>
+                {
+                    false
+                }
+                Token::Dot if self.is(at + 1, Token::Dot) || self.is(at - 1, Token::Dot) => false,
+                Token::OpenBracket if after_operand && self.is_index(at) => {
+                    depth += 1;
+                    false
+                }
                 Token::Name if after_operand && token::operator(&self.word(at)).is_some() => false,
                 Token::Star | Token::Question => !after_operand,
                 _ if is_operand(*token) && !after_operand => true,
@@ -127,7 +168,7 @@ impl<'a> Marker<'a> {
                     depth += 1;
                     false
                 }
-                Token::CloseParen if depth > 0 => {
+                Token::CloseParen | Token::CloseBracket if depth > 0 => {
                     depth -= 1;
                     true
                 }
@@ -195,13 +236,15 @@ impl<'a> Marker<'a> {
     }
 }
 
-/// For each `{`, its `}`.
+/// For each `{` and `[`, what closes it.
 pub fn partners(tokens: &[Located]) -> FxHashMap<usize, usize> {
     let (mut open, mut partners) = (Vec::new(), FxHashMap::default());
     for (at, (_, token, _)) in tokens.iter().enumerate() {
         match token {
-            Token::OpenBrace => open.push(at),
-            Token::CloseBrace => partners.extend(open.pop().map(|open| (open, at))),
+            Token::OpenBrace | Token::OpenBracket => open.push(at),
+            Token::CloseBrace | Token::CloseBracket => {
+                partners.extend(open.pop().map(|open| (open, at)))
+            }
             _ => {}
         }
     }
@@ -224,7 +267,7 @@ pub fn is_operand(token: Token) -> bool {
     matches!(token, Name | Number | True | False | Star | Text)
 }
 
-fn is_operator(token: Token) -> bool {
+pub fn is_operator(token: Token) -> bool {
     use Token::{And, Colon, Equals, Iff, Nondet, Not, Or, Relation};
     matches!(token, And | Or | Not | Iff | Equals | Relation(_) | Colon | Nondet)
         || arithmetic(token).is_some()

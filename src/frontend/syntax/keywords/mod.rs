@@ -5,6 +5,7 @@
 //! a program that is written in the core language means the same whatever its names are.
 
 mod lookahead;
+mod quantifiers;
 
 use std::borrow::Cow;
 
@@ -41,7 +42,7 @@ pub fn mark(text: &str, tokens: &[Located]) -> Result<Vec<Located>, Diagnostic> 
         }
         marker.next(token);
     }
-    Ok(marker.marked)
+    Ok(quantifiers::with_ends(marker.marked))
 }
 
 /// What the tokens so far leave room for.
@@ -70,6 +71,8 @@ enum Within {
 #[derive(Clone, Copy, PartialEq)]
 enum Open {
     Term,
+    /// The index of the element with which an assignment begins.
+    Target,
     Block,
     /// The braces right after a `do` that begins a statement.
     DoBody,
@@ -89,7 +92,7 @@ struct Marker<'a> {
     began: usize,
     /// The names that stand before `:=` or `=` somewhere.
     assigned: FxHashSet<Cow<'a, str>>,
-    /// For each `{`, its `}`.
+    /// For each `{` and `[`, what closes it.
     partners: FxHashMap<usize, usize>,
 }
 
@@ -104,6 +107,20 @@ impl Marker<'_> {
                 self.finish(token, 1);
             }
             (Token::CloseBrace | Token::CloseParen, _) => self.close(token),
+            (Token::CloseBracket, _)
+                if matches!(self.open.last(), Some(Open::Term | Open::Target)) =>
+            {
+                self.close(token)
+            }
+            (Token::OpenBracket, expects)
+                if self.is_index(self.at) && self.bracket(expects).is_some() =>
+            {
+                self.open.push(Open::Term);
+                self.take(self.bracket(expects).unwrap_or(token), 1, Expects::Operand)
+            }
+            (Token::Dot, Expects::Operator) if self.is(self.at + 1, Token::Dot) => {
+                self.take(Token::Range, 2, Expects::Operand)
+            }
             (Token::OpenBracket | Token::Box, Expects::Operand) => {
                 self.take(Token::Stray, 1, Expects::Operand)
             }
@@ -113,6 +130,15 @@ impl Marker<'_> {
             (_, Expects::Statement) => self.statement(token),
             (_, Expects::Operand) => self.operand(token),
             (_, Expects::Operator) => self.operator(token),
+        }
+    }
+
+    /// What a `[` with something in it opens here.
+    fn bracket(&self, expects: Expects) -> Option<Token> {
+        match (expects, self.last()?) {
+            (Expects::Operator, Token::Name | Token::CloseBracket) => Some(Token::OpenIndex),
+            (Expects::Operand, Token::Becomes | Token::Equals) => Some(Token::OpenList),
+            _ => None,
         }
     }
 
@@ -143,6 +169,10 @@ impl Marker<'_> {
     fn close(&mut self, token: Token) {
         match self.open.pop() {
             Some(Open::Term) => self.take(token, 1, Expects::Operator),
+            Some(Open::Target) => {
+                self.take(token, 1, Expects::Operator);
+                self.after_target();
+            }
             Some(Open::Clauses(_)) => {
                 self.take(token, 1, Expects::Operator);
                 self.within = Within::LoopHead;
@@ -156,7 +186,17 @@ impl Marker<'_> {
         }
     }
 
+    /// `i in`.
+    fn binding(&mut self) {
+        self.take(Token::Name, 1, Expects::Operator);
+        self.take(Token::In, 1, Expects::Operand);
+    }
+
     fn operand(&mut self, token: Token) {
+        if let Some(quantifier) = self.quantifier(self.at) {
+            self.take(quantifier, 1, Expects::Operand);
+            return self.binding();
+        }
         let (word, ahead) = (self.word(self.at), self.token(self.at + 1));
         let (token, expects) = match (token, token::contextual_keyword(&word)) {
             (Token::Name, Some(sort @ Token::Type(_))) if self.within == Within::Declaration => {
@@ -184,13 +224,19 @@ impl Marker<'_> {
     /// Whether the `:` just before belongs to a `?`, and not to the name that is being declared.
     fn is_in_value(&self) -> bool {
         let before_name = self.marked.iter().rev().nth(2).map(|(_, token, _)| *token);
-        !matches!(before_name, Some(Token::Var | Token::Const | Token::Type(_) | Token::Comma))
+        let is_array =
+            self.marked.iter().rev().nth(1).is_some_and(|it| it.1 == Token::CloseBracket);
+        !is_array
+            && !matches!(
+                before_name,
+                Some(Token::Var | Token::Const | Token::Type(_) | Token::Comma)
+            )
     }
 
     fn operator(&mut self, token: Token) {
         let (at, word) = (self.at, self.word(self.at));
         let (innermost, is_name) = (self.open.last().copied(), token == Token::Name);
-        let in_brackets = matches!(innermost, Some(Open::Term | Open::Clauses(_)));
+        let in_brackets = matches!(innermost, Some(Open::Term | Open::Target | Open::Clauses(_)));
         match token {
             _ if is_name && self.within == Within::Range && matches!(&*word, "to" | "downto") => {
                 self.within = Within::LoopHead;
@@ -247,6 +293,8 @@ impl Marker<'_> {
         let (token, within) = match self.keyword(at).unwrap_or(token) {
             Token::Name => return self.variable(),
             Token::Main => return self.main(),
+            Token::Process => return self.process(),
+            Token::Atomic => return self.finish(Token::Atomic, 1),
             Token::End(closes) => return self.end(closes),
             Token::OpenParen => {
                 self.open.push(Open::Block);
@@ -297,7 +345,7 @@ impl Marker<'_> {
         if matches!(self.within, Within::Simple | Within::Declaration)
             && self.expects != Expects::Operand
             && self.begins_line(self.at)
-            && !matches!(self.open.last(), Some(Open::Term | Open::Clauses(_)))
+            && !matches!(self.open.last(), Some(Open::Term | Open::Target | Open::Clauses(_)))
         {
             let start = self.tokens[self.at].0;
             self.marked.push((start, Token::LineEnd, start));
@@ -309,7 +357,16 @@ impl Marker<'_> {
         self.take(Token::Name, 1, Expects::Operator);
         if self.is(self.at, Token::Colon) {
             self.finish(Token::Colon, 1);
-        } else if let Some(op) = self.step(self.at) {
+        } else if self.is_index(self.at) {
+            self.open.push(Open::Target);
+            self.take(Token::OpenIndex, 1, Expects::Operand);
+        } else {
+            self.after_target();
+        }
+    }
+
+    fn after_target(&mut self) {
+        if let Some(op) = self.step(self.at) {
             self.take(Token::Step(op), 2, Expects::Statement);
         } else if let Some(op) = self.update(self.at) {
             self.take(Token::Update(op), 2, Expects::Operand);
@@ -323,6 +380,22 @@ impl Marker<'_> {
         if self.word(self.at + 1) == "void" {
             self.open.push(Open::Term);
             self.take(Token::OpenParen, 2, Expects::Operand);
+        }
+    }
+
+    /// The head of a process, up to the bounds of its family. Empty parentheses are passed over.
+    fn process(&mut self) {
+        self.within = Within::Nothing;
+        self.take(Token::Process, 1, Expects::Operator);
+        if self.is(self.at, Token::Name) {
+            self.take(Token::Name, 1, Expects::Operator);
+        }
+        if self.is(self.at, Token::OpenParen) && self.is(self.at + 1, Token::CloseParen) {
+            self.at += 2;
+        } else if self.is_index(self.at) && self.is_binding(self.at + 1) {
+            self.open.push(Open::Term);
+            self.take(Token::OpenIndex, 1, Expects::Operand);
+            self.binding();
         }
     }
 

@@ -53,6 +53,7 @@ pub fn roles(text: &str, phrases: &[Phrase]) -> Vec<Role> {
         };
         match phrase.kind {
             PhraseKind::Simple(_) | PhraseKind::Main(..) => Role::Simple,
+            PhraseKind::Atomic(_) | PhraseKind::Process(..) => Role::Simple,
             PhraseKind::Block(_) => Role::Block,
             PhraseKind::Label(_) => Role::Label,
             PhraseKind::Semicolon => Role::Semicolon,

@@ -128,6 +128,12 @@ impl Tree<'_, '_> {
                 parameters,
                 self.file.block(phrases, self.deeper(first, depth)?)?,
             ),
+            Some(PhraseKind::Atomic(phrases)) => {
+                StatementKind::Atomic(self.file.block(phrases, self.deeper(first, depth)?)?)
+            }
+            Some(PhraseKind::Process(head, phrases)) => {
+                StatementKind::Process(head, self.file.block(phrases, self.deeper(first, depth)?)?)
+            }
             Some(PhraseKind::While(test, _)) => {
                 StatementKind::While(test, self.body(first, depth)?)
             }

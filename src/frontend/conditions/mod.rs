@@ -3,6 +3,9 @@
 //! In a program, this is where the modulus is applied, each `*` becomes an input, and the ways to
 //! divide by zero are gathered. In an option, arithmetic is plain and nodes and states have names.
 
+mod indexed;
+mod signs;
+
 use std::sync::Arc;
 
 use dashu_int::ops::RemEuclid;
@@ -13,6 +16,8 @@ use super::syntax::tree::{Connective, Function, Kind, Sign, Term};
 use super::syntax::{error, excerpt, limits};
 use crate::model::condition::{Cond, Expr, Int, Op, Rel, Var};
 use crate::model::source::{Diagnostic, Span};
+use crate::model::system::Access;
+pub use signs::check_operands;
 
 /// Reads the terms of a program, or those of an option.
 pub struct Reader<'a> {
@@ -29,7 +34,13 @@ pub struct Reader<'a> {
     skipped: Vec<Cond>,
     /// Whether there was a divisor other than a non-zero literal.
     pub divides: bool,
+    /// The accesses to arrays that may be out of range, in the order of their evaluation.
+    pub accesses: Vec<Access>,
     repeated: usize,
+    /// The variables of the enclosing quantifiers, with their values.
+    bound: Vec<(String, Int)>,
+    /// Counts towards `limits::SPELLED_OUT`.
+    spelled: usize,
     /// The first `n = L` that compares values although `L` is a node too.
     pub note: Option<Diagnostic>,
 }
@@ -40,6 +51,9 @@ struct Operand {
     fails: Cond,
     span: Span,
 }
+
+type ReadOperand<'f, 'a> =
+    dyn FnMut(&mut Reader<'a>, usize) -> Result<(Cond, Span), Diagnostic> + 'f;
 
 impl<'a> Reader<'a> {
     pub fn for_option(scope: &'a Scope) -> Self {
@@ -52,7 +66,10 @@ impl<'a> Reader<'a> {
             ranges: Vec::new(),
             skipped: Vec::new(),
             divides: false,
+            accesses: Vec::new(),
             repeated: 0,
+            bound: Vec::new(),
+            spelled: 0,
             note: None,
         }
     }
@@ -75,6 +92,23 @@ impl<'a> Reader<'a> {
     fn unreduced(&mut self, term: &Term) -> Result<Expr, Diagnostic> {
         Ok(match &*term.kind {
             Kind::Number(value) => self.literal(value.clone()),
+            Kind::Name(name) if self.bound.iter().any(|it| it.0 == *name) => {
+                let innermost = self.bound.iter().rfind(|it| it.0 == *name);
+                self.literal(innermost.map(|it| it.1.clone()).unwrap_or_default())
+            }
+            Kind::Index(array, index) => self.element(array, index)?,
+            Kind::Member(..) => {
+                let name = self.full_name(term)?;
+                Expr::Var(self.scope.variable(&name, term.span)?)
+            }
+            Kind::List(_) => {
+                return Err(error(
+                    "a list is no number",
+                    term.span,
+                    "only an array can be given these values",
+                )
+                .with_note("help: `rand(a, b)` is any value between two bounds"));
+            }
             Kind::Name(name) if !self.scope.is_explicit() => match self.scope.constants.get(name) {
                 Some(value) => Expr::Num(value.clone()),
                 None => Expr::Var(self.scope.variable(name, term.span)?),
@@ -241,10 +275,15 @@ impl<'a> Reader<'a> {
                 Some(test) => Ok(if *rel == Rel::Eq { test } else { test.negated() }),
                 None => Ok(self.number(left)?.compare(*rel, self.number(right)?)),
             },
-            Kind::At(_) if self.in_program => {
+            Kind::Quantified(..) => self.quantified(term),
+            Kind::At(_) | Kind::Place(_) if self.in_program => {
                 Err(error("a program cannot test its own node", term.span, "this belongs in a property"))
             }
             Kind::At(node) => self.place(&node.text, node.span),
+            Kind::Place(place) => {
+                let name = self.full_name(place)?;
+                self.place(&name, place.span)
+            }
             Kind::States(states) if explicit => {
                 let states = states.iter().map(|state| self.scope.state(&state.text, state.span));
                 Ok(among(None, states.collect::<Result<Vec<_>, _>>()?))
@@ -268,7 +307,10 @@ impl<'a> Reader<'a> {
     }
 
     /// The condition `@name`.
-    fn place(&self, name: &str, span: Span) -> Result<Cond, Diagnostic> {
+    pub fn place(&self, name: &str, span: Span) -> Result<Cond, Diagnostic> {
+        if let Some(place) = self.scope.places.get(name) {
+            return Ok(place.clone());
+        }
         if self.scope.is_explicit() && (name != "s" || self.scope.states.contains(name)) {
             return self.scope.state_or_label(name, span);
         }
@@ -280,8 +322,9 @@ impl<'a> Reader<'a> {
         let Some((name, right)) = node_test_sides(term).filter(|_| !self.in_program) else {
             return Ok(None);
         };
-        let is_value = matches!(*right.kind, Kind::Number(_)) || self.scope.has_value(&name);
-        if !(self.scope.has_value("n") && is_value) {
+        let has_value =
+            |name: &str| self.scope.has_value(name) || self.bound.iter().any(|it| it.0 == name);
+        if !(has_value("n") && (matches!(*right.kind, Kind::Number(_)) || has_value(&name))) {
             return self.place(&name, right.span).map(Some);
         }
         if self.note.is_none() && self.scope.nodes.contains_key(&name) {
@@ -316,16 +359,28 @@ impl<'a> Reader<'a> {
             }
         }
 
+        self.chain(connective, terms.len(), &mut |this, at| {
+            Ok((this.condition(terms[at])?, terms[at].span))
+        })
+    }
+
+    /// So many operands, which `read` gives by their indices, evaluated until one decides.
+    fn chain(
+        &mut self,
+        connective: Connective,
+        count: usize,
+        read: &mut ReadOperand<'_, 'a>,
+    ) -> Result<Cond, Diagnostic> {
         let earlier = std::mem::take(&mut self.failures);
         let (mut operands, outside) = (Vec::new(), self.skipped.len());
         self.skipped.extend(earlier.iter().cloned());
-        for term in terms {
-            let value = self.condition(term)?;
+        for at in 0..count {
+            let (value, span) = read(self, at)?;
             let fails = Cond::any(self.failures.drain(..));
             let decides =
                 if connective == Connective::Or { value.clone() } else { value.negated() };
             self.skipped.extend([decides, fails.clone()]);
-            operands.push(Operand { value, fails, span: term.span });
+            operands.push(Operand { value, fails, span });
         }
         self.skipped.truncate(outside);
         self.failures = earlier;
@@ -347,8 +402,8 @@ impl<'a> Reader<'a> {
         connective: Connective,
         operands: &[Operand],
     ) -> Result<Cond, Diagnostic> {
-        if let [only] = operands {
-            return Ok(only.fails.clone());
+        if operands.len() < 2 {
+            return Ok(operands.first().map_or(Cond::False, |only| only.fails.clone()));
         }
         let (first, second) = operands.split_at(operands.len() / 2);
         let (early, late) =
@@ -373,71 +428,5 @@ pub fn node_test_sides(term: &Term) -> Option<(String, &Term)> {
             Some((right.to_string(), right))
         }
         _ => None,
-    }
-}
-
-/// Refuses `=>`, `&` and `|` on numbers. `is_condition` knows the names that are no numbers.
-pub fn check_operands(
-    sign: Sign,
-    left: &Term,
-    right: &Term,
-    is_condition: &dyn Fn(&str) -> bool,
-) -> Result<(), Diagnostic> {
-    if !sign.ambiguous {
-        return Ok(());
-    }
-    let is_number = |term: &&Term| match &*term.kind {
-        Kind::Name(_) | Kind::Number(_) => !is_condition(&term.to_string()),
-        Kind::Any => false,
-        kind => kind.is_numeric(),
-    };
-    // In `a && x => 0 && b`, the numbers are not the operands but the sign's neighbours.
-    let (before, after) = (outermost(left, true), outermost(right, false));
-    let between_numbers =
-        sign.connective == Connective::Implies && is_number(&before) && is_number(&after);
-    let Some(number) =
-        [left, right].into_iter().find(is_number).or(between_numbers.then_some(before))
-    else {
-        return Ok(());
-    };
-    let [before, after] = [before, after].map(|term| excerpt(&term.to_string()));
-    let (written, help) = match sign.connective {
-        Connective::Implies if between_numbers => (
-            "=>",
-            format!("to compare, write `{before} >= {after}`; for an implication, write `->`"),
-        ),
-        Connective::Implies => {
-            ("=>", "to compare, write `>=`; for an implication, write `->`".into())
-        }
-        Connective::And => (
-            "&",
-            format!(
-                "for \"and\", write `{before} && {after}`; there are no bitwise operators, but `% 2` gives the parity"
-            ),
-        ),
-        _ => (
-            "|",
-            format!("for \"or\", write `{before} || {after}`; there are no bitwise operators"),
-        ),
-    };
-    Err(error(format!("`{written}` takes no numbers"), sign.span, "this joins conditions")
-        .with_label(number.span.secondary("this is a number"))
-        .with_note(format!("help: {help}")))
-}
-
-/// The first or the last comparison, number or other atom of a term.
-fn outermost(mut term: &Term, last: bool) -> &Term {
-    loop {
-        term = match &*term.kind {
-            Kind::Connect(_, left, right) => {
-                if last {
-                    right
-                } else {
-                    left
-                }
-            }
-            Kind::Not(inner) | Kind::Modal(.., inner) if last => inner,
-            _ => return term,
-        };
     }
 }
