@@ -93,6 +93,9 @@ impl Loaded {
         };
         let (text, mut errors) = (self.sources.text(Sources::FILE), Vec::new());
         let program = program::lower::lower(text, &file.content, &settings, &mut errors);
+        // The tree goes before the graph is built, which then has its memory.
+        let misread = warnings::statements(text, &file.content);
+        drop(file.content);
         // A statement with an error is left out, and its variables may be missing.
         let settled = !has_error(&self.diagnostics) && errors.is_empty();
         let model = program::build(&program, file.last_token, &settings, &mut errors);
@@ -100,13 +103,7 @@ impl Loaded {
         self.apply_options(model.map_err(|error| vec![error]), &settings, settled);
         if let Some(problem) = &mut self.problem {
             let text = self.sources.text(Sources::FILE);
-            self.diagnostics.extend(warnings::all(
-                text,
-                &file.content,
-                &program,
-                settings.step,
-                problem,
-            ));
+            self.diagnostics.extend(warnings::all(text, misread, &program, settings.step, problem));
             problem.listing =
                 lists.then(|| program::listing::text(&program, &settings, &self.sources));
         }

@@ -220,7 +220,7 @@ fn glued_signs(tokens: &Tokens, at: usize) -> Option<Diagnostic> {
 fn annotation(tokens: &Tokens, at: usize) -> Option<Diagnostic> {
     let first = if at == 0 { 0 } else { tokens.tokens[at].2 };
     let last = tokens.tokens[at].2 + tokens.gap(at).len();
-    let stretch = &tokens.text[first..last];
+    let stretch = Some(&tokens.text[first..last]).filter(|gap| gap.contains('@'))?;
     let (start, rest) = ["//@", "/*@"]
         .into_iter()
         .find_map(|mark| stretch.find(mark).map(|it| (it, &stretch[it + 3..])))?;

@@ -70,8 +70,13 @@ pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parse
     }
     let mark =
         |text: &str, lexer: Lexer| keywords::mark(text, &lexer.collect::<Result<Vec<_>, _>>()?);
-    let (file, directives) = parse_file(sources, Mode::Program, |build, text, lexer| {
-        language::ProgramParser::new().parse(build, mark(text, lexer)?.into_iter().map(Ok))
+    let tokens = mark(text, Lexer::new(text, Sources::FILE, Mode::Program));
+    let (file, directives) = parse_file(sources, Mode::Program, |build, mended, lexer| {
+        let tokens = match &tokens {
+            Ok(tokens) if mended == text => tokens,
+            _ => &mark(mended, lexer)?,
+        };
+        language::ProgramParser::new().parse(build, tokens.iter().copied().map(Ok))
     });
     let file = file.and_then(|File { content, last_token }| {
         let mut content =
@@ -83,8 +88,7 @@ pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parse
     if let Some(refusal) = file.is_err().then(|| foreign::refusal(sources)).flatten() {
         return (Err(vec![refusal]), Vec::new());
     }
-    let tokens = mark(text, Lexer::new(text, Sources::FILE, Mode::Program)).unwrap_or_default();
-    warnings.extend(misreadings::in_program(text, &tokens, file.is_ok()));
+    warnings.extend(misreadings::in_program(text, &tokens.unwrap_or_default(), file.is_ok()));
     (file, directives)
 }
 

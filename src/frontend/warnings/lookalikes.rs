@@ -164,6 +164,7 @@ fn negation(text: &str, term: &Term) -> Option<Diagnostic> {
 /// `True` or `input`, unless it is among the names that are `meant` as variables, which it then joins.
 fn no_variable<'a>(term: &'a Term, meant: &mut BTreeSet<&'a str>) -> Option<Diagnostic> {
     let Kind::Name(name) = &*term.kind else { return None };
+    meant.insert(name).then_some(())?;
     let (arbitrary, constant) = ("its value is arbitrary", "it has one value, which never changes");
     let (label, help) = match (&**name, &*name.to_lowercase()) {
         ("True" | "TRUE" | "tt", _) => (arbitrary, "the constant is `true`"),
@@ -177,10 +178,8 @@ fn no_variable<'a>(term: &'a Term, meant: &mut BTreeSet<&'a str>) -> Option<Diag
         (_, word) if is_input(word) => (constant, "for a new arbitrary value each time, write `*`"),
         _ => return None,
     };
-    let message = || format!("`{}` is a variable", excerpt(name));
-    meant
-        .insert(name)
-        .then(|| warning(message(), term.span, label).with_note(format!("help: {help}")))
+    let message = format!("`{}` is a variable", excerpt(name));
+    Some(warning(message, term.span, label).with_note(format!("help: {help}")))
 }
 
 fn is_input(word: &str) -> bool {

@@ -11,12 +11,13 @@ use itertools::Itertools;
 use super::program::commands::{Effect, Program};
 use super::program::nodes::{Layout, Site};
 use super::settings::Step;
-use super::syntax::tree::{Kind, Statement, Term};
+use super::syntax::tree::{Kind, Term};
 use super::syntax::{excerpt, limits, warning};
 use crate::model::condition::{Cond, Node, Var};
 use crate::model::logic::{Equation, Equations};
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Span};
+pub use lookalikes::statements;
 
 /// Past this many pairs of names, a file is generated and has no typing errors.
 const MOST_PAIRS: usize = 100_000;
@@ -24,10 +25,10 @@ const MOST_PAIRS: usize = 100_000;
 /// Each variable with the places at which it occurs.
 type Uses<'a> = IndexMap<&'a str, Vec<Span>>;
 
-/// The warnings about the program in `text`, which is written as `statements`.
+/// The warnings about the program in `text`, with those about its [`statements`].
 pub fn all(
     text: &str,
-    statements: &[Statement],
+    of_statements: Vec<Diagnostic>,
     program: &Program,
     step: Step,
     problem: &Problem,
@@ -36,7 +37,7 @@ pub fn all(
     let kinds = [
         hidden_values(&layouts[0], problem),
         misspellings(program, &layouts, problem),
-        lookalikes::statements(text, statements),
+        of_statements,
         lookalikes::operands(text, program, &layouts, problem),
     ];
     kinds.into_iter().flat_map(|kind| kind.into_iter().take(limits::MESSAGES)).collect()

@@ -86,7 +86,7 @@ impl Lowering<'_> {
     }
 
     fn block(&mut self, statements: &[Statement]) -> Vec<Command> {
-        let mut commands = Vec::new();
+        let mut commands = Vec::with_capacity(statements.len());
         self.names.enter();
         statements.iter().for_each(|statement| self.statement(statement, &mut commands));
         self.names.leave();
@@ -234,7 +234,7 @@ impl Lowering<'_> {
             return Err(error(message, again.span, "this is the second"));
         }
         let targets: Vec<_> = variables.iter().map(|it| self.names.target(it)).try_collect()?;
-        let mut assignments = Vec::new();
+        let mut assignments = Vec::with_capacity(values.len());
         for ((variable, sort), value) in targets.into_iter().zip(values) {
             let value = self.term(value)?;
             assignments.push((variable, self.converted(value, sort)));

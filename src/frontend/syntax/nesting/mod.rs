@@ -85,7 +85,12 @@ struct Tree<'a, 'text> {
 impl Tree<'_, '_> {
     fn statements(&mut self, arm: usize, depth: usize) -> Result<Vec<Statement>, Diagnostic> {
         let phrases = take(&mut self.outline.bodies[arm]);
-        phrases.into_iter().map(|phrase| self.statement(phrase, depth)).collect()
+        // Most bodies have one statement, where `collect` would make room for four.
+        let mut statements = Vec::with_capacity(phrases.len());
+        for phrase in phrases {
+            statements.push(self.statement(phrase, depth)?);
+        }
+        Ok(statements)
     }
 
     /// The statements of a body, without the brackets if it is one block.
@@ -160,7 +165,8 @@ impl Tree<'_, '_> {
     ) -> Result<StatementKind, Diagnostic> {
         use PhraseKind::{Alternative, ElseIf, Guarded, If};
         let guarded = if let Some(Guarded(kind, _)) = head { Some(kind) } else { None };
-        let (mut arms, mut otherwise, mut next) = (Vec::new(), Vec::new(), Some((first, head)));
+        let (mut arms, mut otherwise, mut next) =
+            (Vec::with_capacity(1), Vec::new(), Some((first, head)));
         while let Some((arm, phrase)) = next {
             let following = match (phrase, &self.outline.bodies[arm][..]) {
                 (Some(If(test, _) | ElseIf(test) | Guarded(_, test) | Alternative(test)), _) => {
