@@ -16,7 +16,7 @@ use crate::search::{Ending, Search};
 
 /// The work that rewriting one proof may take, and that of one attempt at another.
 const REWRITING: u64 = 150_000_000;
-const ATTEMPT: u64 = 250_000_000;
+const ATTEMPT: u64 = 125_000_000;
 
 /// Another proof is looked for if this one has more repairs, helpers aside, or a longer one.
 const FEW_REPAIRS: usize = 5;
@@ -27,12 +27,15 @@ impl Search<'_> {
     pub(super) fn simplify(&mut self) -> Option<Analysis> {
         let system = self.known.system;
         let mut analysis = self.rewrite();
-        for plan in Plan::alternatives(self.known.equations.has_least()) {
+        let only_ranks = self.outcome.repairs.iter().all(|repair| repair.refinement.is_rank());
+        for plan in Plan::alternatives(self.known.equations.has_least(), only_ranks) {
             let repairs = &self.outcome.repairs;
             let main = repairs.iter().filter(|repair| !repair.is_helper).count();
             let is_long = |repair: &Repair| length(system, &repair.refinement) > SHORT_REPAIR;
-            // Many short repairs that are each about other variables have no shorter proof.
-            let is_varied = repairs.iter().map(|it| it.refinement.vars()).all_unique();
+            // Many short repairs, each about other variables or another loop, have no shorter proof.
+            let subject =
+                |it: &Repair| (it.refinement.vars(), it.refinement.is_rank().then_some(it.node));
+            let is_varied = repairs.iter().map(subject).all_unique();
             if (main <= FEW_REPAIRS || is_varied) && !repairs.iter().any(is_long) {
                 break;
             }

@@ -75,8 +75,10 @@ impl Plan {
     }
 
     /// One wave each of the orders that often give a shorter proof than `auto` has found.
-    pub fn alternatives(needs_ranks: bool) -> impl Iterator<Item = Plan> {
-        super::alternatives(needs_ranks).into_iter().map(|turns| Plan::of(turns, 0))
+    /// The first only does without backward repair, as a proof with `only_ranks` has done already.
+    pub fn alternatives(needs_ranks: bool, only_ranks: bool) -> impl Iterator<Item = Plan> {
+        let orders = super::alternatives(needs_ranks).into_iter().skip(only_ranks.into());
+        orders.map(|turns| Plan::of(turns, 0))
     }
 
     fn of(turns: Vec<Turn>, idle_waves: u32) -> Plan {
