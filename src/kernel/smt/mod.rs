@@ -269,6 +269,10 @@ impl Solver {
             let live = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
             let work = LINEAR_WORK.saturating_mul(self.effort);
             self.limit(&live, meter::rlimit(Work::Linear, work));
+            // Cuts by Hermite normal forms are slow on large coefficients, and seldom needed.
+            let mut params = Params::new();
+            params.set_bool("arith.enable_hnf", false);
+            live.set_params(&params);
             // After a `push` Z3 uses its incremental core, which starts much sooner.
             live.push();
             let mut scopes = self.scopes.iter().peekable();
