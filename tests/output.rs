@@ -119,9 +119,18 @@ fn a_system_too_large_to_enumerate_is_named_with_its_size() {
     assert_snapshot!(calls.join("\n"));
 }
 
+const BUFFER: &str = "#init size > 0 && free = size && filled = 0 && written = 0 && read = 0
+while (true) {
+  if (filled = 0 || *) {
+    produce: free := free - 1; written := written + 1; filled := filled + 1
+  } else {
+    consume: filled := filled - 1; read := read + 1; free := free + 1
+  }
+}";
+
 #[test]
 fn a_counterexample_leaves_out_nothing_that_fits() {
-    let endless = mokac(&["programs/models/buffer-buggy.while", "--prop", "AG AF @consume"], "");
+    let endless = mokac(&["-", "--prop", "AG AF @consume"], BUFFER);
     assert!(endless.stdout.contains("s     filled = 0, free = "), "{endless}");
     assert!(endless.stdout.contains("written := written + 1; filled := filled + 1"), "{endless}");
     let count_to = |end: &str| {

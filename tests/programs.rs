@@ -29,7 +29,11 @@ fn judge(path: &Path) -> Result<(), String> {
         ["open"] => [1, 3].contains(&call.status),
         // One word for several properties is the verdict of the exit status.
         [word] => [("holds", 0), ("violated", 1), ("unknown", 3)].contains(&(word, call.status)),
-        _ => verdicts.iter().map(|verdict| verdict.as_str().unwrap()).eq(expected.iter().copied()),
+        // The properties that are checked unasked come last, and hold unless they are listed.
+        _ => {
+            let wanted = expected.iter().chain(std::iter::repeat(&"holds"));
+            verdicts.len() >= expected.len() && verdicts.iter().zip(wanted).all(|(a, b)| a == b)
+        }
     };
     let warns =
         report["diagnostics"].as_array().unwrap().iter().any(|it| it["severity"] == "warning");

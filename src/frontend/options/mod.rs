@@ -71,7 +71,10 @@ impl OptionReader<'_> {
         let is_entered =
             |error| system.graph.neighbors_undirected(error).any(|other| other != error);
         let can_fail = can_fail || properties.is_empty() && system.error.is_some_and(is_entered);
-        if can_fail && !settings.prop_from_command_line {
+        // In other programs it is listed again even if it is stated, and scripts count on that.
+        let is_model = !scope.arrays.is_empty() || !system.processes.is_empty();
+        let is_stated = is_model && properties.iter().any(|it| it.text == "AG !@error");
+        if can_fail && !settings.prop_from_command_line && !is_stated {
             properties.extend(system.error.map(|error| never("error", Cond::At(error), &fairness)));
         }
         let no_deadlock = never("deadlock", system.deadlock(), &fairness);

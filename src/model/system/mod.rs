@@ -238,6 +238,24 @@ impl System {
         }
     }
 
+    /// Whether the variable is an element of an array.
+    pub fn is_element(&self, var: Var) -> bool {
+        self.variables.get(var.0).is_some_and(|name| name.ends_with(']') && !name.starts_with('@'))
+    }
+
+    /// The variables by which elements are picked.
+    pub fn indices(&self) -> BTreeSet<Var> {
+        let mut indices = BTreeSet::new();
+        self.each_expr(&mut |expr| {
+            if let Expr::If(test, _, otherwise) = expr
+                && matches!(**otherwise, Expr::Var(var) if self.is_element(var))
+            {
+                indices.extend(test.vars().into_iter().filter(|var| !self.is_element(*var)));
+            }
+        });
+        indices
+    }
+
     pub fn name(&self, node: Node) -> &str {
         &self.graph[node].name
     }

@@ -42,7 +42,6 @@ pub struct Move {
     pub from: usize,
     /// `None` if it fails.
     pub to: Option<usize>,
-    pub text: String,
 }
 
 /// Which runs count: those in which a process that can move all the time from some point on, or again

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::terminal::Terminal;
 use crate::kernel::counterexample::{Counterexample, Ending, Move, RecurrentSet, Run, Way};
-use crate::model::condition::{Cond, Int, Names, Var};
+use crate::model::condition::{Cond, Expr, Int, Names, Var};
 use crate::model::logic::Equations;
 use crate::model::source::Sources;
 use crate::model::system::{Action, Edge, PointKind, Process, State, System};
@@ -228,7 +228,18 @@ impl<'a> RunView<'a> {
             let edge = step.map(|step| &system.graph[step.edge]);
             let mut shown = BTreeSet::new();
             match edge {
-                Some(edge) => _ = self.read_by(&edge.actions, &mut shown),
+                Some(edge) => {
+                    self.read_by(&edge.actions, &mut shown);
+                    // An assignment by an index may change any element, and changes one.
+                    let assignments = edge.actions.iter().flat_map(Action::assignments);
+                    for (var, _) in assignments
+                        .filter(|it| system.is_element(it.0) && matches!(it.1, Expr::If(..)))
+                    {
+                        if state.env[var.0] == listing.states[index - 1].env[var.0] {
+                            shown.remove(var);
+                        }
+                    }
+                }
                 None => shown.clone_from(if after_gap { &relevant } else { &first }),
             }
             let mut row = vec![phrases::number(&number)];

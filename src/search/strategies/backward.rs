@@ -53,6 +53,11 @@ impl Strategy for Backward {
         let splits_allowed = !self.is_alone;
         remedies.retain(|(_, remedy)| splits_allowed || matches!(remedy, Refinement::Element(_)));
         let subject = remedies.first().map_or(BTreeSet::new(), |(_, remedy)| remedy.vars());
+        // Through a loop over an array, each turn would bring preconditions about other elements.
+        let has_elements = subject.iter().any(|var| known.system.is_element(*var));
+        if splits_allowed && known.wave == 0 && has_elements && !known.system.indices().is_empty() {
+            return None;
+        }
         // Preconditions with products and quotients grow fast, and slow down every later round.
         let hard = |(_, remedy): &(Node, Refinement)| match remedy {
             Refinement::Element(cond) => !known.oracle.solver.is_linear(cond),

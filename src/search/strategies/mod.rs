@@ -85,6 +85,8 @@ fn auto(spacer: bool) -> Vec<Turn> {
         turn(recurrent_sets.clone()),
         turn(guess.at(Level::Plain)),
         turn(ranks.in_pieces(0)),
+        turn(guess.at(Level::Elements(1))),
+        turn(guess.at(Level::Elements(2))),
         turn(guess.like_the_atoms()),
         turn(bounded::Bounded::Plain),
         turn(lasso::Lasso),

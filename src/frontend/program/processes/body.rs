@@ -57,7 +57,7 @@ impl Body {
                     );
                 } else {
                     edge.span = block.filter(|_| to != layout.error()).unwrap_or(edge.span);
-                    moves.push(Move { from, to: place_of(to), text: edge.text.clone() });
+                    moves.push(Move { from, to: place_of(to) });
                     edges.push(edge);
                 }
                 if block.is_some() && open.len() + edges.len() - earlier > limits::ATOMIC_WAYS {

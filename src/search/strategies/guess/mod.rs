@@ -3,6 +3,7 @@
 //! The guesses are the strongest of their form that all known states satisfy. Whenever the solver
 //! finds a step out of them, its target counts as one more state. So they end up inductive.
 
+mod elements;
 mod hull;
 mod relations;
 mod shapes;
@@ -116,7 +117,7 @@ impl Guess {
         if self.spent.borrow().contains(&level) {
             return false;
         }
-        let shapes = Shapes::new(known.system, &known.equations, level);
+        let Some(shapes) = Shapes::new(known.system, &known.equations, level) else { return false };
         let points = points(flow, &known.explored);
         let mut guesses = BTreeMap::new();
         for head in flow.heads() {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use itertools::Itertools;
 
+use super::elements::Elements;
 use super::hull::{Bound, Hull, Stride};
 use super::relations::Relations;
 use crate::model::condition::{Cond, Constraint, Expr, Int, Op, Poly, Sign, Var};
@@ -29,6 +30,8 @@ pub enum Level {
     Polynomial(usize),
     /// Pairs under more guards: the signs of variables too.
     Cases,
+    /// Comparisons of elements, for each value of so many indices.
+    Elements(usize),
 }
 
 impl Level {
@@ -43,10 +46,16 @@ pub struct Shapes {
     thresholds: Rc<BTreeSet<Int>>,
     /// The system's modulus, and the constant divisors in the program.
     moduli: Vec<Int>,
+    elements: Option<Elements>,
 }
 
 impl Shapes {
-    pub fn new(system: &System, equations: &Equations, level: Level) -> Shapes {
+    /// `None` if the level has nothing to say of this system.
+    pub fn new(system: &System, equations: &Equations, level: Level) -> Option<Shapes> {
+        let elements = match level {
+            Level::Elements(indices) => Some(Elements::new(system, indices > 1)?),
+            _ => None,
+        };
         let atoms =
             equations.atoms().iter().chain(&system.atoms).map(Cond::tidy).unique().collect_vec();
         let thresholds =
@@ -62,7 +71,7 @@ impl Shapes {
         system.each_expr(&mut note);
         equations.conditions().for_each(|cond| cond.each_expr(&mut note));
         let moduli = moduli.into_iter().filter(|k| *k > Int::ONE).unique().take(3).collect();
-        Shapes { level, atoms, thresholds: Rc::new(thresholds), moduli }
+        Some(Shapes { level, atoms, thresholds: Rc::new(thresholds), moduli, elements })
     }
 
     /// Empty hulls over the variables, each with its guard.
@@ -72,6 +81,9 @@ impl Shapes {
             .iter()
             .filter(|atom| !atom.vars().is_empty() && atom.vars().is_subset(live))
             .collect_vec();
+        if let Some(elements) = &self.elements {
+            return elements.hulls(live, &atoms);
+        }
         let vars = live.iter().copied().map(Expr::Var).collect_vec();
         let hull = self.hull(&vars, &atoms);
         let mut guards: Vec<Cond> = Vec::new();
