@@ -255,9 +255,25 @@ pub fn kind_and_text(system: &System, refinement: &Refinement) -> (&'static str,
 
 /// The text of a repair. With processes it says at which places an element is tracked.
 pub fn text_of(system: &System, repair: &Repair) -> String {
-    let refinement =
-        if system.processes.is_empty() { repair.refinement.clone() } else { repair.scoped() };
-    kind_and_text(system, &refinement).1
+    let is_scoped = !system.processes.is_empty() && !repair.scope.is_empty();
+    let (Refinement::Element(cond), true) = (&repair.refinement, is_scoped) else {
+        return kind_and_text(system, &repair.refinement).1;
+    };
+    // To track it at a deadlock with the same places as well does no harm, and reads better.
+    let places = |node: &Node| &system.graph[*node].places;
+    let is_alike = |node: &Node| {
+        repair
+            .scope
+            .iter()
+            .any(|it| it == node || !places(it).is_empty() && places(it) == places(node))
+    };
+    let there = Cond::any(system.graph.node_indices().filter(is_alike).map(Cond::At));
+    system.show(&match cond {
+        Cond::Implies(premise, rest) => {
+            Cond::all([there, (**premise).clone()]).implies((**rest).clone())
+        }
+        other => there.implies(other.clone()),
+    })
 }
 
 /// The label under the line that needed a repair.
