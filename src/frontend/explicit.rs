@@ -108,6 +108,7 @@ pub fn build(
         modulus: None,
         atoms: Vec::new(),
         states,
+        recursion: Default::default(),
     };
     Ok(Model { system, scope, can_fail: false })
 }

@@ -97,7 +97,7 @@ impl Loaded {
         let misread = warnings::statements(text, &file.content);
         drop(file.content);
         // A statement with an error is left out, and its variables may be missing.
-        let settled = !has_error(&self.diagnostics) && errors.is_empty();
+        let settled = !has_error(&self.diagnostics) && !has_error(&errors);
         let model = program::build(&program, file.last_token, &settings, &mut errors);
         self.diagnostics.extend(errors);
         self.apply_options(model.map_err(|error| vec![error]), &settings, settled);

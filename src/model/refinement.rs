@@ -35,6 +35,13 @@ pub struct Choice {
     pub to: Cond,
 }
 
+/// What holds whenever a recursive procedure gets to its end.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    pub procedure: usize,
+    pub cond: Cond,
+}
+
 impl Refinement {
     pub fn vars(&self) -> BTreeSet<Var> {
         match self {

@@ -18,7 +18,7 @@ pub fn drawing(system: &System) -> (Vec<String>, Vec<Arrow>) {
         return with_processes(system);
     } else if !system.is_explicit() {
         let names = system.graph.node_weights().map(|point| point.name.clone()).collect();
-        let edges = system.graph.node_indices().flat_map(|node| system.edges_from(node));
+        let edges = system.graph.node_indices().flat_map(|node| system.edges_but(node, None));
         let arrow = |id| Arrow {
             id,
             from: system.source(id).index(),

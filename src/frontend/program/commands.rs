@@ -3,6 +3,8 @@
 //! Names are resolved here: each stands for one variable of the system. Steps and tests keep the
 //! place and the words of their source.
 
+use std::collections::BTreeSet;
+
 use crate::frontend::syntax::tree::{Function, Guarded, Kind, Name, Sort, Term};
 use crate::model::condition::{Int, Op, Rel};
 use crate::model::source::Span;
@@ -17,6 +19,15 @@ pub struct Program {
     pub variables: Vec<Variable>,
     /// The constants that a formula can name.
     pub constants: Vec<(String, Int)>,
+}
+
+impl Program {
+    pub fn routines(&self) -> impl Iterator<Item = &Routine> {
+        self.commands.iter().filter_map(|command| match command {
+            Command::Routine(routine) => Some(&**routine),
+            _ => None,
+        })
+    }
 }
 
 pub struct Process {
@@ -47,8 +58,63 @@ pub enum Command {
     Spawn(Span),
     Break(Span),
     Continue(Span),
+    /// Leaves the nearest procedure, or else the program.
     Return,
     Label(Name),
+    /// A copy of the procedure of this name.
+    Inlined(String, Vec<Command>),
+    Call(Call),
+    /// These come last in a program.
+    Routine(Box<Routine>),
+}
+
+/// A call of a recursive procedure.
+#[derive(Clone)]
+pub struct Call {
+    pub routine: usize,
+    /// Each has one value.
+    pub arguments: Vec<Term>,
+    /// The variables that get the results, each with a `*` in place of its value.
+    pub targets: Vec<(Name, Term)>,
+    pub text: String,
+    pub span: Span,
+}
+
+/// A recursive procedure.
+#[derive(Clone, Default)]
+pub struct Routine {
+    pub name: String,
+    pub head: Span,
+    pub end: Span,
+    pub parameters: Vec<Name>,
+    pub results: Vec<Name>,
+    pub body: Vec<Command>,
+    /// The locals that the body assigns, and the globals that it or its calls do.
+    pub locals: BTreeSet<String>,
+    pub changed: BTreeSet<String>,
+    /// The variables that keep a value from the entry, each with the one whose value that is.
+    pub old: Vec<(String, String)>,
+}
+
+impl Command {
+    pub fn is_loop(&self) -> bool {
+        matches!(self, Command::While(..) | Command::DoWhile(..) | Command::Guarded(Guarded::Do, _))
+    }
+
+    /// The lists of commands right inside this one, those of a procedure left out.
+    pub fn bodies(&self) -> Vec<&[Command]> {
+        match self {
+            Command::If(arms, otherwise) => {
+                arms.iter().map(|arm| &arm.1[..]).chain([&otherwise[..]]).collect()
+            }
+            Command::Guarded(_, arms) => arms.iter().map(|arm| &arm.1[..]).collect(),
+            Command::Atomic(body, _) => vec![body],
+            Command::While(_, body) | Command::DoWhile(body, _) | Command::Block(body) => {
+                vec![body]
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 pub type Arm = (Test, Vec<Command>);

@@ -6,6 +6,9 @@ pub mod listing;
 pub mod lower;
 pub mod nodes;
 mod processes;
+mod recursion;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
@@ -48,6 +51,10 @@ pub fn build(
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let mut edges = Edges::new(&scope, modulus, layout.error());
     connect(&layout, &mut graph, &mut edges, diagnostics)?;
+    if let Some(routine) = program.routines().next() {
+        return Err(error("recursion is not supported", routine.head, "this can call itself"));
+    }
+    let recursion = recursion::connect(&layout, &scope, modulus, &mut graph)?;
     let mut bodies = Vec::new();
     for process in &program.processes {
         let own = Layout::of_process(&process.commands, diagnostics);
@@ -73,6 +80,7 @@ pub fn build(
         atoms: atoms.into_iter().collect(),
         states: Vec::new(),
         processes: Vec::new(),
+        recursion,
     };
     if let Some(spawn) = layout.sites.iter().position(|site| matches!(site, Site::Spawn(_))) {
         processes::add(&mut system, &mut scope, Node::new(spawn), bodies, settings.scheduler)?;
@@ -91,7 +99,7 @@ fn connect(
     for (index, site) in layout.sites.iter().enumerate() {
         let node = Node::new(index);
         let leaving = match site {
-            Site::Spawn(_) => continue,
+            Site::Spawn(_) | Site::Call(..) | Site::Exit(..) => continue,
             Site::Run(run, onward) => {
                 Ok(edges.of_run(run, graph[node].span, layout.target(*onward), diagnostics)?)
             }
@@ -129,6 +137,8 @@ fn points(layout: &Layout, last_token: Span) -> DiGraph<Point, Edge> {
         Site::Spawn(span) => (PointKind::Run, *span),
         Site::Test(kind, test, _) => (*kind, test.span),
         Site::Guards(kind, guards, _) => (*kind, guards[0].0.span),
+        Site::Call(call, _) => (PointKind::Call, call.span),
+        Site::Exit(routine, _) => (PointKind::Exit, routine.end),
     });
     let mut graph = DiGraph::new();
     let mut number = 0;
@@ -156,10 +166,19 @@ fn name_nodes(
 ) -> Result<(), Diagnostic> {
     let fixed = [("s", layout.start()), ("e", layout.end()), ("error", layout.error())];
     scope.nodes.extend(fixed.map(|(name, node)| (name.to_owned(), node)));
-    for (label, (span, jump)) in &layout.labels {
+    // A label in a procedure has a node in each copy.
+    let mut copies: BTreeMap<&str, BTreeSet<Node>> = BTreeMap::new();
+    for ((label, _), (span, jump)) in &layout.labels {
         let node = layout.target(*jump);
+        if let Some(nodes) = copies.get_mut(label) {
+            graph[node].labels.extend(nodes.insert(node).then(|| (*label).to_owned()));
+            continue;
+        }
         match scope.nodes.insert((*label).to_owned(), node) {
-            None => graph[node].labels.push((*label).to_owned()),
+            None => {
+                graph[node].labels.push((*label).to_owned());
+                copies.insert(*label, [node].into());
+            }
             Some(named) if named == node => {}
             Some(_) => {
                 return Err(error(
@@ -172,6 +191,9 @@ fn name_nodes(
                 ));
             }
         }
+    }
+    for (label, nodes) in copies.into_iter().filter(|(_, nodes)| nodes.len() > 1) {
+        scope.places.insert(label.to_owned(), Cond::any(nodes.into_iter().map(Cond::At)));
     }
     scope.nodes.extend(graph.node_indices().map(|node| (graph[node].name.clone(), node)));
     Ok(())

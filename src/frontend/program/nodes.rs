@@ -3,12 +3,12 @@
 //! The statements are walked in source order. A jump whose target has not been met yet waits in a
 //! list, and lands on the next node that is made; so `do`, `break` and labels need no node.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::commands::{Arm, Basic, Command, Effect, Program, Test};
+use super::commands::{Arm, Basic, Call, Command, Effect, Program, Routine, Test};
 use crate::frontend::report;
 use crate::frontend::settings::Step;
 use crate::frontend::syntax::tree::{Guarded, Kind, Name, Term};
@@ -30,12 +30,17 @@ pub enum Site<'a> {
     Guards(PointKind, Vec<(&'a Test, Jump)>, Jump),
     /// Where the processes start.
     Spawn(Span),
+    /// With the jump to what follows its return.
+    Call(&'a Call, Jump),
+    /// The end of a recursive procedure, with the jump to its beginning.
+    Exit(&'a Routine, Jump),
 }
 
 /// The nodes of a program in source order. `e` and `error` come after them.
 pub struct Layout<'a> {
     pub sites: Vec<Site<'a>>,
-    pub labels: IndexMap<&'a str, (Span, Jump)>,
+    /// By name and by the number of the procedure's copy, which is 0 outside all procedures.
+    pub labels: IndexMap<(&'a str, usize), (Span, Jump)>,
     /// The sites of each outermost `atomic` block that has some, and its place.
     pub atomic: Vec<(Range<usize>, Span)>,
     targets: Vec<Node>,
@@ -82,6 +87,7 @@ impl<'a> Layout<'a> {
             waiting: vec![Self::START],
             loops: Vec::new(),
             returns: Vec::new(),
+            copy: 0,
             errors: take(errors),
         };
         traversal.block(program);
@@ -110,6 +116,11 @@ impl<'a> Layout<'a> {
             Site::Guards(_, guards, _) => {
                 guards.iter().map(|(it, _)| (None, &it.condition)).collect()
             }
+            Site::Call(call, _) => {
+                let targets = call.targets.iter().map(|(name, value)| (Some(name), value));
+                call.arguments.iter().map(|argument| (None, argument)).chain(targets).collect()
+            }
+            Site::Exit(..) => Vec::new(),
         })
     }
 
@@ -140,6 +151,8 @@ struct Traversal<'a> {
     waiting: Vec<Jump>,
     loops: Vec<Exits>,
     returns: Vec<Jump>,
+    /// A number for the copy of a procedure around this place.
+    copy: usize,
     errors: Vec<Diagnostic>,
 }
 
@@ -251,7 +264,30 @@ impl<'a> Traversal<'a> {
             },
             Command::Return => merge(&mut self.returns, take(&mut self.waiting)),
             Command::Label(name) => self.label(name),
+            Command::Inlined(_, body) => self.procedure(body),
+            Command::Call(call) => {
+                let onward = self.jump();
+                self.add(Site::Call(call, onward));
+                self.waiting.push(onward);
+            }
+            Command::Routine(routine) => {
+                let entry = self.jump();
+                let to_the_end = replace(&mut self.waiting, vec![entry]);
+                self.procedure(&routine.body);
+                self.add(Site::Exit(routine, entry));
+                self.waiting = to_the_end;
+            }
         }
+    }
+
+    /// Walks a body that has loops, returns and labels of its own.
+    fn procedure(&mut self, body: &'a [Command]) {
+        let copy = self.jump().0;
+        let caller =
+            (take(&mut self.loops), take(&mut self.returns), replace(&mut self.copy, copy));
+        self.block(body);
+        merge(&mut self.waiting, take(&mut self.returns));
+        (self.loops, self.returns, self.copy) = caller;
     }
 
     fn guarded(&mut self, kind: Guarded, arms: &'a [Arm]) {
@@ -306,7 +342,9 @@ impl<'a> Traversal<'a> {
         }
         let jump = self.jump();
         self.waiting.push(jump);
-        if let Some((first, _)) = self.layout.labels.insert(&name.text, (name.span, jump)) {
+        if let Some((first, _)) =
+            self.layout.labels.insert((&name.text, self.copy), (name.span, jump))
+        {
             let message = format!("the label `{}` is used twice", excerpt(&name.text));
             let error = error(message, name.span, "used again here")
                 .with_label(first.secondary("first used here"))
@@ -324,7 +362,7 @@ fn merge(into: &mut Vec<Jump>, mut jumps: Vec<Jump>) {
     into.extend(jumps);
 }
 
-fn is_true(term: &Term) -> bool {
+pub fn is_true(term: &Term) -> bool {
     matches!(&*term.kind, Kind::Truth(true))
         || matches!(&*term.kind, Kind::Number(it) if it.is_one())
 }

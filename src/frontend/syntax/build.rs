@@ -104,18 +104,26 @@ impl<'a> Builder<'a> {
         variable(&place).map_or(Kind::Place(place), Kind::At)
     }
 
-    /// A type after a name is also that of the names before it that have none: `var a, b: bool`.
     pub fn declaration(
         &self,
         constant: bool,
+        sort: Option<Sort>,
+        declarators: Vec<Declarator>,
+    ) -> StatementKind {
+        StatementKind::Declare { constant, declarators: self.typed(sort, declarators) }
+    }
+
+    /// A type after a name is also that of the names before it that have none: `var a, b: bool`.
+    pub fn typed(
+        &self,
         mut sort: Option<Sort>,
         mut declarators: Vec<Declarator>,
-    ) -> StatementKind {
+    ) -> Vec<Declarator> {
         for declarator in declarators.iter_mut().rev() {
             sort = declarator.sort.or(sort);
             declarator.sort = sort;
         }
-        StatementKind::Declare { constant, declarators }
+        declarators
     }
 
     /// The head of `for (start; test; step)`. A test that is left out is true.

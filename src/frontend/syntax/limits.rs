@@ -34,8 +34,12 @@ pub const ALL_FORMULAS_SIZE: usize = 1_000_000;
 /// Steps of the search for the heads that closing words belong to, beyond one pass over the file.
 pub const SEARCH_FOR_READINGS: usize = 5_000_000;
 
-/// Characters that are copied: a constant to its uses, and the step of a `for` to each `continue`.
+/// Characters that are copied: a constant to its uses, the step of a `for` to each `continue`, and a
+/// procedure that does not recurse to each call.
 pub const COPIED: usize = 4 << 20;
+
+/// Calls, bodies and operators around a call, once procedures are copied.
+pub const CALL_DEPTH: usize = 2_000;
 
 /// Operators and operands of one `abs`, `min` or `max`, once it is spelled out by cases.
 pub const CASES_SIZE: usize = 100_000;

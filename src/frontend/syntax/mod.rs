@@ -18,6 +18,7 @@ pub mod misreadings;
 mod nesting;
 mod phrase;
 mod print;
+mod procedures;
 mod recover;
 mod spot;
 mod token;
@@ -79,8 +80,8 @@ pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parse
         language::ProgramParser::new().parse(build, tokens.iter().copied().map(Ok))
     });
     let file = file.and_then(|File { content, last_token }| {
-        let mut content =
-            nesting::statements(text, content, warnings).map_err(|error| vec![error])?;
+        let content = nesting::statements(text, content, warnings).and_then(procedures::gather);
+        let mut content = content.map_err(|error| vec![error])?;
         // The processes start when the statements outside them have run.
         content.sort_by_key(Statement::is_process);
         Ok(File { content, last_token })

@@ -96,6 +96,9 @@ impl Display for Term {
             Kind::Call(function, operands) => {
                 write!(out, "{}({})", function.name(), operands.iter().format(", "))
             }
+            Kind::Invoke(name, arguments) => {
+                write!(out, "{}({})", name.text, arguments.iter().format(", "))
+            }
             Kind::Compare(rel, left, right) => write!(out, "{left:#} {} {right:#}", rel.symbol()),
             Kind::Not(inner) if matches!(*inner.kind, Kind::Modal(..)) => write!(out, "!{inner}"),
             Kind::Not(inner) => write!(out, "!{}", Within(inner, Level::Atom)),

@@ -96,6 +96,11 @@ pub enum Token {
     Await,
     /// The `[` of `a := [3, 1, 2]`.
     OpenList,
+    /// The beginning of a procedure's head, which takes no room.
+    Procedure,
+    Returns,
+    /// The name of a procedure in a call.
+    Callee,
     For,
     /// `to` adds and `downto` subtracts.
     To(Op),

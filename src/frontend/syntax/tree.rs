@@ -48,6 +48,9 @@ pub enum StatementKind {
     Block(Vec<Statement>),
     /// `main`, with its parameters.
     Main(Vec<Name>, Vec<Statement>),
+    Procedure(Box<Procedure>),
+    /// A call whose values are dropped.
+    Call(Term),
     Break,
     Continue,
     Return(Option<Term>),
@@ -63,6 +66,19 @@ pub struct ProcessHead {
     /// `[i in first..last]`.
     pub family: Option<(Name, Term, Term)>,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Procedure {
+    pub name: Name,
+    /// The type that it says it returns.
+    pub sort: Option<Sort>,
+    pub parameters: Vec<Declarator>,
+    /// The names after `returns`.
+    pub results: Vec<Declarator>,
+    pub body: Vec<Statement>,
+    /// Its closing brace, or else its name.
+    pub end: Span,
 }
 
 /// One name of a declaration.
@@ -158,6 +174,8 @@ pub enum Kind {
     /// `B ? E : E`.
     Conditional(Term, Term, Term),
     Call(Function, Vec<Term>),
+    /// A call of a procedure.
+    Invoke(Name, Vec<Term>),
     Compare(Rel, Term, Term),
     Not(Term),
     Connect(Sign, Term, Term),
@@ -283,6 +301,7 @@ impl Statement {
             While(_, body) | DoWhile(body, _) | RepeatUntil(body, _) => vec![body],
             Block(body) | Main(_, body) => vec![body],
             StatementKind::Atomic(body) | StatementKind::Process(_, body) => vec![body],
+            StatementKind::Procedure(procedure) => vec![&procedure.body],
             _ => Vec::new(),
         }
     }
@@ -373,7 +392,7 @@ macro_rules! operands {
             Kind::Quantified(_, _, first, last, body) => {
                 ([Some(first), Some(last), Some(body)], None)
             }
-            Kind::Call(_, arguments) | Kind::List(arguments) => {
+            Kind::Call(_, arguments) | Kind::List(arguments) | Kind::Invoke(_, arguments) => {
                 ([None, None, None], Some(arguments.$iter()))
             }
         };
@@ -407,6 +426,7 @@ impl Kind {
                 | Kind::Index(..)
                 | Kind::Member(..)
                 | Kind::List(_)
+                | Kind::Invoke(..)
         )
     }
 }

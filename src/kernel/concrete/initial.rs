@@ -28,7 +28,7 @@ pub fn initial_states(
     let init = Cond::all(fixed.chain(ranges).chain([system.init.clone()])).tidy();
     match (solutions(solver, &init, count, &vars, limit), system.range()) {
         (Ok(envs), _) => {
-            Ok(envs.into_iter().map(|env| State { node: system.start, env: env.into() }).collect())
+            Ok(envs.into_iter().map(|env| State::new(system.start, env.into())).collect())
         }
         (Err(_), Some(k)) if system.init == Cond::True => Err(Size::Initial(k, count)),
         (Err(excess), _) => Err(Size::InitialValues(excess)),

@@ -40,8 +40,14 @@ pub enum Reach {
     Endless,
 }
 
+/// Whether no step is a call or a return, of which the solver knows too little.
+fn keeps_stack(system: &System, turn: &[Step]) -> bool {
+    turn.iter().all(|step| system.role(step.edge).is_none())
+}
+
 /// The states of one turn, each before its step, and the state after it.
 fn first_turn(system: &System, from: &State, turn: &[Step]) -> Option<(Vec<State>, State)> {
+    keeps_stack(system, turn).then_some(())?;
     let mut states = vec![from.clone()];
     for step in turn {
         states.push(system.take(states.last()?, step).ok()?);
@@ -187,6 +193,7 @@ impl Acceleration {
         };
         // With two steps at least, the state after `from` lies inside.
         self.from == *from
+            && keeps_stack(system, &self.turn)
             && self.times > Int::ZERO
             && self.repeated(system, equations, self.times.clone()).as_ref() == Some(self)
             && (self.course == Course::Executed
@@ -196,7 +203,7 @@ impl Acceleration {
 
     /// The state after some of the turns.
     pub fn after(&self, system: &System, turns: &Int) -> State {
-        let State { node, env } = &self.from;
+        let State { node, env, stack } = &self.from;
         let env = match &self.course {
             Course::Even(delta) => {
                 env.iter().zip(delta).map(|(x, delta)| x + turns * delta).collect()
@@ -212,7 +219,7 @@ impl Acceleration {
                 self.turn.iter().cycle().take(count).fold(self.from.clone(), take).env
             }
         };
-        State { node: *node, env }
+        State { node: *node, env, stack: stack.clone() }
     }
 
     /// The values `turns` turns after `values`, if each adds the same amounts.

@@ -35,7 +35,7 @@ impl Loop {
     }
 
     fn state(&self, x: impl Into<Int>) -> State {
-        State { node: self.problem.system.start, env: [x.into()].into() }
+        State::new(self.problem.system.start, [x.into()].into())
     }
 
     fn check(&self, states: Vec<State>, moves: Vec<Move>, ending: Ending) -> Result<(), Flaw> {
@@ -152,7 +152,7 @@ impl Loop {
     }
 
     fn at_0(&self) -> State {
-        State { node: self.problem.system.start, env: [Int::ZERO, Int::ZERO].into() }
+        State::new(self.problem.system.start, [Int::ZERO, Int::ZERO].into())
     }
 }
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use dashu_int::ops::BitTest;
 
-use super::{Action, EdgeId, System};
+use super::stack::Stack;
+use super::{Action, EdgeId, Role, System};
 use crate::model::condition::{Cond, Expr, Int, Node, Rel, StateSet, Var};
 use crate::model::limits::work::{self, Work};
 
@@ -16,6 +17,7 @@ const MOST_BITS: usize = 1 << 20;
 pub struct State {
     pub node: Node,
     pub env: Box<[Int]>,
+    pub stack: Stack,
 }
 
 /// An edge and a value for each of its `*` operands.
@@ -35,6 +37,11 @@ pub enum Stuck {
 }
 
 impl State {
+    /// A state outside all calls.
+    pub fn new(node: Node, env: Box<[Int]>) -> State {
+        State { node, env, stack: Stack::default() }
+    }
+
     pub fn satisfies(&self, cond: &Cond) -> bool {
         cond.holds(self.node, &self.env)
     }
@@ -43,6 +50,7 @@ impl State {
 impl System {
     pub fn is_initial(&self, state: &State) -> bool {
         state.node == self.start
+            && state.stack.top().is_none()
             && state.env.len() == self.variables.len()
             && self.admits(&state.env[..self.visible()])
             && state.satisfies(&self.init)
@@ -50,7 +58,7 @@ impl System {
 
     /// The state at the node with the values that a model of the solver begins with.
     pub fn state_in(&self, node: Node, model: &[Int]) -> State {
-        State { node, env: model[..self.variables.len()].into() }
+        State::new(node, model[..self.variables.len()].into())
     }
 
     /// The condition that only the state's environment satisfies.
@@ -77,7 +85,8 @@ impl System {
     /// The edges that the state may be able to take.
     pub fn edges_of(&self, state: &State) -> Cow<'_, [EdgeId]> {
         let explicit = state.env.first().and_then(|at| self.states.get(usize::try_from(at).ok()?));
-        explicit.map_or_else(|| self.edges_from(state.node).into(), |at| at.edges[..].into())
+        let real = || self.edges_but(state.node, Some(Role::Pass)).into();
+        explicit.map_or_else(real, |at| at.edges[..].into())
     }
 
     /// The state after the step.
@@ -88,6 +97,9 @@ impl System {
             return Err(Stuck::Disabled);
         }
         work::spend(Work::Step, 1);
+        if let Some(after) = self.take_link(state, step.edge) {
+            return after;
+        }
         let mut env = [&state.env[..], &step.inputs[..]].concat();
         for action in &edge.actions {
             match action {
@@ -97,11 +109,11 @@ impl System {
             }
         }
         env.truncate(state.env.len());
-        Ok(State { node: self.target(step.edge), env: env.into() })
+        Ok(State { node: self.target(step.edge), env: env.into(), stack: state.stack.clone() })
     }
 }
 
-fn assign(all: &[(Var, Expr)], node: Node, env: &mut [Int]) -> Result<(), Stuck> {
+pub(super) fn assign(all: &[(Var, Expr)], node: Node, env: &mut [Int]) -> Result<(), Stuck> {
     let value = |expr: &Expr, env: &[Int]| {
         Some(expr.eval(node, env)).filter(|it| it.bit_len() <= MOST_BITS).ok_or(Stuck::TooLarge)
     };

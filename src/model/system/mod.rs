@@ -6,6 +6,8 @@
 mod execute;
 mod places;
 mod processes;
+mod recursion;
+mod stack;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -19,6 +21,7 @@ use super::condition::{Cond, Expr, Int, Names, Node, StateSet, Var};
 use super::source::Span;
 pub use execute::{State, Step, Stuck};
 pub use processes::{Move, Place, Process, Scheduler};
+pub use recursion::{Call, Procedure, Recursion, Role};
 pub use symbolic::{Fresh, Symbolic};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;
@@ -46,6 +49,7 @@ pub struct System {
     /// The states of an explicit system; empty for a program.
     pub states: Vec<ExplicitState>,
     pub processes: Vec<Process>,
+    pub recursion: Recursion,
 }
 
 /// What stands at a node.
@@ -69,6 +73,9 @@ pub enum PointKind {
     /// The test of a loop.
     Loop,
     Assert,
+    /// A call of a recursive procedure, and the end of its body.
+    Call,
+    Exit,
     End,
     Error,
     /// One of the nodes named `deadlock`. The processes stay at their places there.
@@ -186,9 +193,17 @@ impl System {
         matches!(self.graph[node].kind, PointKind::End | PointKind::Error | PointKind::Deadlock)
     }
 
-    /// The edges that leave a node, in the order in which they were added.
+    /// The edges that leave a node, in the order in which they were added. A return is none of them:
+    /// it takes a stack.
     pub fn edges_from(&self, node: Node) -> Vec<EdgeId> {
-        let mut edges: Vec<_> = self.graph.edges(node).map(|edge| edge.id()).collect();
+        self.edges_but(node, Some(Role::Return))
+    }
+
+    /// The same with returns, but without the edges of some role.
+    pub fn edges_but(&self, node: Node, role: Option<Role>) -> Vec<EdgeId> {
+        let edges = self.graph.edges(node).map(|edge| edge.id());
+        let mut edges: Vec<_> =
+            edges.filter(|it| role.is_none() || self.role(*it) != role).collect();
         edges.reverse();
         edges
     }
@@ -215,6 +230,7 @@ impl System {
 
     /// Turns the variables that matter after the edge into those that matter before it.
     pub fn make_live_before(&self, edge: EdgeId, live: &mut BTreeSet<Var>) {
+        self.keep_returned(edge, live);
         for action in self.graph[edge].actions.iter().rev() {
             match action {
                 Action::Assign(all) => {

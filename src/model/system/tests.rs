@@ -74,10 +74,8 @@ fn execution_and_z3_agree_on_every_step() {
         let system = problem(&text, &directives).system;
         let mut solver = Solver::new(&system, Deadline::after(Duration::MAX));
         for edge in system.graph.edge_indices() {
-            let state = State {
-                node: system.source(edge),
-                env: values(rng, system.variables.len(), modulus),
-            };
+            let state =
+                State::new(system.source(edge), values(rng, system.variables.len(), modulus));
             let step = Step { edge, inputs: values(rng, system.graph[edge].inputs, modulus) };
             let mut after = Symbolic::default();
             let effect = after.step(&system, edge, &mut Fresh::new(&system));

@@ -71,7 +71,7 @@ pub fn shortened(oracle: &mut Oracle, cond: &Cond) -> Cond {
 
 /// The shell in an explicit system, state by state. Without a test, `f` is `next`.
 fn among_states(system: &System, gamma: &Cond, test: Option<&Cond>, goal: &Cond) -> Option<Cond> {
-    let state = |number: usize| State { node: system.start, env: [number.into()].into() };
+    let state = |number: usize| State::new(system.start, [number.into()].into());
     let safe = |number: &usize| match test {
         Some(test) => !state(*number).satisfies(test) || state(*number).satisfies(goal),
         None => (system.states[*number].edges.iter())

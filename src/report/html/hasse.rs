@@ -129,8 +129,8 @@ mod tests {
             _ => None,
         });
         let (conditions, node) = (conditions.collect_vec(), problem.system.start);
-        let cells = [[0, 0], [0, 1], [1, 0], [1, 1]]
-            .map(|env| State { node, env: env.map(Int::from).into() });
+        let cells =
+            [[0, 0], [0, 1], [1, 0], [1, 1]].map(|env| State::new(node, env.map(Int::from).into()));
         let size = |conditions| hasse(&problem.system, conditions, &cells).unwrap();
         assert_eq!(
             (size(&conditions[..2]).elements.len(), size(&conditions[..2]).lines.len()),

@@ -61,7 +61,7 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn state(&self, node: Node, after: &Symbolic, model: &[Int]) -> State {
         let value = |var| after.value(Var(var)).value_for(model);
-        State { node, env: (0..self.system.variables.len()).map(value).collect() }
+        State::new(node, (0..self.system.variables.len()).map(value).collect())
     }
 
     fn cells(&mut self, conditions: &[Cond]) -> Option<Vec<State>> {

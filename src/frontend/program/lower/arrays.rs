@@ -1,7 +1,5 @@
 //! Arrays: each element is a variable.
 
-use itertools::Itertools;
-
 use super::{Lowering, basic, number, read};
 use crate::frontend::conditions::Reader;
 use crate::frontend::program::commands::{Command, Effect};
@@ -30,6 +28,7 @@ impl Lowering<'_> {
                 ));
             }
         };
+        self.flush(into);
         let length = match length {
             Some(written) => (self.constant(written, "the length of an array")?, written.span),
             None => (values.as_ref().map_or(0, Vec::len).into(), *span),
@@ -75,7 +74,7 @@ impl Lowering<'_> {
     }
 
     fn values(&mut self, values: &[Term], sort: Sort) -> Result<Vec<Term>, Diagnostic> {
-        values.iter().map(|it| self.term(it.clone()).map(|it| self.converted(it, sort))).collect()
+        Ok(self.terms(values)?.into_iter().map(|it| self.converted(it, sort)).collect())
     }
 
     /// `a := [3, 1, 2]`, which makes `a` an array unless the name has another use.
@@ -109,10 +108,10 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Effect, Diagnostic> {
         super::check_counts(targets.len(), values.len(), span)?;
-        let mut resolved = Vec::new();
+        let mut sorts = Vec::new();
         for (target, value) in targets.iter().zip(values) {
             // `a[*] += 1` has its index twice.
-            if target.is_arbitrary()
+            if (target.is_arbitrary() || target.has_call())
                 && value
                     .parts()
                     .any(|part| part.span == target.span && matches!(*part.kind, Kind::Index(..)))
@@ -128,12 +127,12 @@ impl Lowering<'_> {
                 .find(|part| !matches!(*part.kind, Kind::Index(..)))
                 .unwrap_or(target);
             let (_, sort) = self.names.target(&Name { text: base.to_string(), span: base.span })?;
-            resolved.push((self.term(target.clone())?, sort));
+            sorts.push(sort);
         }
-        let pairs = resolved.into_iter().zip(values).map(|((target, sort), value)| {
-            self.term(value.clone()).map(|value| (target, self.converted(value, sort)))
-        });
-        Ok(Effect::Store(pairs.try_collect()?))
+        let mut targets = self.stored(targets, values)?;
+        let values = targets.split_off(sorts.len()).into_iter().zip(sorts);
+        let values = values.map(|(value, sort)| self.converted(value, sort));
+        Ok(Effect::Store(targets.into_iter().zip(values).collect()))
     }
 }
 

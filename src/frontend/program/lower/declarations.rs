@@ -25,6 +25,7 @@ impl Lowering<'_> {
         let sort = sort.unwrap_or(Sort::Int);
         let value = value.clone().map(|value| self.term(value)).transpose()?;
         let value = value.map(|value| self.converted(value, sort));
+        self.flush(into);
         match &value {
             None if constant => {
                 let message = format!("the constant `{}` has no value", excerpt(&name.text));
@@ -44,6 +45,7 @@ impl Lowering<'_> {
         let (value, text) = match value {
             Some(value) => (value, self.written(*span)),
             None if is_new && self.steps.is_empty() => return Ok(()),
+            None if self.procedures.is_set_first(*span) => return Ok(()),
             None => {
                 (self.converted(Term::new(Kind::Any, *span), sort), format!("{} := *", name.text))
             }

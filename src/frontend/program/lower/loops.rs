@@ -1,4 +1,5 @@
 //! The two kinds of `for`, as `while` with a step at the end of the body and before each `continue`.
+//! The calls in the test of any loop are made in those places too.
 
 use rustc_hash::FxHashSet;
 
@@ -6,7 +7,7 @@ use super::{Lowering, basic, number, read};
 use crate::frontend::program::commands::{Command, Effect, Test, is_partial};
 use crate::frontend::syntax::error;
 use crate::frontend::syntax::tree::{
-    For, Kind, Range, Sort, Statement, StatementKind, Term, all_statements,
+    self, For, Guarded, Kind, Range, Sort, Statement, StatementKind, Term, all_statements,
 };
 use crate::model::condition::{Op, Rel};
 use crate::model::source::Diagnostic;
@@ -32,6 +33,46 @@ impl Lowering<'_> {
         commands
     }
 
+    /// What `lower` makes of a loop's test, with the commands for its calls and their length.
+    fn each_turn<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (T, Vec<Command>, usize) {
+        let copied = self.copied;
+        self.steps.push(Default::default());
+        let (commands, test) = self.apart(lower);
+        self.steps.pop();
+        (test, commands, self.copied - copied)
+    }
+
+    /// A loop other than `for` with a call in its test.
+    pub(super) fn calling_loop(&mut self, statement: &Statement) -> Result<Command, Diagnostic> {
+        use StatementKind::{DoWhile, RepeatUntil, While};
+        let (tests, calls, length) = self.each_turn(|lowering| match &statement.kind {
+            While(test, _) | DoWhile(_, test) => Ok(vec![lowering.test(test)]),
+            RepeatUntil(_, test) => Ok(vec![lowering.test(test).negated()]),
+            StatementKind::Guarded(_, arms) => lowering.guards(arms),
+            _ => unreachable!("the statement is a loop"),
+        });
+        let mut arms = Vec::new();
+        for (test, body) in tests?.into_iter().zip(statement.bodies()) {
+            let length = length + statement.span.range().len();
+            self.copy(length, statement.span)?;
+            arms.push((test, self.turn_with(body, calls.clone(), length)));
+        }
+        let tests_first = !matches!(statement.kind, DoWhile(..) | RepeatUntil(..));
+        self.calls.pending.extend(calls.into_iter().filter(|_| tests_first));
+        if let StatementKind::Guarded(..) = statement.kind {
+            return Ok(Command::Guarded(Guarded::Do, arms));
+        }
+        let (test, body) = arms.swap_remove(0);
+        Ok(if tests_first { Command::While(test, body) } else { Command::DoWhile(body, test) })
+    }
+
+    /// All guards are evaluated, from the first to the last.
+    pub(super) fn guards(&mut self, arms: &[tree::Arm]) -> Result<Vec<Test>, Diagnostic> {
+        let written: Vec<Term> = arms.iter().map(|(guard, _)| guard.condition.clone()).collect();
+        let guards = self.terms(&written)?.into_iter().zip(arms);
+        Ok(guards.map(|(guard, (it, _))| Test::new(guard, &it.condition, it.span)).collect())
+    }
+
     pub(super) fn counting_loop(
         &mut self,
         head: &For,
@@ -42,8 +83,13 @@ impl Lowering<'_> {
         let counting = match head {
             For::Clauses(start, test, step) => {
                 start.iter().for_each(|statement| self.statement(statement, into));
-                let length = step.iter().map(|statement| 8 + statement.span.range().len()).sum();
-                Ok(Counting { test: self.test(test), step: self.turn(step), length })
+                let own: usize = step.iter().map(|it| 8 + it.span.range().len()).sum();
+                let (test, calls, of_test) = self.each_turn(|lowering| lowering.test(test));
+                let (mut step, _, of_step) = self.each_turn(|lowering| lowering.turn(step));
+                into.extend(calls.iter().cloned());
+                step.extend(calls);
+                let counting = Counting { test, step, length: own + of_test + of_step };
+                self.copy(of_test, counting.test.span).map(|()| counting)
             }
             For::Range(range) => self.range(range, body, into),
         };
@@ -65,7 +111,9 @@ impl Lowering<'_> {
         if sort == Sort::Bool {
             return Err(error("a `bool` cannot count", written.span, "it would never get past 1"));
         }
-        let (start, mut bound) = (self.term(first.clone())?, self.term(last.clone())?);
+        let mut values = self.terms(&[first.clone(), last.clone()])?;
+        let (mut bound, start) = (values.remove(1), values.remove(0));
+        self.flush(into);
         let mut shown = last.clone();
         if is_partial(&bound) || bound.is_arbitrary() || self.may_change(range, body) {
             let kept = self.names.auxiliary(&format!("{}_last", written.text), last.span);
@@ -102,9 +150,11 @@ impl Lowering<'_> {
         const LOOKED_AT: usize = 500;
         let read: FxHashSet<&str> =
             range.last.names().filter(|name| !self.names.is_constant(name)).collect();
+        let is_exposed = read.iter().any(|name| self.call_may_assign(name));
         let changes = |(seen, statement): (usize, &Statement)| {
             seen == LOOKED_AT
                 || matches!(statement.kind, StatementKind::Store(..))
+                || is_exposed && statement.calls().next().is_some()
                 || statement.assigned().iter().any(|it| read.contains(&*it.text))
         };
         !read.is_empty()

@@ -1,10 +1,15 @@
 //! From the statements as they were written to `commands`.
 
 mod arrays;
+mod calls;
 mod declarations;
 mod loops;
 mod names;
+mod operands;
+mod procedures;
 mod processes;
+mod routines;
+mod usage;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -20,6 +25,7 @@ use crate::model::condition::{Int, Rel};
 use crate::model::source::{Diagnostic, Span};
 pub use names::ARBITRARY;
 use names::Names;
+use procedures::Procedures;
 
 /// The program, with something in the place of each statement that has an error.
 pub fn lower(
@@ -29,19 +35,15 @@ pub fn lower(
     errors: &mut Vec<Diagnostic>,
 ) -> Program {
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
+    let procedures = &Procedures::new(statements, errors);
     let attempt = |undeclared| {
         let names = Names::new(text, statements, &settings.init, undeclared);
-        let mut lowering = Lowering {
-            text,
-            modulus,
-            names,
-            steps: Vec::new(),
-            quantified: Vec::new(),
-            copied: 0,
-            errors: Vec::new(),
-        };
+        let (calls, steps, quantified, copied, errors) = Default::default();
+        let mut lowering =
+            Lowering { text, modulus, names, procedures, calls, steps, quantified, copied, errors };
         let (outside, processes) = processes::split(statements);
         let mut commands = lowering.file(outside);
+        commands.extend(lowering.routines());
         let processes = lowering.processes(processes, &mut commands);
         ((commands, processes), lowering)
     };
@@ -49,6 +51,7 @@ pub fn lower(
     if let Some(undeclared) = lowering.names.undeclared_namesakes() {
         (parts, lowering) = attempt(undeclared);
     }
+    lowering.errors.retain(|error| !errors.contains(error));
     lowering.errors.into_iter().for_each(|error| report(errors, error));
     let arrays = lowering.names.arrays.iter().map(|(name, it)| (name.clone(), it.0)).collect();
     let ((commands, processes), (variables, constants)) = (parts, lowering.names.finish());
@@ -59,6 +62,8 @@ struct Lowering<'a> {
     text: &'a str,
     modulus: Option<&'a Int>,
     names: Names<'a>,
+    procedures: &'a Procedures<'a>,
+    calls: calls::Calls<'a>,
     /// For each loop around this place, what a `continue` does first, and the length of its text.
     steps: Vec<(Vec<Command>, usize)>,
     /// The variables of the quantifiers around this place.
@@ -94,8 +99,19 @@ impl Lowering<'_> {
     }
 
     fn statement(&mut self, statement: &Statement, into: &mut Vec<Command>) {
-        if let Err(error) = self.try_statement(statement, into) {
-            report(&mut self.errors, error);
+        let held = self.calls.temporaries.len();
+        if let (_, Err(error)) = self.apart(|lowering| lowering.try_statement(statement, into)) {
+            self.report(error);
+        }
+        for (wanted, variable) in self.calls.temporaries.split_off(held) {
+            self.names.release(&wanted, &variable);
+        }
+    }
+
+    /// Each copy of a procedure would say the same.
+    fn report(&mut self, message: Diagnostic) {
+        if !self.errors.contains(&message) {
+            report(&mut self.errors, message);
         }
     }
 
@@ -106,6 +122,30 @@ impl Lowering<'_> {
     ) -> Result<(), Diagnostic> {
         let span = statement.span;
         let command = match &statement.kind {
+            StatementKind::Procedure(_) => return Ok(()),
+            StatementKind::Call(call) => return self.call(call, &[]).map(|()| self.flush(into)),
+            StatementKind::Assign(variables, values)
+                if values.len() == 1 && values[0].call().is_some() =>
+            {
+                let targets = self.targets(variables)?;
+                return self.call(&values[0], &targets).map(|()| self.flush(into));
+            }
+            StatementKind::Await(condition) | StatementKind::Assume(condition)
+                if self.names.is_in_process() && condition.has_call() =>
+            {
+                self.waiting(condition, span)?
+            }
+            StatementKind::Return(value) if self.is_in_procedure() => {
+                self.give(value.as_ref(), span).map(|()| Command::Return)?
+            }
+            StatementKind::While(..)
+            | StatementKind::DoWhile(..)
+            | StatementKind::RepeatUntil(..)
+            | StatementKind::Guarded(tree::Guarded::Do, _)
+                if statement.calls().next().is_some() =>
+            {
+                self.calling_loop(statement)?
+            }
             StatementKind::Assign(variables, values) => {
                 let text = format!(
                     "{} := {}",
@@ -164,10 +204,10 @@ impl Lowering<'_> {
                 let outcomes = ["false".into(), self.written(span)];
                 Command::Assert(Test { outcomes, ..Test::new(never.clone(), &never, span) })
             }
-            StatementKind::If(arms, otherwise) => {
-                let arms =
-                    arms.iter().map(|(test, body)| (self.test(test), self.block(body))).collect();
-                Command::If(arms, self.block(otherwise))
+            StatementKind::If(arms, otherwise) => self.conditional(arms, otherwise)?,
+            StatementKind::Guarded(kind, arms) if statement.calls().next().is_some() => {
+                let guards = self.guards(arms)?.into_iter().zip(arms);
+                Command::Guarded(*kind, guards.map(|(it, arm)| (it, self.block(&arm.1))).collect())
             }
             StatementKind::Guarded(kind, arms) => {
                 Command::Guarded(*kind, self.guarded(*kind, arms))
@@ -201,12 +241,13 @@ impl Lowering<'_> {
             }
             StatementKind::Return(value) => {
                 if let effect @ Effect::Assume(_) = self.evaluate(value.as_slice())? {
-                    into.push(basic(effect, self.written(span), span));
+                    self.calls.pending.push(basic(effect, self.written(span), span));
                 }
                 Command::Return
             }
             StatementKind::Label(name) => Command::Label(name.clone()),
         };
+        self.flush(into);
         into.push(command);
         Ok(())
     }
@@ -229,17 +270,17 @@ impl Lowering<'_> {
         if let ([array], Kind::List(values)) = (variables, &*values[0].kind) {
             return self.assign_list(array, values, span);
         }
+        let targets = self.targets(variables)?.into_iter().zip(self.terms(&values)?);
+        let assigned = targets.map(|((variable, sort), it)| (variable, self.converted(it, sort)));
+        Ok(Effect::Assign(assigned.collect()))
+    }
+
+    fn targets(&mut self, variables: &[Name]) -> Result<Vec<(Name, Sort)>, Diagnostic> {
         if let Some(again) = variables.iter().duplicates_by(|variable| &variable.text).next() {
             let message = format!("`{}` gets two values at once", excerpt(&again.text));
             return Err(error(message, again.span, "this is the second"));
         }
-        let targets: Vec<_> = variables.iter().map(|it| self.names.target(it)).try_collect()?;
-        let mut assignments = Vec::with_capacity(values.len());
-        for ((variable, sort), value) in targets.into_iter().zip(values) {
-            let value = self.term(value)?;
-            assignments.push((variable, self.converted(value, sort)));
-        }
-        Ok(Effect::Assign(assignments))
+        variables.iter().map(|it| self.names.target(it)).collect()
     }
 
     /// The value as a variable of that sort takes it: for `bool`, any but 0 is 1.
@@ -263,8 +304,7 @@ impl Lowering<'_> {
             Term::new(Kind::Connect(Sign { connective, span, ambiguous: false }, left, right), span)
         };
         let mut parts = Vec::new();
-        for operand in operands {
-            let operand = self.term(operand.clone())?;
+        for operand in self.terms(operands)? {
             let anyway = Term::new(Kind::Truth(true), operand.span);
             parts.extend(is_partial(&operand).then(|| connect(Connective::Or, operand, anyway)));
         }
@@ -275,14 +315,17 @@ impl Lowering<'_> {
 
     fn test(&mut self, test: &tree::Test) -> Test {
         let condition = self.term(test.condition.clone()).unwrap_or_else(|error| {
-            report(&mut self.errors, error);
+            self.report(error);
             number(0, test.span)
         });
         Test::new(condition, &test.condition, test.span)
     }
 
-    /// The term with its names resolved.
+    /// The term with its names resolved. Its calls are then pending.
     fn term(&mut self, mut term: Term) -> Result<Term, Diagnostic> {
+        if !self.procedures.is_empty() && term.has_call() {
+            return self.with_calls(term);
+        }
         self.resolve(&mut term).map(|()| term)
     }
 
@@ -330,7 +373,8 @@ impl Lowering<'_> {
 /// If the file is declarations and then `main` or one block: those, the parameters, and the body.
 fn frame(statements: &[Statement]) -> Option<(&[Statement], &[Name], &[Statement])> {
     let (last, before) = statements.split_last()?;
-    before.iter().all(|it| matches!(it.kind, StatementKind::Declare { .. })).then_some(())?;
+    let declares = |it: &Statement| matches!(it.kind, StatementKind::Declare { .. });
+    before.iter().all(|it| declares(it) || it.procedure().is_some()).then_some(())?;
     match &last.kind {
         StatementKind::Main(parameters, body) => Some((before, parameters, body)),
         StatementKind::Block(body) => Some((before, &[], body)),

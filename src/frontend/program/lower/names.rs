@@ -33,6 +33,8 @@ pub struct Names<'a> {
     /// The names declared in each open block. The first `outer` are the file and its frame.
     blocks: Vec<Vec<String>>,
     outer: usize,
+    /// In a procedure, the number of blocks that are its callers'. It sees only the file's.
+    floor: usize,
     /// For each name, its declarations in the open blocks.
     visible: FxHashMap<String, Vec<Binding>>,
     /// For each name, the variables that its inner declarations have had.
@@ -40,6 +42,8 @@ pub struct Names<'a> {
     /// Those of the parts before the current process.
     of_others: Vec<String>,
     undeclared: FxHashMap<String, Span>,
+    /// The globals of procedures whose spelling has gone to a variable of the frame.
+    respelled: FxHashMap<String, String>,
     variables: IndexMap<String, Option<Sort>>,
     constants: IndexMap<String, Int>,
     pub arrays: IndexMap<String, (usize, Sort)>,
@@ -86,6 +90,8 @@ impl<'a> Names<'a> {
             of_file: declared(file).map(String::from).chain(undeclared).collect(),
             blocks: vec![Vec::new()],
             outer: 1,
+            floor: 0,
+            respelled: FxHashMap::default(),
             visible: FxHashMap::default(),
             inner: FxHashMap::default(),
             of_others: Vec::new(),
@@ -146,8 +152,33 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Opens the block of a procedure. `leave_procedure` wants the number that this gives.
+    pub fn enter_procedure(&mut self) -> usize {
+        let floor = std::mem::replace(&mut self.floor, self.blocks.len());
+        self.enter();
+        floor
+    }
+
+    pub fn leave_procedure(&mut self, floor: usize) {
+        self.leave();
+        self.floor = floor;
+    }
+
     fn meaning(&self, name: &str) -> Option<&Binding> {
-        self.visible.get(name)?.last()
+        let all = self.visible.get(name)?;
+        let own = all.last().filter(|binding| binding.block > self.floor);
+        own.or(all.first().filter(|binding| binding.block == 1))
+    }
+
+    /// Whether a procedure can mean the same by the name.
+    pub fn is_global(&self, name: &str) -> bool {
+        self.meaning(name).is_none_or(|binding| binding.block == 1)
+    }
+
+    /// The variables of the blocks that have been closed.
+    pub fn locals(&self) -> FxHashSet<String> {
+        let free = self.inner.values().flatten().filter(|inner| !inner.in_use);
+        free.map(|inner| inner.name.clone()).collect()
     }
 
     pub fn is_constant(&self, name: &str) -> bool {
@@ -242,6 +273,17 @@ impl<'a> Names<'a> {
     }
 
     fn use_undeclared(&mut self, name: &str, span: Span) -> String {
+        if self.floor > 0 && self.of_frame.contains(name) {
+            if !self.respelled.contains_key(name) {
+                // The two blanks keep it apart from all that a block may have had.
+                let prefix = std::mem::take(&mut self.prefix);
+                let variable = self.inner_variable(&format!("{name}  "), Sort::Int, false);
+                self.prefix = prefix;
+                self.variables.insert(variable.clone(), None);
+                self.respelled.insert(name.to_owned(), variable);
+            }
+            return self.respelled[name].clone();
+        }
         if !self.undeclared.contains_key(name) {
             self.undeclared.insert(name.to_owned(), span);
             self.variables.entry(name.to_owned()).or_default();
@@ -278,16 +320,27 @@ impl<'a> Names<'a> {
 
     /// A variable that the program cannot name, for as long as the block is open.
     pub fn auxiliary(&mut self, wanted: &str, span: Span) -> Name {
+        let variable = self.temporary(wanted, span);
+        self.bind(
+            &format!("{wanted} "),
+            span,
+            Meaning::Variable { name: variable.text.clone(), sort: Sort::Int, constant: false },
+        );
+        variable
+    }
+
+    /// The same until it is released.
+    pub fn temporary(&mut self, wanted: &str, span: Span) -> Name {
         // With the blank, this is no name that the program could look up.
         let (key, is_free) = (format!("{wanted} "), !self.is_taken(wanted));
         let text = self.inner_variable(&key, Sort::Int, is_free);
         self.variables.insert(text.clone(), Some(Sort::Int));
-        self.bind(
-            &key,
-            span,
-            Meaning::Variable { name: text.clone(), sort: Sort::Int, constant: false },
-        );
         Name { text, span }
+    }
+
+    pub fn release(&mut self, wanted: &str, variable: &str) {
+        let all = self.inner.get_mut(&format!("{wanted} ")).into_iter().flatten();
+        all.filter(|inner| inner.name == variable).for_each(|inner| inner.in_use = false);
     }
 
     /// Whether this is the declaration that a formula means by the name. It must be the block's first.

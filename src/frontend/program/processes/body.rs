@@ -74,10 +74,14 @@ impl Body {
                 enabled: Cond::True,
             });
         }
-        for (label, (_, jump)) in &layout.labels {
+        let copies = layout.labels.keys().map(|(label, _)| label).counts();
+        for ((label, _), (_, jump)) in &layout.labels {
             if let Some(place) = place_of(layout.target(*jump)).map(|at| &mut places[at]) {
                 place.labels.push(label.to_string());
-                place.name.clone_from(&place.labels[0]);
+                // A label in a procedure may stand for several places.
+                if copies[label] == 1 && place.name == place.number {
+                    place.name = label.to_string();
+                }
             }
         }
         let (start, end) = (place_of(layout.start()).unwrap_or(0), places.len() - 1);

@@ -67,6 +67,7 @@ fn name_places(system: &System, scope: &mut Scope, spawn: Node) -> Result<(), Di
                     return Err(error(message, place.span, "choose another label for this"));
                 }
                 named.push((label.clone(), there.clone()));
+                named.extend(scope.places.get(label).map(|all| (label.clone(), all.clone())));
                 named.extend(scope.nodes.get(label).map(|node| (label.clone(), Cond::At(*node))));
             }
         }

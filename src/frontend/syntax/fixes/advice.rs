@@ -61,7 +61,10 @@ pub fn advice(spot: &Spot) -> Option<String> {
             "`assert` takes one condition and no message"
         }
         _ if statement && after == "(" || spot.is(previous, Token::Name) && found == "(" => {
-            "there are no procedures, and the only functions are `abs`, `min`, `max` and `rand`"
+            match spot.mode {
+                Mode::Option => "the functions here are `abs`, `min` and `max`",
+                _ => "no procedure has this name; one is defined as `proc f(a, b) { .. }`",
+            }
         }
         ("]", "[") => "an array has one index; for a table, compute it as `row * N + column`",
         (_, "{") if spot.line(at).any(|index| spot.word(index) == "[") && spot.expects("true") => {

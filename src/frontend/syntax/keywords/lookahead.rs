@@ -66,7 +66,9 @@ impl<'a> Marker<'a> {
         use Token::{Assert, Assume, Break, Continue, Do, If, Name, Return, Skip, While};
         match self.token(at) {
             Some(Skip | Assume | Assert | Break | Continue | Return | If | While | Do) => true,
-            Some(Name) => self.is_target(at) || self.keyword(at).is_some(),
+            Some(Name) => {
+                self.is_target(at) || self.keyword(at).is_some() || self.begins_procedural(at)
+            }
             _ => self.step(at).is_some() && self.is_glued_to(at + 2, Name),
         }
     }

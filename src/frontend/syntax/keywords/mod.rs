@@ -5,6 +5,7 @@
 //! a program that is written in the core language means the same whatever its names are.
 
 mod lookahead;
+mod procedures;
 mod quantifiers;
 
 use std::borrow::Cow;
@@ -32,7 +33,9 @@ pub fn mark(text: &str, tokens: &[Located]) -> Result<Vec<Located>, Diagnostic> 
         began: 0,
         assigned: FxHashSet::default(),
         partners: lookahead::partners(tokens),
+        procedures: procedures::Heads::default(),
     };
+    marker.procedures = marker.find_heads();
     let targets =
         (0..tokens.len()).filter(|at| marker.is(*at, Token::Name) && marker.assigns(at + 1));
     marker.assigned = targets.map(|at| marker.word(at)).collect();
@@ -94,6 +97,7 @@ struct Marker<'a> {
     assigned: FxHashSet<Cow<'a, str>>,
     /// For each `{` and `[`, what closes it.
     partners: FxHashMap<usize, usize>,
+    procedures: procedures::Heads<'a>,
 }
 
 impl Marker<'_> {
@@ -206,6 +210,7 @@ impl Marker<'_> {
                     _ => (token, Expects::Operator),
                 }
             }
+            _ if self.is_callee(self.at) => (Token::Callee, Expects::Operand),
             (Token::Name, _) => match token::function(&word) {
                 Some(function) if ahead == Some(Token::OpenParen) => (function, Expects::Operand),
                 _ => (token, Expects::Operator),
@@ -287,6 +292,9 @@ impl Marker<'_> {
         let at = self.at;
         self.separate();
         (self.within, self.began) = (Within::Simple, at);
+        if self.procedural() {
+            return;
+        }
         if let Some(op) = self.step(at).filter(|_| self.begins_statement(at)) {
             return self.take(Token::Step(op), 2, Expects::Operand);
         }

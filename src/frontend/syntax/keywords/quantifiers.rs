@@ -30,7 +30,7 @@ pub fn with_ends(tokens: Vec<Located>) -> Vec<Located> {
         let goes_on = match token {
             Colon => false,
             Star | Arrow | Question | In | Range | Token::OpenIndex => true,
-            Forall(_) | Function(_) | Token::OpenParen => !after_operand,
+            Forall(_) | Function(_) | Token::Callee | Token::OpenParen => !after_operand,
             _ => is_operator(token) || is_operand(token) && !after_operand,
         };
         if !goes_on {

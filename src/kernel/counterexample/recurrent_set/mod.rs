@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Expr, Node, Rel};
 use crate::model::logic::{Equation, EquationId, Equations};
-use crate::model::system::{EdgeId, Fresh, State, Symbolic, System};
+use crate::model::system::{EdgeId, Fresh, Role, State, Symbolic, System};
 
 /// From every state at `node` that satisfies `set`, one of the ways leads to such a state again,
 /// or into the set of an inner loop.
@@ -97,6 +97,10 @@ impl RecurrentSet {
                     open.push(values.cond(&cond.at(node)).negated().tidy());
                 }
                 if system.source(*edge) != node || system.graph[*edge].inputs != inputs.len() {
+                    return None;
+                }
+                // A call that is entered is a real step on any stack. One that is passed over is none.
+                if !matches!(system.role(*edge), None | Some(Role::Enter)) {
                     return None;
                 }
                 let effect = values.step_with(system, *edge, inputs.clone(), &mut fresh);

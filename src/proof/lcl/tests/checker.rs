@@ -137,7 +137,7 @@ impl Checker<'_> {
             let shared = |cond: &&Cond| group.iter().all(|stack| current(stack).satisfies(cond));
             let common = self.elements.iter().filter(shared).collect_vec();
             for env in self.tuples(self.system.variables.len()) {
-                let state = State { node: current(group[0]).node, env };
+                let state = State::new(current(group[0]).node, env);
                 if common.iter().all(|cond| state.satisfies(cond)) {
                     wide.extend(group.iter().map(|stack| moved(stack, state.clone())));
                 }

@@ -30,7 +30,7 @@ impl Sampler<'_> {
             let vars: Vec<_> = (0..env.len()).map(|var| Expr::Var(Var(var))).collect();
             env = self.solve_randomly(&self.system.init, &vars)?[..vars.len()].into();
         }
-        self.explored.start(self.system, State { node: self.system.start, env })
+        self.explored.start(self.system, State::new(self.system.start, env))
     }
 
     /// Executes a way through the region from the entry, which the solver finds, and returns its end.

@@ -4,6 +4,8 @@
 //! constants, `bool`, a variable that is never used, guarded commands, `abs` and its like, arrays and
 //! processes. Each process of a family stands alone.
 
+mod procedures;
+
 use std::fmt::Write;
 
 use itertools::Itertools;
@@ -29,22 +31,29 @@ pub fn text(program: &Program, settings: &Settings, sources: &Sources) -> String
     text += &declarations(program);
     let names =
         program.variables.iter().map(|it| &it.name).chain(program.constants.iter().map(|it| &it.0));
+    let routines = program.routines().map(|routine| routine.name.clone()).collect_vec();
     let taken = names
         .chain(program.arrays.iter().map(|it| &it.0))
+        .chain(&routines)
         .map(|it| it.rsplit('.').next().unwrap_or(it).to_owned())
         .chain(options)
         .collect();
-    let mut listing = Listing { text, depth: 0, joins_steps: settings.step == Step::Block, taken };
+    let joins_steps = settings.step == Step::Block;
+    let mut listing = Listing { text, joins_steps, taken, routines, ..Listing::default() };
     listing.commands(&program.commands);
     program.processes.iter().for_each(|process| listing.process(program, process));
-    listing.text
+    listing.text + &listing.appendix
 }
 
 fn declarations(program: &Program) -> String {
     let layout = Layout::of_all(program, Step::Block);
     let used = (layout.iter().flat_map(Layout::terms))
         .flat_map(|(assigned, term)| term.names().chain(assigned.map(|it| &*it.text)));
-    let used: FxHashSet<&str> = used.collect();
+    let of_routines = program.routines().flat_map(|routine| {
+        let named = routine.parameters.iter().chain(&routine.results).map(|it| &*it.text);
+        named.chain(routine.old.iter().map(|(old, _)| &**old))
+    });
+    let used: FxHashSet<&str> = used.chain(of_routines).collect();
     let constants =
         program.constants.iter().map(|(name, value)| format!("const {name} = {value};\n"));
     let declare = |also: &[&str]| {
@@ -59,7 +68,8 @@ fn declarations(program: &Program) -> String {
         constants.clone().chain(program.variables.iter().filter_map(line)).collect::<String>()
     };
     // Any declaration changes the meaning of an undeclared `input`.
-    if declare(&[]).is_empty() { String::new() } else { declare(&ARBITRARY) }
+    let has_none = declare(&[]).is_empty() && program.routines().next().is_none();
+    if has_none { String::new() } else { declare(&ARBITRARY) }
 }
 
 /// The line that declares a variable, or for a first element its array.
@@ -72,12 +82,22 @@ fn declaration(program: &Program, Variable { name, sort }: &Variable) -> Option<
     Some(format!("{word} {}[{length}];\n", array.0))
 }
 
+#[derive(Default)]
 struct Listing {
     text: String,
     depth: usize,
     /// Whether assignments in a row are one step.
     joins_steps: bool,
     taken: FxHashSet<String>,
+    /// The names of the recursive procedures, and the labels so far.
+    routines: Vec<String>,
+    labels: FxHashSet<String>,
+    /// Whether this is a process or a recursive procedure.
+    has_locals: bool,
+    returns: procedures::Return,
+    /// The copies that are written as procedures, and their number.
+    appendix: String,
+    outlined: usize,
 }
 
 impl Listing {
@@ -98,7 +118,8 @@ impl Listing {
         let own = program.variables.iter().filter(|it| it.name.starts_with(&prefix));
         self.depth += 1;
         own.filter_map(|it| declaration(program, it)).for_each(|line| self.line(line.trim_end()));
-        self.joins_steps = false;
+        (self.joins_steps, self.has_locals) = (false, true);
+        self.labels.clear();
         self.commands(commands);
         self.depth -= 1;
         let layout = Layout::of_process(commands, &mut Vec::new());
@@ -115,10 +136,6 @@ impl Listing {
         let body = self.text.split_off(start).replace(&prefix, if hides { "own_" } else { "" });
         self.text += &body;
         self.line("}");
-    }
-
-    fn commands(&mut self, commands: &[Command]) {
-        commands.iter().for_each(|command| self.command(command));
     }
 
     /// A line, and the commands below it.
@@ -167,8 +184,11 @@ impl Listing {
             Command::Spawn(_) => {}
             Command::Break(_) => self.line("break;"),
             Command::Continue(_) => self.line("continue;"),
-            Command::Return => self.line("return;"),
-            Command::Label(name) => self.line(format_args!("{}:", name.text)),
+            Command::Return => self.leave(),
+            Command::Label(name) => self.label(name),
+            Command::Inlined(name, body) => self.inlined(name, body),
+            Command::Call(call) => self.call(call),
+            Command::Routine(routine) => self.routine(routine),
         }
     }
 
