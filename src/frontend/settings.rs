@@ -23,6 +23,7 @@ pub struct Settings {
     pub split: Vec<Span>,
     pub rank: Vec<Span>,
     pub choice: Vec<Span>,
+    pub summary: Vec<Span>,
     pub modulus: Option<(Int, Span)>,
     pub step: Step,
     pub scheduler: Scheduler,
@@ -79,6 +80,7 @@ impl Settings {
             split: values("split", &given.split),
             rank: values("rank", &given.rank),
             choice: values("choice", &given.choice),
+            summary: values("summary", &given.summary),
             init: Vec::new(),
             modulus: None,
             step: Step::Block,
@@ -113,7 +115,7 @@ impl Settings {
         for values in [&self.pred, &self.element] {
             each(values, errors, |value| syntax::parse_term(sources, value));
         }
-        for values in [&self.split, &self.rank, &self.choice] {
+        for values in [&self.split, &self.rank, &self.choice, &self.summary] {
             // Without a system it is not known whether there are processes, whose places read otherwise.
             let plain =
                 values.iter().filter(|it| !sources.text(it.source)[it.range()].contains('.'));

@@ -1,5 +1,5 @@
 //! All that a verdict rests on, beside the model: the solver, MOKA and its interpreter, the two
-//! domains, choices, and the checks of ranks and of runs.
+//! domains, choices, summaries, and the checks of ranks and of runs.
 //!
 //! Only this part can make a [`verdict::Proof`] or a [`counterexample::Counterexample`].
 
@@ -13,4 +13,5 @@ pub mod moka;
 mod proof;
 pub mod rank;
 pub mod smt;
+pub mod summary;
 pub mod verdict;

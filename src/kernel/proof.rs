@@ -8,6 +8,7 @@ use super::moka::Evaluation;
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::Property;
+use crate::model::refinement::Summary;
 use crate::model::system::System;
 
 #[derive(Clone, Debug)]
@@ -16,6 +17,8 @@ pub struct Proof {
     /// It is proved for the states at this node that satisfy `initial`.
     pub(super) start: Node,
     pub(super) initial: Cond,
+    /// If it is only about the runs without a stack: the summaries that those assume.
+    pub(super) assumed: Option<Arc<[Summary]>>,
 }
 
 impl Proof {
@@ -25,8 +28,18 @@ impl Proof {
         formula: &Formula,
         (start, initial): (Node, &Cond),
     ) -> Option<Proof> {
-        let proof = || Proof { formula: formula.clone().into(), start, initial: initial.clone() };
+        let proof = || Proof {
+            formula: formula.clone().into(),
+            start,
+            initial: initial.clone(),
+            assumed: None,
+        };
         evaluation.result.is_empty().then(proof)
+    }
+
+    /// The proof as one that rests on the system's steps on expressions.
+    pub(super) fn symbolic(self, system: &System) -> Proof {
+        Proof { assumed: system.is_recursive().then(|| system.recursion.assumed.clone()), ..self }
     }
 
     /// Whether it proves the property for the initial states of the system that satisfy `within`.
@@ -35,12 +48,14 @@ impl Proof {
     }
 
     fn is_for(&self, system: &System, within: &Cond) -> bool {
-        self.start == system.start && self.initial == system.initial_within(within)
+        self.assumed.is_none()
+            && self.start == system.start
+            && self.initial == system.initial_within(within)
     }
 
     /// Whether its formula implies the negation of the property.
     pub(super) fn denies(&self, property: &Property) -> bool {
-        property.denial().as_ref() == Some(&self.formula)
+        self.assumed.is_none() && property.denial().as_ref() == Some(&self.formula)
     }
 }
 

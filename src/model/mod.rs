@@ -7,4 +7,5 @@ pub mod options;
 pub mod problem;
 pub mod refinement;
 pub mod source;
+pub mod stackless;
 pub mod system;

@@ -79,6 +79,8 @@ pub struct Directives {
     pub rank: Vec<String>,
     /// Choices for existential operators: `NODE: [K,] [G,] B`.
     pub choice: Vec<String>,
+    /// What holds when a recursive procedure ends: `PROCEDURE: B`.
+    pub summary: Vec<String>,
     /// The `K` of values in `0..K`.
     pub modulus: Option<String>,
     /// `block` or `statement`.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::condition::{Cond, Rel};
 use super::logic::{Equations, Fairness, Formula};
-use super::refinement::{Choice, Refinement};
+use super::refinement::{Choice, Refinement, Summary};
 use super::source::Span;
 use super::system::{Scheduler, System};
 
@@ -20,6 +20,8 @@ pub struct Problem {
     pub given: Vec<(Refinement, Span)>,
     /// The user's `--choice`.
     pub choices: Vec<Choice>,
+    /// The user's `--summary`.
+    pub summaries: Vec<Summary>,
     /// The constraints of `--fair` and of the scheduler, which are part of the formulas already, and the
     /// places of the former.
     pub fairness: Arc<[Fairness]>,

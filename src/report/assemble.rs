@@ -73,6 +73,13 @@ impl Report {
         if self.options.certificate {
             self.diagnostics.extend(certificate::omissions(problem, &outcomes));
         }
+        if self.options.precondition
+            && outcomes.iter().any(|it| it.precondition.is_none())
+            && problem.system.is_recursive()
+        {
+            let message = "with recursion, only a property that holds gets a precondition";
+            self.diagnostics.push(Diagnostic::note().with_message(message));
+        }
         self.outcomes = outcomes.into();
     }
 

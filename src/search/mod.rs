@@ -14,6 +14,7 @@ pub mod schedule;
 mod shrink;
 mod small;
 mod strategies;
+mod summaries;
 mod unneeded;
 mod vacuity;
 
@@ -70,6 +71,11 @@ impl Search<'_> {
                 return Ok(Ending::Refuted(counterexample));
             }
 
+            if diagnosis.needs_summary(self.known.system) {
+                let found = self.known.sample(&diagnosis.ends, 600);
+                return Ok(found.map_or(Ending::GaveUp(Reason::Alarm), Ending::Refuted));
+            }
+
             let alarm = OpenAlarm { domain: &domain, analysis: &analysis, diagnosis: &diagnosis };
             match self.plan.answer(&alarm, &mut self.known)? {
                 Answer::Proposed(Proposal::Repairs(repairs)) => self.add(repairs),
@@ -94,7 +100,11 @@ pub fn check(
 ) -> Outcome {
     let enumerating = Options { engine: Engine::Concrete, ..options.clone() };
     let options = if problem.system.has_counters() { &enumerating } else { options };
-    let decide = if property.formula.is_universal() { decide } else { choices::check };
+    let decide = match property.formula.is_universal() {
+        _ if problem.system.is_recursive() => summaries::check,
+        true => decide,
+        false => choices::check,
+    };
     let mut outcome = decide(problem, property, options, deadline, publish);
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         let always = || Precondition::new(&problem.system, property, Cond::True, proof);
@@ -103,7 +113,7 @@ pub fn check(
             publish(&outcome);
             outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));
         }
-    } else if options.precondition {
+    } else if options.precondition && !problem.system.is_recursive() {
         let with = |found: Precondition| Outcome { precondition: Some(found), ..outcome.clone() };
         let publish = |so_far: &Precondition| publish(&with(so_far.clone()));
         return with(choices::precondition(problem, property, options, deadline, &publish));

@@ -45,6 +45,7 @@ mod fairness;
 mod fuzz;
 mod linear;
 mod liveness;
+mod procedures;
 mod recursion;
 mod round_trips;
 mod soundness;

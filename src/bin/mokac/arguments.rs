@@ -70,6 +70,10 @@ pub struct Arguments {
     #[arg(long, value_name = "NODE: [K,] [G,] B", help_heading = "The abstraction")]
     choice: Vec<String>,
 
+    /// Offer B as what holds whenever the recursive procedure F ends
+    #[arg(long, value_name = "F: B", help_heading = "The abstraction")]
+    summary: Vec<String>,
+
     /// How to repair a false alarm
     #[arg(long, value_name = "ROUTE", value_parser = one_of(ROUTES), default_value = "auto", help_heading = "How to check")]
     repair: Route,
@@ -135,6 +139,7 @@ impl Arguments {
         directives.split.clone_from(&self.split);
         directives.rank.clone_from(&self.rank);
         directives.choice.clone_from(&self.choice);
+        directives.summary.clone_from(&self.summary);
         directives.modulus.clone_from(&self.modulus);
         directives.step.clone_from(&self.step);
         options.repair = self.repair;

@@ -7,8 +7,18 @@ use clap::error::{ContextKind, ErrorKind};
 use itertools::Itertools;
 
 /// The options whose values have spaces and symbols in them.
-const TEXTS: [&str; 9] =
-    ["--prop", "--ltl", "--fair", "--init", "--pred", "--element", "--split", "--rank", "--choice"];
+const TEXTS: [&str; 10] = [
+    "--prop",
+    "--ltl",
+    "--fair",
+    "--init",
+    "--pred",
+    "--element",
+    "--split",
+    "--rank",
+    "--choice",
+    "--summary",
+];
 
 /// Quotation marks that reach a program, since its shell does not take them for such.
 const QUOTES: [char; 9] = ['“', '”', '„', '‘', '’', '«', '»', '\'', '"'];

@@ -4,6 +4,7 @@ mod formulas;
 mod linear;
 mod lookalikes;
 mod premises;
+mod recursion;
 mod refinements;
 
 use std::sync::Arc;
@@ -101,12 +102,17 @@ impl OptionReader<'_> {
         let choices = self
             .each(&scope, &settings.choice, |reader, it| refinements.choice(reader, *it))
             .concat();
+        let summaries = self.each(&scope, &settings.summary, |reader, value| {
+            recursion::summary(sources, &system, reader, *value)
+        });
+        self.diagnostics.extend(recursion::refusals(&system, &properties, &settings.fair));
         let init_spans = settings.init.iter().map(|term| term.span).collect();
         Problem {
             system,
             properties,
             given,
             choices,
+            summaries,
             fairness,
             fair_spans: settings.fair.clone(),
             scheduler: settings.scheduler,

@@ -51,9 +51,6 @@ pub fn build(
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let mut edges = Edges::new(&scope, modulus, layout.error());
     connect(&layout, &mut graph, &mut edges, diagnostics)?;
-    if let Some(routine) = program.routines().next() {
-        return Err(error("recursion is not supported", routine.head, "this can call itself"));
-    }
     let recursion = recursion::connect(&layout, &scope, modulus, &mut graph)?;
     let mut bodies = Vec::new();
     for process in &program.processes {

@@ -40,7 +40,7 @@ use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 12] = [
+pub const DIRECTIVES: [&str; 13] = [
     "prop",
     "ltl",
     "fair",
@@ -51,6 +51,7 @@ pub const DIRECTIVES: [&str; 12] = [
     "split",
     "rank",
     "choice",
+    "summary",
     "modulus",
     "step",
 ];

@@ -37,7 +37,8 @@ impl Analysis {
             interpret(&encode(formula, Stars::Kept), &mut predicates, &initial, deadline)?;
         Ok(Analysis {
             lattice,
-            proof: Proof::of(&evaluation, formula, (system.start, &system.init)),
+            proof: Proof::of(&evaluation, formula, (system.start, &system.init))
+                .map(|proof| proof.symbolic(system)),
             evaluation,
         })
     }

@@ -110,7 +110,9 @@ impl<'a> Engine<'a> {
     fn list_all(&mut self) -> Result<(), Size> {
         let system = self.system;
         let vars = system.variables.len().min(64);
-        if system.range().is_some_and(|k| k.pow(vars) <= self.limit.into()) {
+        if !system.is_recursive()
+            && system.range().is_some_and(|k| k.pow(vars) <= self.limit.into())
+        {
             return self.start_from(Representatives::new());
         }
         let live = taint::live_variables(system, &self.equations).swap_remove(system.start.index());
@@ -122,6 +124,10 @@ impl<'a> Engine<'a> {
     /// Lists the initial states up to all values on which nothing depends. Each variable is taken to
     /// be of that kind until a run shows otherwise.
     fn list_representatives(&mut self) -> Result<(), Size> {
+        // A taint is not followed through the stack.
+        if self.system.is_recursive() {
+            return self.list_all();
+        }
         let live = taint::live_variables(self.system, &self.equations);
         self.start_from(initial::representatives(self.system))?;
         loop {

@@ -94,7 +94,7 @@ impl Explored {
         steps: impl IntoIterator<Item = Step>,
     ) -> Option<Vertex> {
         let first = self.start(system, system.state_in(system.start, model))?;
-        steps.into_iter().try_fold(first, |at, step| self.take(system, at, &step).ok())
+        steps.into_iter().try_fold(first, |at, step| self.perform(system, at, &step))
     }
 
     /// The nearest vertex that is wanted, and the steps that lead there. There must be no acceleration.

@@ -5,6 +5,7 @@
 //! that graph, and `check` judges it without trusting any of this.
 
 mod acceleration;
+mod calls;
 mod check;
 mod closed_form;
 mod explored;
@@ -142,7 +143,10 @@ impl Counterexample {
             && match &self.ground {
                 Ground::Runs(formula) => **formula == property.formula.weakened(),
                 Ground::Negation(proof) => {
-                    denies(proof) && last.node == proof.start && last.satisfies(&proof.initial)
+                    proof.assumed.is_none()
+                        && denies(proof)
+                        && last.node == proof.start
+                        && last.satisfies(&proof.initial)
                 }
             }
     }

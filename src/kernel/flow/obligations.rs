@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use super::{Arc, Flow, Place, PlaceId};
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::{Equation, EquationId, Equations, FairEquations};
-use crate::model::system::{PointKind, System};
+use crate::model::system::System;
 
 /// The initial states.
 pub const ENTRY: PlaceId = 0;
@@ -56,9 +56,8 @@ impl Flow {
         // Ranks are compared at the tests of loops, so their invariants are needed there.
         let inner = builder.obligations.iter().map(|&Obligation { equation, node, .. }| {
             let least = equations.is_least(equation).then_some(equations.block[equation]);
-            let cut = least.is_some()
-                && system.graph[node].kind == PointKind::Loop
-                && !is_guarded_call(equations, equation);
+            let cut =
+                least.is_some() && system.is_loop(node) && !is_guarded_call(equations, equation);
             Place { least, ..Place::new(node, Cond::True, cut) }
         });
         Some(Flow::new(system, ends.into_iter().chain(inner).collect(), builder.arcs))

@@ -14,7 +14,7 @@ use super::graph::cyclic_parts;
 use super::moka::{self, Acceptance};
 use crate::model::condition::{Cond, Expr, Int, Node, Var};
 use crate::model::logic::Fairness;
-use crate::model::system::{Fresh, PointKind, System};
+use crate::model::system::{Fresh, System};
 pub use descent::{Descent, Fault, Lemma, RankFailure};
 
 /// All ways from one cut to the next.
@@ -73,7 +73,7 @@ impl<'s> Cycles<'s> {
         let place = |(node, known)| Place::new(node, known, false);
         let mut places: Vec<Place> = vertices.into_iter().map(place).collect();
         for arc in arcs.iter().filter(|arc| arc.edge.is_some()) {
-            places[arc.from].cut = system.graph[places[arc.from].node].kind == PointKind::Loop;
+            places[arc.from].cut = system.is_loop(places[arc.from].node);
         }
         let arcs = arcs.iter().map(|arc| Arc {
             from: arc.from,

@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{EdgeId, State, Stuck, System};
+use super::{EdgeId, PointKind, State, Stuck, System};
 use crate::model::condition::{Node, Var};
 use crate::model::refinement::Summary;
 use crate::model::source::Span;
@@ -93,6 +93,21 @@ impl Recursion {
 impl System {
     pub fn is_recursive(&self) -> bool {
         !self.recursion.calls.is_empty()
+    }
+
+    /// Whether the node is the test of a loop, or the entry of a recursive procedure. Every cycle has one.
+    pub fn is_loop(&self, node: Node) -> bool {
+        self.graph[node].kind == PointKind::Loop || self.is_entry(node)
+    }
+
+    /// The word for what comes back to the node.
+    pub fn cycle_at(&self, node: Node) -> &'static str {
+        let is_test = self.graph[node].kind == PointKind::Loop;
+        if self.is_entry(node) && !is_test { "recursion" } else { "loop" }
+    }
+
+    fn is_entry(&self, node: Node) -> bool {
+        self.recursion.procedures.iter().any(|procedure| procedure.entry == node)
     }
 
     pub fn role(&self, edge: EdgeId) -> Option<Role> {

@@ -69,6 +69,9 @@ fn of<'a>(property: &Property, outcome: &'a Outcome) -> Result<&'a Certificate, 
         Conclusion::Holds(_) if outcome.enumeration.is_some() => {
             Err("the concrete engine proved it; try `--engine abstract`")
         }
+        Conclusion::Holds(_) if outcome.summaries.is_some() => {
+            Err("certificates serve no program with recursion")
+        }
         Conclusion::Holds(_) if outcome.aim().is_some() || property.formula.has_automaton() => {
             Err("certificates serve only the paper's universal formulas")
         }

@@ -39,6 +39,11 @@ pub fn text(
             .with_message("this output serves only the paper's universal formulas");
         return Err(error.with_labels_iter(label).into());
     }
+    if let (Emit::Horn | Emit::Lcl, Some(procedure)) = (what, system.recursion.procedures.first()) {
+        let error =
+            Diagnostic::error().with_message("this output serves no program with recursion");
+        return Err(error.with_label(procedure.head.primary("this procedure is recursive")).into());
+    }
     match what {
         Emit::Cfg => Ok(graph::listing(system)),
         Emit::Dot => Ok(graph::dot(system)),

@@ -154,12 +154,19 @@ fn verdict(story: &Story) -> Chapter {
     Chapter { slides: vec![slide], ..chapter }
 }
 
+/// The choices and the summaries.
 fn choices(story: &Story, slide: &mut Slide) {
     for choice in story.outcome.choices() {
         let caption = format!("choice{}", phrases::at_node(story.system, choice.node));
         slide.blocks.push(Block::Display(caption, story.choice_in_words(choice).replace('`', "")));
         slide.mark_span(story, story.span_of_choice(choice));
     }
+    for (summary, _) in story.summaries() {
+        let words = story.summary_in_words(summary).replace('`', "");
+        slide.blocks.push(Block::Display("summary".into(), words));
+        slide.mark_span(story, story.procedure(summary).head);
+    }
+    story.summary_notes().iter().for_each(|note| slide.say(&format!("{note}.")));
 }
 
 fn remedy(story: &Story, slide: &mut Slide, repair: &Repair) {

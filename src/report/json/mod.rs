@@ -84,13 +84,26 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
         source: "game",
         helper: false,
     });
+    let summaries = story.summaries().iter().map(|(summary, origin)| schema::Repair {
+        kind: "summary",
+        node: system.name(story.procedure(summary).entry),
+        line: sources.line(story.procedure(summary).head),
+        text: system.show(&summary.cond),
+        source: origin.name(),
+        helper: false,
+    });
     let replay = || {
         let choices = story.problem.choices.iter().filter(|_| outcome.aim().is_some());
         let choices = choices.chain(outcome.choices()).flat_map(|it| story.choice_option(it));
-        phrases::replay(system, outcome).into_iter().chain(choices).collect()
+        phrases::replay(system, outcome)
+            .into_iter()
+            .chain(choices)
+            .chain(story.summary_options())
+            .collect()
     };
     schema::Answer {
         repairs: choices
+            .chain(summaries)
             .chain(outcome.repairs.iter().map(|made| repair(sources, system, made)))
             .collect(),
         initial_states,

@@ -10,6 +10,7 @@ mod fairness;
 pub mod phrases;
 pub mod rank_failure;
 mod runs;
+mod summaries;
 pub mod vacuity;
 mod values;
 
@@ -17,7 +18,7 @@ use itertools::Itertools;
 
 use super::Report;
 use crate::kernel::moka::{Basic, Program, Stars, Term, encode};
-use crate::kernel::verdict::Reason;
+use crate::kernel::verdict::{Conclusion, Reason};
 use crate::model::condition::{Cond, Var};
 use crate::model::options::{Engine, Route};
 use crate::model::problem::{Problem, Property};
@@ -60,10 +61,7 @@ pub fn stories(report: &Report) -> impl Iterator<Item = Story<'_>> {
             system: &problem.system,
             property,
             outcome,
-            program: encode(
-                outcome.resolution.as_ref().map_or(&property.formula, |it| &it.formula),
-                stars,
-            ),
+            program: encode(outcome.formula().unwrap_or(&property.formula), stars),
             whole: false,
             room: 64,
         })
@@ -107,9 +105,9 @@ impl<'a> Story<'a> {
     /// What the MOKA program is for.
     pub fn purpose(&self) -> &'static str {
         match self.outcome.aim() {
-            None => {
-                "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof."
-            }
+            None => self.purpose_without_stack().unwrap_or(
+                "Its MOKA program keeps exactly the initial states that violate it, so ⊥ is a proof.",
+            ),
             Some(Aim::Property | Aim::Negation) if !self.property.formula.is_independent() => {
                 "Its fixpoints depend on each other. This is the MOKA program of a stronger formula \
                  in which they do not, under choices: of the property, or to refute it, of its negation."
@@ -177,6 +175,9 @@ impl<'a> Story<'a> {
             }
             _ if !self.property.formula.is_universal() && self.outcome.aim().is_none() => {
                 "No choices were found that give a proof, so there are no rounds to tell."
+            }
+            _ if self.system.is_recursive() && !matches!(self.outcome.conclusion, Conclusion::Unknown(_)) => {
+                "The verdict comes of running the program with its stack, so there are no rounds to tell."
             }
             _ => "The first round did not finish.",
         })
@@ -366,17 +367,17 @@ impl<'a> Story<'a> {
     /// What the abstract engine's proof took.
     pub fn proof(&self) -> String {
         let helpers = self.outcome.repairs.iter().filter(|repair| repair.is_helper).count();
-        let made =
-            match (self.outcome.choices().len() + self.outcome.repairs.len() - helpers, helpers) {
-                _ if self.is_attempt() && self.refutation().is_none() => return self.success(),
-                (0, 0) => return "The MOKA interpreter returned ⊥ on the starting domain.".into(),
-                (made, 0) | (0, made) => phrases::count(made, "repair"),
-                (made, _) => format!(
-                    "{} and {}",
-                    phrases::count(made, "repair"),
-                    phrases::count(helpers, "helper")
-                ),
-            };
+        let others = self.outcome.choices().len() + self.summaries().len();
+        let made = match (others + self.outcome.repairs.len() - helpers, helpers) {
+            _ if self.is_attempt() && self.refutation().is_none() => return self.success(),
+            (0, 0) => return "The MOKA interpreter returned ⊥ on the starting domain.".into(),
+            (made, 0) | (0, made) => phrases::count(made, "repair"),
+            (made, _) => format!(
+                "{} and {}",
+                phrases::count(made, "repair"),
+                phrases::count(helpers, "helper")
+            ),
+        };
         format!("After {made}, the MOKA interpreter returned ⊥.")
     }
 
@@ -396,6 +397,9 @@ impl<'a> Story<'a> {
         let own = match alarm {
             None if !self.property.formula.is_universal() => {
                 "a choice of your own, with `--choice`"
+            }
+            Some(alarm) if alarm.loss.is_none() && alarm.passes_a_call(self.system) => {
+                "a summary of your own, with `--summary`"
             }
             Some(alarm)
                 if alarm.loss.is_none()
@@ -421,6 +425,9 @@ impl<'a> Story<'a> {
 
     /// Why there is no verdict.
     pub fn impasse(&self, reason: Reason) -> String {
+        if let Some(broken) = self.broken_summary() {
+            return broken;
+        }
         let options = &self.report.options;
         let has_no_choices = !self.property.formula.is_universal() && self.outcome.aim().is_none();
         match reason {

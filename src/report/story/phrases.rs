@@ -297,13 +297,22 @@ pub fn remedy(Story { system, property, .. }: &Story, repair: &Repair) -> String
         },
         Refinement::Rank(..) => match repair.origin {
             Origin::Farkas(RankKind::Positive) => {
-                format!("{text} decreases and stays above 0 while the loop goes on")
+                format!(
+                    "{text} decreases and stays above 0 while the {} goes on",
+                    system.cycle_at(repair.node)
+                )
             }
             Origin::Farkas(RankKind::Linear) => {
-                format!("{text} decreases and stays at least 0 while the loop goes on")
+                format!(
+                    "{text} decreases and stays at least 0 while the {} goes on",
+                    system.cycle_at(repair.node)
+                )
             }
             Origin::Farkas(RankKind::Piecewise) => {
-                format!("({text}) decreases and stays at least 0 while the loop goes on")
+                format!(
+                    "({text}) decreases and stays at least 0 while the {} goes on",
+                    system.cycle_at(repair.node)
+                )
             }
             Origin::Farkas(RankKind::Lexicographic) => {
                 format!("({text}) decreases lexicographically, in a part that is at least 0")

@@ -76,10 +76,11 @@ impl<'a> RunView<'a> {
             .find(|(step, _)| Some(system.target(step.edge)) == system.error);
         let label = match (&run.ending, failure) {
             (Ending::Recurrent(recurrence), None) => {
+                let what = system.cycle_at(recurrence.node);
                 let label = match &recurrence.set {
-                    Cond::True => "the run can go round this loop for ever".to_owned(),
+                    Cond::True => format!("the run can go round this {what} for ever"),
                     set => format!(
-                        "the run can go round this loop for ever, since it keeps {}",
+                        "the run can go round this {what} for ever, since it keeps {}",
                         system.show(set)
                     ),
                 };

@@ -67,6 +67,7 @@ impl Teller<'_, '_> {
             glossaries.push(story.glossary());
         }
         text::show_choices(self.terminal, story);
+        text::show_summaries(self.terminal, story);
         story.without_rounds().inspect(|why| self.terminal.paragraph(why));
         let rounds = story.outcome.rounds.len();
         let mut last_told = true;

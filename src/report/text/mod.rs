@@ -70,6 +70,19 @@ fn show_choices(terminal: &mut Terminal, story: &Story) {
     terminal.excerpt(choices.iter().take(REPAIRS_LISTED).map(label).collect(), more.as_slice());
 }
 
+/// The summaries on the heads of their procedures.
+fn show_summaries(terminal: &mut Terminal, story: &Story) {
+    let summaries = story.summaries();
+    if summaries.is_empty() {
+        return;
+    }
+    terminal.blank();
+    let title = format!("{}, for the recursive calls", phrases::count(summaries.len(), "rule"));
+    terminal.heading("summary", Color::Cyan, &title);
+    let label = |(it, _): &(_, _)| story.procedure(it).head.primary(story.summary_in_words(it));
+    terminal.excerpt(summaries.iter().map(label).collect(), &story.summary_notes());
+}
+
 struct Text<'a, 'p> {
     terminal: &'a mut Terminal<'p>,
     story: &'a Story<'a>,
@@ -150,9 +163,10 @@ impl<'a, 'p> Text<'a, 'p> {
     /// The choices and repairs of a proof, unless the explanation has told them.
     fn remedies(&mut self, word: &str) {
         let is_empty = self.outcome.repairs.is_empty() && self.outcome.choices().is_empty();
-        if !is_empty && !self.repairs_told {
+        if !(is_empty && self.story.summaries().is_empty()) && !self.repairs_told {
             self.terminal.heading(word, Color::Blue, &self.property.text);
             show_choices(self.terminal, self.story);
+            show_summaries(self.terminal, self.story);
             self.repairs();
             self.terminal.blank();
         }

@@ -17,7 +17,7 @@ use crate::kernel::moka::{TraceId, Why};
 use crate::model::condition::{Cond, Node, Var};
 use crate::model::limits::Timeout;
 use crate::model::refinement::Refinement;
-use crate::model::system::{EdgeId, Step};
+use crate::model::system::{EdgeId, Step, System};
 use feasibility::{Event, Feasibility, Refuted, test_of};
 pub use trail::Trail;
 
@@ -29,6 +29,13 @@ pub struct Diagnosis {
     /// For an alarm that may be real: the ends of the runs that were added to the explored graph.
     pub ends: Vec<Vertex>,
     pub trail: Trail,
+}
+
+impl Diagnosis {
+    /// Whether the alarm is a run that passes over a call. No predicate removes that.
+    pub fn needs_summary(&self, system: &System) -> bool {
+        self.alarm.loss.is_none() && self.alarm.cycle.is_empty() && self.alarm.passes_a_call(system)
+    }
 }
 
 /// Tests whether the alarm of an analysis is real, and if not, finds out why it was raised.
@@ -82,7 +89,7 @@ impl Feasibility<'_, '_> {
                 Event::Step(edge, inputs) => {
                     let inputs =
                         inputs.iter().map(|input| input.eval(system.start, &model)).collect();
-                    at = explored.take(system, at, &Step { edge: *edge, inputs }).ok()?;
+                    at = explored.perform(system, at, &Step { edge: *edge, inputs })?;
                 }
                 Event::BranchStart => outer.push(at),
                 Event::BranchEnd => ends.push(std::mem::replace(&mut at, outer.pop()?)),

@@ -37,6 +37,20 @@ impl Guesses for Vec<Cond> {
     }
 }
 
+impl<G: Guesses> Guesses for &mut G {
+    fn facts(&self) -> Vec<Cond> {
+        (**self).facts()
+    }
+
+    fn admit(&mut self, env: &[Int]) {
+        (**self).admit(env);
+    }
+
+    fn ban(&mut self, facts: Vec<Cond>) {
+        (**self).ban(facts);
+    }
+}
+
 impl Knowledge<'_> {
     /// What is left of the guesses for all heads when they are inductive together with `guessed`.
     pub fn inductive(
@@ -52,7 +66,7 @@ impl Knowledge<'_> {
 }
 
 /// Weakens the guesses until every region keeps them, unless that takes over `budget` steps.
-fn make_inductive(
+pub fn make_inductive(
     regions: &BTreeMap<PlaceId, Region>,
     mut guesses: BTreeMap<PlaceId, impl Guesses>,
     known: &Invariant,

@@ -112,7 +112,7 @@ impl Knowledge<'_> {
                 at = self.take_turns(at, &seen.turn, times.value_for(model))?;
             }
             for step in &steps {
-                at = self.explored.take(self.system, at, step).ok()?;
+                at = self.explored.perform(self.system, at, step)?;
             }
         }
         Some(at)

@@ -11,7 +11,7 @@ use crate::kernel::verdict::{Conclusion, Precondition};
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::Formula;
 use crate::model::problem::Premise;
-use crate::model::refinement::{Choice, Refinement};
+use crate::model::refinement::{Choice, Refinement, Summary};
 use crate::model::source::Span;
 use crate::model::system::State;
 use crate::proof::certificate::Certificate;
@@ -23,6 +23,8 @@ pub struct Outcome {
     pub conclusion: Conclusion,
     /// For a property with existential operators: what the rounds and repairs are about.
     pub resolution: Option<Arc<Resolution>>,
+    /// The same for a program with recursion.
+    pub summaries: Option<Arc<Summaries>>,
     /// The starting domain, with the user's splits and ranks.
     pub start: Vec<Refinement>,
     /// With a proof, the repairs that it needs; otherwise those made so far.
@@ -49,6 +51,16 @@ pub struct Resolution {
     pub formula: Formula,
     /// Those that were found; the user's come before them.
     pub choices: Vec<Choice>,
+}
+
+/// What the steps over calls assumed, and the formula that demands it along with the property.
+#[derive(Clone, Debug)]
+pub struct Summaries {
+    pub formula: Formula,
+    pub given: Vec<Summary>,
+    pub found: Vec<(Summary, Origin)>,
+    /// One of them, and a reachable state in which it fails.
+    pub broken: Option<(Summary, State)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +91,12 @@ pub enum Vacuity {
 impl Outcome {
     pub fn aim(&self) -> Option<Aim> {
         self.resolution.as_ref().map(|resolution| resolution.aim)
+    }
+
+    /// The formula that the rounds are about, if another stood for the property.
+    pub fn formula(&self) -> Option<&Formula> {
+        let summarised = self.summaries.as_ref().map(|summaries| &summaries.formula);
+        self.resolution.as_ref().map(|resolution| &resolution.formula).or(summarised)
     }
 
     pub fn choices(&self) -> &[Choice] {

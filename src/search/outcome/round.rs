@@ -4,7 +4,7 @@ use super::Repair;
 use super::snapshot::Snapshot;
 use crate::kernel::rank::RankFailure;
 use crate::model::condition::{Cond, Node, Var};
-use crate::model::system::{EdgeId, State};
+use crate::model::system::{EdgeId, Role, State, System};
 
 #[derive(Clone, Debug, Default)]
 pub struct Round {
@@ -27,6 +27,12 @@ pub struct Alarm {
     pub loss: Option<Loss>,
     /// Where a rank of the user's fails, if `loop?` fired in spite of it.
     pub rank_failure: Option<RankFailure>,
+}
+
+impl Alarm {
+    pub fn passes_a_call(&self, system: &System) -> bool {
+        self.path.iter().chain(&self.cycle).any(|edge| system.role(*edge) == Some(Role::Pass))
+    }
 }
 
 /// The place at which an abstract value took in states that no run brings there.

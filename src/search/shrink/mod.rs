@@ -16,7 +16,6 @@ use crate::model::limits::work;
 use crate::model::logic::Formula;
 use crate::model::options::Route;
 use crate::model::refinement::Refinement;
-use crate::model::system::PointKind;
 use crate::proof::certificate::certify;
 
 /// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
@@ -47,8 +46,7 @@ impl Search<'_> {
     /// A weakest precondition is a helper if it stands away from the tests of loops, and has the
     /// variables of one that stands at such a test.
     fn mark_helpers(&mut self) {
-        let at_loop =
-            |repair: &Repair| self.known.system.graph[repair.node].kind == PointKind::Loop;
+        let at_loop = |repair: &Repair| self.known.system.is_loop(repair.node);
         let is_backward = |repair: &Repair| {
             repair.origin == Origin::Backward && matches!(repair.refinement, Refinement::Element(_))
         };

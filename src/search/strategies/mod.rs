@@ -31,7 +31,7 @@ use crate::kernel::counterexample::Counterexample;
 use crate::kernel::flow::Flow;
 use crate::model::options::{Engine, Options, Route};
 use crate::model::refinement::Refinement;
-use guess::Level;
+pub use guess::{Hulls, Level, Shapes};
 pub use plan::{Answer, Plan};
 use plan::{Turn, from_wave, turn};
 

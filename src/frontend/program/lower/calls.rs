@@ -56,7 +56,7 @@ impl<'a> Lowering<'a> {
             return Err(error(
                 "a program with processes cannot recurse",
                 call.span,
-                "this call may",
+                "this calls a recursive procedure",
             )
             .with_label(process.secondary("this is a process"))
             .with_note("a summary cannot say what other processes do during a call"));

@@ -9,32 +9,43 @@ mod relations;
 mod shapes;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
 use super::{OpenAlarm, Proposal, Strategy};
 use crate::kernel::flow::Flow;
-use crate::model::condition::{Cond, Constraint, Int};
+use crate::model::condition::{Cond, Constraint, Int, Var};
 use crate::search::knowledge::Knowledge;
 use crate::search::knowledge::induction::{Guesses, points};
 use crate::search::outcome::Origin;
 use hull::Hull;
-pub use shapes::Level;
-use shapes::Shapes;
+pub use shapes::{Level, Shapes};
 
 /// The most sampled states that go into the guesses for one head.
 const MOST_POINTS: usize = 300;
 
 /// The guesses at one head: a hull of the states that satisfy each of some guards.
-struct Hulls {
+pub struct Hulls {
     hulls: Vec<(Cond, Hull)>,
     /// Guesses on which the solver gave up.
     banned: FxHashSet<Cond>,
 }
 
 impl Hulls {
+    /// The guesses that the states which were `seen` leave, beside what is `known`.
+    pub fn of<'c>(
+        shapes: &Shapes,
+        vars: &BTreeSet<Var>,
+        seen: &[&[Int]],
+        known: impl Iterator<Item = &'c Cond>,
+    ) -> Hulls {
+        let mut own = Hulls { hulls: shapes.hulls(vars), banned: known.cloned().collect() };
+        seen.iter().step_by(seen.len() / MOST_POINTS + 1).for_each(|env| own.learn(env, true));
+        own
+    }
+
     fn learn(&mut self, env: &[Int], sampled: bool) {
         self.hulls
             .iter_mut()
@@ -121,10 +132,8 @@ impl Guess {
         let points = points(flow, &known.explored);
         let mut guesses = BTreeMap::new();
         for head in flow.heads() {
-            let hulls = shapes.hulls(&flow.places[head].live);
-            let mut own = Hulls { hulls, banned: known.guessed.at(head).cloned().collect() };
             let seen = points.get(&head).map_or(&[][..], Vec::as_slice);
-            seen.iter().step_by(seen.len() / MOST_POINTS + 1).for_each(|env| own.learn(env, true));
+            let own = Hulls::of(&shapes, &flow.places[head].live, seen, known.guessed.at(head));
             guesses.insert(head, own);
         }
         let Some(facts) = known.inductive(flow, guesses) else { return false };

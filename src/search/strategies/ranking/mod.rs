@@ -22,7 +22,6 @@ use crate::kernel::rank::{Cycles, Descent};
 use crate::kernel::smt::Farkas;
 use crate::model::condition::{Cond, Expr, Node, Op};
 use crate::model::refinement::{Rank, Refinement};
-use crate::model::system::PointKind;
 use crate::search::knowledge::Knowledge;
 use crate::search::outcome::{Origin, RankKind, Repair};
 use pieces::conditions;
@@ -53,8 +52,7 @@ impl Strategy for Ranks {
     fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
         let analysis = alarm.analysis;
         let orbits = analysis.evaluation.trace.sccs.iter().map(|scc| &scc.orbit).unique();
-        let is_loop =
-            |value: &_| known.system.graph[analysis.lattice.node(*value)].kind == PointKind::Loop;
+        let is_loop = |value: &_| known.system.is_loop(analysis.lattice.node(*value));
         let orbits = orbits.filter(|orbit| orbit.values.iter().any(is_loop)).collect_vec();
         let (mut repairs, mut ranks) = (Vec::new(), Vec::new());
         for orbit in orbits {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::kernel::rank::Cycles;
 use crate::model::condition::{Cond, Constraint, Expr, Op, Poly, Rel, Sign};
-use crate::model::system::{Action, PointKind};
+use crate::model::system::Action;
 
 /// Conditions by which a rank may be piecewise: the comparisons on the cycles, and then the
 /// signs of the variables and of their differences.
@@ -12,8 +12,7 @@ pub fn conditions(cycles: &Cycles) -> Vec<Cond> {
     let system = cycles.system;
     // The tests inside a loop come before its own, which hardly tell its turns apart.
     let edges = cycles.flow.arcs.iter().filter_map(|arc| arc.edge).unique();
-    let edges = edges
-        .sorted_by_key(|edge| (system.graph[system.source(*edge)].kind == PointKind::Loop, *edge));
+    let edges = edges.sorted_by_key(|edge| (system.is_loop(system.source(*edge)), *edge));
     let mut found = Vec::new();
     for action in edges.flat_map(|edge| &system.graph[edge].actions) {
         let cond = match action {

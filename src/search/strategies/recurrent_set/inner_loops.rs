@@ -11,7 +11,7 @@ use super::{MOST_WAYS, RecurrentSets, note_way, steered, waiting};
 use crate::kernel::counterexample::{InnerLoop, Passage, RecurrentSet, Way};
 use crate::kernel::smt::{Answer, Solver};
 use crate::model::condition::{Cond, Constraint, Expr, Int, Node};
-use crate::model::system::{Fresh, PointKind, State, Symbolic, System};
+use crate::model::system::{Fresh, State, Symbolic, System};
 use crate::search::knowledge::Knowledge;
 use crate::search::knowledge::runs::Tail;
 use crate::search::minimal::minimal;
@@ -33,8 +33,7 @@ impl RecurrentSets {
         budget: &mut usize,
     ) -> Option<RecurrentSet> {
         let node = |at: usize| known.explored.state(run[at].0).node;
-        let tests =
-            (0..run.len()).filter(|at| known.system.graph[node(*at)].kind == PointKind::Loop);
+        let tests = (0..run.len()).filter(|at| known.system.is_loop(node(*at)));
         let visits = tests.into_group_map_by(|at| node(*at)).into_values();
         let visits = visits.filter(|own| own.len() > 2).sorted_by_key(|own| (own.len(), own[0]));
         // A flag that each turn flips has its old value after two.
@@ -135,7 +134,7 @@ fn draft(
     period: usize,
 ) -> Option<(RecurrentSet, Visits)> {
     let state = |at: usize| known.explored.state(run[at].0);
-    let is_test = |at: &usize| known.system.graph[state(*at).node].kind == PointKind::Loop;
+    let is_test = |at: &usize| known.system.is_loop(state(*at).node);
     let cuts = (outer[0]..=outer[outer.len() - 1]).filter(is_test).collect_vec();
     let place = |at: usize| (state(at).node, outer.partition_point(|it| *it <= at) % period);
     let nodes: IndexSet<(Node, usize)> = cuts.iter().map(|at| place(*at)).collect();

@@ -20,7 +20,7 @@ use crate::kernel::counterexample::{Counterexample, Passage, RecurrentSet, Strid
 use crate::kernel::smt::Answer;
 use crate::model::condition::{Cond, Expr, Node};
 use crate::model::logic::{Equation, EquationId};
-use crate::model::system::{EdgeId, PointKind, State, Step};
+use crate::model::system::{EdgeId, State, Step};
 use crate::search::knowledge::Knowledge;
 use crate::search::knowledge::runs::Tail;
 use crate::search::minimal::minimal;
@@ -55,7 +55,7 @@ impl RecurrentSets {
         // After two turns a value that changes its sign has its old one again.
         for (period, tail) in [1, 2].into_iter().cartesian_product(&tails) {
             let nodes = tail[tail.len() / 2..].iter().map(|(at, _)| known.explored.state(*at).node);
-            let loops = nodes.filter(|node| known.system.graph[*node].kind == PointKind::Loop);
+            let loops = nodes.filter(|node| known.system.is_loop(*node));
             for node in loops.sorted().dedup().collect_vec() {
                 if budget == 0 || known.is_late() {
                     return None;
