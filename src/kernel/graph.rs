@@ -122,18 +122,21 @@ pub fn ways_to(
     arcs: &[(usize, usize)],
     targets: impl IntoIterator<Item = usize>,
 ) -> Vec<Option<Way>> {
-    let mut entering: Vec<u32> = (0..arcs.len() as u32).collect();
-    entering.sort_by_key(|arc| arcs[*arc as usize].1);
+    // The arcs that enter a vertex are a list in their order: the first, and from each the next.
+    let (mut first, mut next) = (vec![u32::MAX; vertices], vec![u32::MAX; arcs.len()]);
+    for (arc, (_, to)) in arcs.iter().enumerate().rev() {
+        next[arc] = std::mem::replace(&mut first[*to], arc as u32);
+    }
     let (mut ways, mut queue) = (vec![None; vertices], VecDeque::new());
     queue.extend(targets.into_iter().filter(|at| ways[*at].replace(Way::There).is_none()));
     while let Some(to) = queue.pop_front() {
-        let first = entering.partition_point(|arc| arcs[*arc as usize].1 < to);
-        let own = entering[first..].iter().map(|arc| *arc as usize);
-        for arc in own.take_while(|arc| arcs[*arc].1 == to) {
-            if ways[arcs[arc].0].is_none() {
-                ways[arcs[arc].0] = Some(Way::By(arc));
-                queue.push_back(arcs[arc].0);
+        let mut arc = first[to] as usize;
+        while let Some(&(from, _)) = arcs.get(arc) {
+            if ways[from].is_none() {
+                ways[from] = Some(Way::By(arc));
+                queue.push_back(from);
             }
+            arc = next[arc] as usize;
         }
     }
     ways

@@ -9,6 +9,10 @@ pub enum Enumeration {
     Done(Counts),
     /// It found a violation with one of the many initial values of the variable.
     Sampled(Var),
+    /// It found a violation in a large system, and did not go on to count.
+    Stopped {
+        visited: usize,
+    },
     TooLarge {
         size: Size,
         limit: usize,
@@ -39,7 +43,7 @@ pub enum Size {
     /// The successors of a state at the node cannot be listed.
     Successors(Node),
     HugeValues,
-    /// Its values together take more bytes than this.
+    /// Its states together take more bytes than this.
     Bytes(usize),
 }
 

@@ -1,108 +1,154 @@
 //! Single states as a domain. The equivalence is the identity, so nothing is ever joined.
 
-use dashu_int::ops::BitTest;
-use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::code::Truth;
 use super::enumeration::Size;
-use super::inputs::Inputs;
-use super::taint::Taint;
-use crate::kernel::counterexample::{Explored, Vertex};
-use crate::kernel::moka::{Class, Domain, Value};
+use super::machine::Machine;
+use super::taint::Taints;
+use crate::kernel::counterexample::Vertex;
+use crate::kernel::moka::{Class, Domain, Test, Value};
 use crate::kernel::smt::Solver;
 use crate::model::condition::Cond;
-use crate::model::limits::Timeout;
-use crate::model::system::{EdgeId, State, Step, Stuck, System};
+use crate::model::limits::{Timeout, memory};
+use crate::model::system::{EdgeId, State, Step, System};
 
 /// The steps that are taken for each state of the limit, and those that any limit allows.
-const STEPS_PER_STATE: usize = 4;
+const STEPS_PER_STATE: usize = 32;
 const STEPS_ALLOWED: usize = 2_000_000;
 
-/// The room for values past a machine word, for each state of the limit.
-const BYTES_PER_STATE: usize = 512;
+/// The room for each state of the limit, that for its values past a machine word, and that for all states.
+const BYTES_PER_STATE: usize = 1024;
+const HUGE_BYTES_PER_STATE: usize = 128;
+const MOST_BYTES: usize = (memory::MEBIBYTES - 256) << 20;
+
+/// What a search takes for each state.
+const SEARCH_BYTES: usize = 12;
+
+/// The most steps that are remembered, of the states whose successors are asked for again.
+const STEPS_REMEMBERED: usize = 1 << 24;
+
+pub type Successors = Vec<(EdgeId, Value)>;
 
 pub struct States<'a> {
-    pub system: &'a System,
-    pub solver: Solver,
-    pub explored: Explored,
-    /// A state that is listed here stands for all that differ from it in its tainted variables.
-    pub taints: FxHashMap<Vertex, Taint>,
-    inputs: Inputs,
-    expanded: FixedBitSet,
-    limit: usize,
+    pub machine: Machine<'a>,
+    /// The most states.
+    pub limit: usize,
+    /// A tainted state stands for all that differ from it in its tainted variables.
+    pub taints: Taints,
+    /// The conditions that have been asked, each with the first state that failed and that passed it.
+    tests: IndexMap<Cond, (Truth, [Option<Vertex>; 2]), FxBuildHasher>,
+    /// For each edge, the first state that took it.
+    pub first_sources: Vec<Option<Vertex>>,
+    pub expanded: FixedBitSet,
     steps: usize,
-    bytes: usize,
+    remembered: Successors,
+    /// Where the successors of a state are in that list, unless the range is empty.
+    places: Vec<Range<u32>>,
     /// Why the interpreter was stopped, if not for lack of time.
     pub excess: Option<Size>,
 }
 
 impl<'a> States<'a> {
     pub fn new(system: &'a System, solver: Solver, limit: usize) -> States<'a> {
-        let (explored, taints, inputs, expanded, steps, bytes, excess) = Default::default();
-        States { system, solver, explored, taints, inputs, expanded, limit, steps, bytes, excess }
+        let (taints, tests, first_sources, expanded, steps, remembered, places, excess) =
+            Default::default();
+        States {
+            machine: Machine::new(system, solver),
+            limit,
+            taints,
+            tests,
+            first_sources,
+            expanded,
+            steps,
+            remembered,
+            places,
+            excess,
+        }
     }
 
     /// Forgets all states but these.
     pub fn start_from(&mut self, initial: Vec<State>) {
-        (self.explored, self.expanded, self.steps, self.bytes) = Default::default();
-        initial.into_iter().for_each(|state| _ = self.explored.vertex(state));
+        (self.tests, self.expanded, self.steps, self.remembered, self.places) = Default::default();
+        self.first_sources = vec![None; self.machine.system.graph.edge_count()];
+        self.machine.start_from(initial);
+    }
+
+    pub fn size(&self) -> usize {
+        self.machine.store.size()
+    }
+
+    pub fn state(&self, vertex: Vertex) -> State {
+        self.machine.store.state(vertex)
+    }
+
+    /// For each condition that has been asked, a state that failed it and one that passed.
+    pub fn tested(&self) -> impl Iterator<Item = Vertex> {
+        self.tests.values().flat_map(|(_, first)| first.iter().flatten().copied())
     }
 
     pub fn expand_all(&mut self) -> Result<(), Size> {
         let mut next = 0;
-        while next < self.explored.size() {
-            self.expand(next as Vertex)?;
+        while next < self.size() {
+            self.successors(next as Vertex)?;
             next += 1;
         }
         Ok(())
     }
 
-    /// Finds the successors of the state, unless they are known. A system is also too large for
-    /// the time that there is.
-    pub fn expand(&mut self, from: Vertex) -> Result<(), Size> {
-        if self.expanded.contains(from as usize) {
-            return Ok(());
+    /// They are in the order of their edges. One pass over the states stores none of them.
+    pub fn successors(&mut self, from: Vertex) -> Result<Successors, Size> {
+        let at = from as usize;
+        if let Some(place) = self.places.get(at).filter(|place| !place.is_empty()) {
+            return Ok(self.remembered[place.start as usize..place.end as usize].to_vec());
         }
-        self.expanded.grow(self.explored.size().next_power_of_two());
-        self.expanded.insert(from as usize);
-        if from.is_multiple_of(64) && self.solver.deadline.check().is_err() {
-            return Err(Size::Reachable);
+        let is_again = self.expanded.contains(at);
+        let successors = self.expand(from, None)?;
+        let (start, end) = (self.remembered.len(), self.remembered.len() + successors.len());
+        if is_again && end.max(at) <= STEPS_REMEMBERED {
+            self.places.resize(self.places.len().max(at + 1), 0..0);
+            self.places[at] = start as u32..end as u32;
+            self.remembered.extend(&successors);
         }
-        let system = self.system;
-        for &edge in system.edges_of(self.explored.state(from)).iter() {
-            if system.graph[edge].inputs == 0 {
-                self.take(from, Step { edge, inputs: Box::default() })?;
-                continue;
-            }
-            let state = self.explored.state(from);
-            let choices = self.inputs.choices(system, &mut self.solver, (state, edge), self.limit);
-            for inputs in choices.map_err(|_| Size::Successors(state.node))?.iter().cloned() {
-                self.take(from, Step { edge, inputs })?;
-            }
-        }
-        Ok(())
+        Ok(successors)
     }
 
-    fn take(&mut self, from: Vertex, step: Step) -> Result<(), Size> {
-        let known = self.explored.size();
-        match self.explored.take(self.system, from, &step) {
-            Ok(to) if to as usize == known => {
-                let values = self.explored.state(to).env.iter();
-                self.bytes += values.map(|value| value.bit_len() / 64 * 8).sum::<usize>();
-            }
-            Ok(_) => {}
-            Err(Stuck::Disabled) => return Ok(()),
-            Err(Stuck::TooLarge) => return Err(Size::HugeValues),
+    /// The successors with the values of the `*` operands.
+    pub fn steps(&mut self, from: Vertex) -> Result<Vec<(Step, Vertex)>, Size> {
+        let mut steps = Vec::new();
+        let successors = self.expand(from, Some(&mut steps))?;
+        Ok(steps.into_iter().zip(successors).map(|(step, (_, to))| (step, to.0)).collect())
+    }
+
+    fn expand(&mut self, from: Vertex, steps: Option<&mut Vec<Step>>) -> Result<Successors, Size> {
+        let successors = self.machine.successors(from, self.limit, steps)?;
+        if self.expanded.contains(from as usize) {
+            return Ok(successors);
         }
-        self.steps += 1;
+        self.steps += successors.len();
         let most_steps = STEPS_ALLOWED.max(self.limit * STEPS_PER_STATE);
-        let most_bytes = self.limit * BYTES_PER_STATE;
+        let most_bytes = MOST_BYTES.min(self.limit * BYTES_PER_STATE);
+        let most_huge = self.limit * HUGE_BYTES_PER_STATE;
+        let bytes = self.machine.store.bytes() + self.size() * SEARCH_BYTES;
         match () {
-            () if self.explored.size() > self.limit => Err(Size::Reachable),
-            () if self.steps > most_steps => Err(Size::Steps(most_steps)),
-            () if self.bytes > most_bytes => Err(Size::Bytes(most_bytes)),
-            () => Ok(()),
+            () if self.size() > self.limit => return Err(Size::Reachable),
+            () if self.steps > most_steps => return Err(Size::Steps(most_steps)),
+            () if bytes > most_bytes => return Err(Size::Bytes(most_bytes)),
+            () if self.machine.store.huge_bytes() > most_huge => {
+                return Err(Size::Bytes(most_huge));
+            }
+            () => {}
         }
+        self.expanded.grow(self.size().next_power_of_two());
+        self.expanded.insert(from as usize);
+        for (edge, _) in &successors {
+            self.first_sources[edge.index()].get_or_insert(from);
+        }
+        Ok(successors)
     }
 }
 
@@ -113,22 +159,33 @@ impl Domain for States<'_> {
         Class(value.0.into())
     }
 
-    fn next(&mut self, Value(from): Value) -> Result<Vec<(EdgeId, Value)>, Timeout> {
-        if let Err(size) = self.expand(from) {
+    fn next(&mut self, Value(from): Value) -> Result<Successors, Timeout> {
+        self.successors(from).map_err(|size| {
             self.excess = Some(size);
-            return Err(Timeout);
-        }
-        Ok(self
-            .explored
-            .successors(from)
-            .iter()
-            .map(|(to, step)| (step.edge, Value(*to)))
-            .collect())
+            Timeout
+        })
     }
 
     fn filter(&mut self, value: Value, cond: &Cond) -> Option<Value> {
-        let (state, taint) = (self.explored.state(value.0), self.taints.get(&value.0));
-        let passes = taint.map_or_else(|| state.satisfies(cond), |it| it.allows(state, cond));
+        let taint = &self.taints[self.taints.of(value.0)];
+        taint.truth(cond, &self.state(value.0)).unwrap_or(true).then_some(value)
+    }
+
+    fn prepare(&mut self, cond: Cond) -> Test {
+        let entry = self.tests.entry(cond.clone());
+        let number = entry.index();
+        entry.or_insert_with(|| (Truth::new(&cond), [None; 2]));
+        Test { cond, number }
+    }
+
+    fn test(&mut self, value: Value, test: &Test) -> Option<Value> {
+        let (code, registers) = (&self.tests[test.number].0, self.machine.registers(value.0));
+        let passes = match self.taints.of(value.0) {
+            Taints::NONE => code.eval(registers),
+            taint => code.eval(&self.taints[taint].hidden_in(registers)),
+        };
+        let passes = passes.unwrap_or_else(|| self.filter(value, &test.cond).is_some());
+        self.tests[test.number].1[usize::from(passes)].get_or_insert(value.0);
         passes.then_some(value)
     }
 

@@ -1,100 +1,109 @@
-//! Where the initial values go for which a representative stands.
-//!
-//! A variable is *tainted* in a state if it may depend on such a value. If no guard depends on a
-//! tainted variable, then the runs from any other initial value take the same steps, through states
-//! that differ in tainted variables only. Live variables spare most of the tracking; the rest follows
-//! the runs themselves, so a read on a path that no run takes does not count.
+//! A variable is *tainted* in a state if it may depend on an initial value for which a representative
+//! stands. This is how one step passes that on.
 
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Index;
 
-use petgraph::Direction::Incoming;
-use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use dashu_int::ops::BitTest;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::enumeration::Size;
-use super::states::States;
+use super::code::{Registers, UNKNOWN};
 use crate::kernel::counterexample::Vertex;
 use crate::model::condition::{Cond, Expr, Int, Node, Var};
-use crate::model::logic::Equations;
-use crate::model::system::{Action, Edge, State, System};
+use crate::model::system::{Action, Edge, State};
+
+/// A larger value is not computed with.
+const MOST_BITS: usize = 1 << 20;
 
 /// The tainted variables of a state, each with a variable whose initial value it may depend on.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Taint(BTreeMap<Var, Var>);
 
-/// What depends on the initial values.
-pub enum Dependence {
-    Nothing,
-    /// A guard depends on that of this variable.
-    Guard(Var),
-    /// No guard does, but the formula depends on that of this variable.
-    Formula(Var, FxHashMap<Vertex, Taint>),
+/// The taint of each state. There are few different ones, which are numbered.
+pub struct Taints {
+    all: IndexSet<Taint, FxBuildHasher>,
+    of_states: Vec<u32>,
+    unions: FxHashMap<(u32, u32), u32>,
+    removals: FxHashMap<(u32, usize), u32>,
 }
 
-/// For each node, the variables that a step or the formula may read before they are assigned.
-pub fn live_variables(system: &System, equations: &Equations) -> Vec<BTreeSet<Var>> {
-    let observed = |node| equations.conditions().flat_map(|cond| cond.at(node).vars()).collect();
-    let mut live: Vec<BTreeSet<Var>> = system.graph.node_indices().map(observed).collect();
-    let mut changed: BTreeSet<_> = system.graph.node_indices().collect();
-    while let Some(node) = changed.pop_last() {
-        for edge in system.graph.edges_directed(node, Incoming) {
-            let mut before = live[node.index()].clone();
-            system.make_live_before(edge.id(), &mut before);
-            if !before.is_subset(&live[edge.source().index()]) {
-                live[edge.source().index()].extend(before);
-                changed.insert(edge.source());
-            }
-        }
-    }
-    live
-}
-
-/// Follows the initial values of `vars` from the states there are, which must be the initial ones.
-pub fn track(
-    states: &mut States,
-    equations: &Equations,
-    live: &[BTreeSet<Var>],
-    vars: impl Iterator<Item = Var>,
-) -> Result<Dependence, Size> {
-    let system = states.system;
-    let first = vars.filter(|var| live[system.start.index()].contains(var));
-    let first = Taint(first.map(|var| (var, var)).collect());
-    let tainted = if first.0.is_empty() { 0 } else { states.explored.size() as Vertex };
-    let mut taints: FxHashMap<_, _> = (0..tainted).map(|at| (at, first.clone())).collect();
-    let (mut changed, mut observed) = (VecDeque::from_iter(0..tainted), None);
-    while let Some(at) = changed.pop_front() {
-        states.expand(at)?;
-        let (state, taint) = (states.explored.state(at), taints[&at].clone());
-        let read = |cond| taint.truth(cond, state.node, &state.env).err();
-        observed = observed.or_else(|| equations.conditions().find_map(read));
-        for &edge in system.edges_of(state).iter() {
-            let mut after = match taint.after(&system.graph[edge], state) {
-                Ok(after) => after,
-                Err(var) => return Ok(Dependence::Guard(var)),
-            };
-            after.0.retain(|var, _| live[system.target(edge).index()].contains(var));
-            // Two edges to one state are recorded as one step.
-            let successors = states.explored.successors(at).iter().map(|(to, _)| *to);
-            for to in successors.filter(|to| states.explored.state(*to).node == system.target(edge))
-            {
-                if !after.0.is_empty() && taints.entry(to).or_default().absorb(&after) {
-                    changed.push_back(to);
-                }
-            }
-        }
-    }
-    Ok(observed.map_or(Dependence::Nothing, |var| Dependence::Formula(var, taints)))
+/// A state in the middle of a step.
+struct View<'a> {
+    taint: &'a Taint,
+    node: Node,
+    env: &'a [Int],
+    /// The variables whose values `env` does not have, since they depend on a `*`.
+    drawn: &'a BTreeSet<Var>,
 }
 
 impl Taint {
-    /// Whether some state that this one stands for may satisfy the condition.
-    pub fn allows(&self, state: &State, cond: &Cond) -> bool {
-        self.truth(cond, state.node, &state.env).unwrap_or(true)
+    pub fn of(vars: impl Iterator<Item = Var>) -> Taint {
+        Taint(vars.map(|var| (var, var)).collect())
+    }
+
+    pub fn within(mut self, live: &BTreeSet<Var>) -> Taint {
+        self.0.retain(|var, _| live.contains(var));
+        self
+    }
+
+    /// The registers without the tainted values. What code makes of them does not depend on those.
+    pub fn hidden_in(&self, registers: &Registers) -> Registers {
+        let mut registers = registers.clone();
+        self.0.keys().for_each(|var| registers.values[var.0] = UNKNOWN);
+        registers
     }
 
     /// The condition's value in Kleene's logic; or the variable on whose initial value it depends.
-    fn truth(&self, cond: &Cond, node: Node, env: &[Int]) -> Result<bool, Var> {
-        let truth = |part: &Cond| self.truth(part, node, env);
+    pub fn truth(&self, cond: &Cond, state: &State) -> Result<bool, Var> {
+        View { taint: self, node: state.node, env: &state.env, drawn: &BTreeSet::new() }.truth(cond)
+    }
+
+    /// The taint after the edge; or the variable on whose initial value one of its guards depends.
+    /// What depends on a `*` is judged by its text alone.
+    pub fn after(&self, edge: &Edge, state: &State) -> Result<Taint, Var> {
+        let (mut taint, mut env) = (self.clone(), state.env.to_vec());
+        let mut drawn = (env.len()..env.len() + edge.inputs).map(Var).collect();
+        for action in &edge.actions {
+            let view = View { taint: &taint, node: state.node, env: &env, drawn: &drawn };
+            if let Action::Assume(cond) = action
+                && view.decide(cond)? == Some(false)
+            {
+                return Ok(Taint::default());
+            }
+            let outcome = |(var, value): &(Var, Expr)| (*var, view.origin(value), view.eval(value));
+            for (var, origin, value) in Vec::from_iter(action.assignments().iter().map(outcome)) {
+                match origin {
+                    Some(origin) => taint.0.insert(var, origin),
+                    None => taint.0.remove(&var),
+                };
+                match value.zip(env.get_mut(var.0)) {
+                    Some((value, place)) => (*place, _) = (value, drawn.remove(&var)),
+                    None => _ = drawn.insert(var),
+                }
+            }
+        }
+        Ok(taint)
+    }
+}
+
+impl View<'_> {
+    /// The condition's value unless it depends on a `*`.
+    fn decide(&self, cond: &Cond) -> Result<Option<bool>, Var> {
+        if self.drawn.is_empty() || self.drawn.is_disjoint(&cond.vars()) {
+            return self.truth(cond).map(Some);
+        }
+        cond.vars().iter().find_map(|var| self.taint.0.get(var)).map_or(Ok(None), |it| Err(*it))
+    }
+
+    fn eval(&self, expr: &Expr) -> Option<Int> {
+        let is_known = self.drawn.is_empty() || self.drawn.is_disjoint(&expr.vars());
+        is_known.then(|| expr.eval(self.node, self.env)).filter(|it| it.bit_len() <= MOST_BITS)
+    }
+
+    /// The condition must not depend on a `*`.
+    fn truth(&self, cond: &Cond) -> Result<bool, Var> {
+        let truth = |part: &Cond| self.truth(part);
         let settled_by = |decisive: bool, parts: &mut dyn Iterator<Item = Result<bool, Var>>| {
             let mut so_far = Ok(!decisive);
             for part in parts {
@@ -106,65 +115,89 @@ impl Taint {
             }
             so_far
         };
-        match cond {
-            Cond::Not(inner) => truth(inner).map(|value| !value),
-            Cond::And(parts) => settled_by(false, &mut parts.iter().map(truth)),
-            Cond::Or(parts) => settled_by(true, &mut parts.iter().map(truth)),
+        let origin = match cond {
+            Cond::Not(inner) => return truth(inner).map(|value| !value),
+            Cond::And(parts) => return settled_by(false, &mut parts.iter().map(truth)),
+            Cond::Or(parts) => return settled_by(true, &mut parts.iter().map(truth)),
             Cond::Implies(premise, conclusion) => {
                 let fails = truth(premise).map(|value| !value);
-                settled_by(true, &mut [fails, truth(conclusion)].into_iter())
+                return settled_by(true, &mut [fails, truth(conclusion)].into_iter());
             }
-            _ => self.origin(|visit| cond.each_expr(visit)).map_or(Ok(cond.holds(node, env)), Err),
-        }
+            Cond::Iff(left, right) => return Ok(truth(left)? == truth(right)?),
+            Cond::Cmp(_, left, right) => self.origin(left).or_else(|| self.origin(right)),
+            Cond::Among(value, _) => self.origin(value),
+            Cond::Flag(var) => self.origin(&Expr::Var(*var)),
+            Cond::True | Cond::False | Cond::At(_) => None,
+        };
+        origin.map_or_else(|| Ok(cond.holds(self.node, self.env)), Err)
     }
 
-    /// Where the taint comes from, if one of the expressions that `each` visits is tainted.
-    fn origin(&self, each: impl FnOnce(&mut dyn FnMut(&Expr))) -> Option<Var> {
-        let mut origin = None;
-        each(&mut |expr| {
-            if let Expr::Var(var) = expr {
-                origin = origin.or(self.0.get(var).copied());
-            }
+    /// Where the taint of the expression comes from, if it has one.
+    fn origin(&self, expr: &Expr) -> Option<Var> {
+        match expr {
+            Expr::Num(_) => None,
+            Expr::Var(var) => self.taint.0.get(var).copied(),
+            Expr::Neg(inner) | Expr::Wrap(inner, _) => self.origin(inner),
+            Expr::Binary(_, left, right) => self.origin(left).or_else(|| self.origin(right)),
+            Expr::If(cond, then, otherwise) => match self.decide(cond) {
+                Ok(Some(holds)) => self.origin(if holds { then } else { otherwise }),
+                Ok(None) => self.origin(then).or_else(|| self.origin(otherwise)),
+                Err(var) => Some(var),
+            },
+        }
+    }
+}
+
+impl Default for Taints {
+    fn default() -> Taints {
+        let (of_states, unions, removals) = Default::default();
+        Taints { all: [Taint::default()].into_iter().collect(), of_states, unions, removals }
+    }
+}
+
+impl Index<u32> for Taints {
+    type Output = Taint;
+
+    fn index(&self, number: u32) -> &Taint {
+        &self.all[number as usize]
+    }
+}
+
+impl Taints {
+    pub const NONE: u32 = 0;
+
+    pub fn number(&mut self, taint: Taint) -> u32 {
+        self.all.insert_full(taint).0 as u32
+    }
+
+    pub fn of(&self, vertex: Vertex) -> u32 {
+        self.of_states.get(vertex as usize).copied().unwrap_or(Taints::NONE)
+    }
+
+    pub fn without(&mut self, taint: u32, var: usize) -> u32 {
+        if let Some(known) = self.removals.get(&(taint, var)) {
+            return *known;
+        }
+        let mut left = self[taint].clone();
+        left.0.remove(&Var(var));
+        let left = self.number(left);
+        *self.removals.entry((taint, var)).or_insert(left)
+    }
+
+    /// Adds the variables of a taint to those of the state, and tells whether one was new.
+    pub fn absorb(&mut self, vertex: Vertex, taint: u32) -> bool {
+        let (at, old) = (vertex as usize, self.of(vertex));
+        if taint == old || taint == Taints::NONE {
+            return false;
+        }
+        let union = self.unions.get(&(old, taint)).copied().unwrap_or_else(|| {
+            let mut union = self[taint].clone();
+            union.0.extend(&self[old].0);
+            let union = self.number(union);
+            *self.unions.entry((old, taint)).or_insert(union)
         });
-        origin
-    }
-
-    /// The taint after the edge; or the variable on whose initial value one of its guards depends.
-    /// An edge with a `*` is judged by its text alone.
-    fn after(&self, edge: &Edge, state: &State) -> Result<Taint, Var> {
-        let (mut taint, mut env) = (self.clone(), (edge.inputs == 0).then(|| state.env.to_vec()));
-        for action in &edge.actions {
-            match (action, &mut env) {
-                (Action::Assume(cond), Some(env)) => {
-                    if !taint.truth(cond, state.node, env)? {
-                        return Ok(Taint::default());
-                    }
-                }
-                (Action::Assume(cond), None) => {
-                    taint.origin(|visit| cond.each_expr(visit)).map_or(Ok(()), Err)?;
-                }
-                (Action::Assign(all), env) => {
-                    let outcome = |(var, value): &(Var, Expr)| {
-                        let origin = taint.origin(|visit| value.each_expr(visit));
-                        (*var, origin, env.as_ref().map(|env| value.eval(state.node, env)))
-                    };
-                    for (var, origin, value) in all.iter().map(outcome).collect::<Vec<_>>() {
-                        match origin {
-                            Some(origin) => taint.0.insert(var, origin),
-                            None => taint.0.remove(&var),
-                        };
-                        env.iter_mut().zip(value).for_each(|(env, value)| env[var.0] = value);
-                    }
-                }
-            }
-        }
-        Ok(taint)
-    }
-
-    /// Adds the other's variables, and tells whether one was new.
-    fn absorb(&mut self, other: &Taint) -> bool {
-        let before = self.0.len();
-        other.0.iter().for_each(|(var, origin)| _ = self.0.entry(*var).or_insert(*origin));
-        self.0.len() > before
+        self.of_states.resize(self.of_states.len().max(at + 1), Taints::NONE);
+        self.of_states[at] = union;
+        union != old
     }
 }

@@ -13,6 +13,12 @@ pub struct Value(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Class(pub u64);
 
+/// A condition that is asked of many values, with the number under which the domain knows it.
+pub struct Test {
+    pub cond: Cond,
+    pub number: usize,
+}
+
 /// A lattice of sets of states, with a compatible equivalence.
 ///
 /// Every operation may over-approximate, and none may lose a state.
@@ -28,6 +34,16 @@ pub trait Domain {
 
     /// The part of the value that satisfies the condition.
     fn filter(&mut self, value: Value, cond: &Cond) -> Option<Value>;
+
+    /// Lets the domain compile a condition.
+    fn prepare(&mut self, cond: Cond) -> Test {
+        Test { cond, number: 0 }
+    }
+
+    /// The same as `filter`.
+    fn test(&mut self, value: Value, test: &Test) -> Option<Value> {
+        self.filter(value, &test.cond)
+    }
 
     /// The least upper bound of two values of one class.
     fn join(&mut self, left: Value, right: Value) -> Value;

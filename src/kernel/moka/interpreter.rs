@@ -6,12 +6,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fixpoint::Tables;
+use super::runs::Accepted;
 use super::table::Table;
 use super::trace::Entry;
-use super::{Basic, Domain, Item, Program, Scc, Term, TermId, Trace, TraceId, Value, Why};
+use super::{Basic, Domain, Item, Program, Scc, Term, TermId, Test, Trace, TraceId, Value, Why};
 use crate::model::limits::{Deadline, Timeout};
 
 /// Top frames, at most one for each class.
@@ -40,6 +42,45 @@ pub fn interpret<D: Domain>(
     Ok(Evaluation { result, trace: interpreter.trace, reached: interpreter.reached })
 }
 
+/// An evaluation on an exact domain.
+pub struct Sweep {
+    pub evaluation: Evaluation,
+    /// Whether it is from all initial values. If not, its result is not empty.
+    pub is_complete: bool,
+    /// The values on the ways by which frames were kept. They are a hint where to look for runs.
+    pub shown: FixedBitSet,
+}
+
+/// Runs the program, which is a filter, from one initial value after the other. Once it has kept one,
+/// it calls `on_kept`, and takes a failure of the domain as a request to stop.
+pub fn sweep<D: Domain>(
+    program: &Program,
+    domain: &mut D,
+    initial: impl Iterator<Item = Value>,
+    deadline: Deadline,
+    on_kept: impl Fn(&mut D),
+) -> Result<Sweep, Timeout> {
+    assert!(D::EXACT, "abstract values are joined, and so must run together");
+    let mut interpreter = Interpreter::new(program, domain, deadline);
+    let (mut result, mut is_complete) = (Vec::new(), true);
+    for value in initial {
+        match interpreter.keeps(program.root, value) {
+            Ok(false) => {}
+            Ok(true) => {
+                result.push(Item { value, why: 0 });
+                on_kept(interpreter.domain);
+            }
+            Err(Timeout) if result.is_empty() => return Err(Timeout),
+            Err(Timeout) => {
+                is_complete = false;
+                break;
+            }
+        }
+    }
+    let Interpreter { trace, reached, shown, .. } = interpreter;
+    Ok(Sweep { evaluation: Evaluation { result, trace, reached }, is_complete, shown })
+}
+
 pub(super) struct Interpreter<'a, D> {
     pub program: &'a Program,
     pub domain: &'a mut D,
@@ -50,8 +91,10 @@ pub(super) struct Interpreter<'a, D> {
     /// The closed blocks evaluated so far. A block with a free `X` is never kept here.
     blocks: Table<Visit>,
     pub tables: Tables,
-    /// For a term with an automaton, a state of that and a value: whether a run is accepted from there.
-    pub accepted: FxHashMap<(TermId, usize, Value), bool>,
+    /// For a term with an automaton: from where a run is accepted.
+    pub accepted: FxHashMap<TermId, Accepted>,
+    pub shown: FixedBitSet,
+    tests: FxHashMap<TermId, Test>,
     /// The variables that stand for a fixed set of states. They are outside all others.
     fixed: FxHashMap<TermId, Rc<FxHashSet<Value>>>,
 }
@@ -74,7 +117,8 @@ pub(super) struct History {
 
 impl<'a, D: Domain> Interpreter<'a, D> {
     fn new(program: &'a Program, domain: &'a mut D, deadline: Deadline) -> Self {
-        let (ticks, trace, reached, blocks, tables, accepted, fixed) = Default::default();
+        let (ticks, trace, reached, blocks, tables, accepted, shown, tests, fixed) =
+            Default::default();
         Interpreter {
             program,
             domain,
@@ -85,6 +129,8 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             blocks,
             tables,
             accepted,
+            shown,
+            tests,
             fixed,
         }
     }
@@ -96,7 +142,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
         Interpreter { fixed, ..Interpreter::new(self.program, self.domain, self.deadline) }
     }
 
-    fn is_closed(&self, id: TermId) -> bool {
+    pub fn is_closed(&self, id: TermId) -> bool {
         self.program.innermost_free(id).is_none_or(|binder| self.fixed.contains_key(&binder))
     }
 
@@ -161,13 +207,10 @@ impl<'a, D: Domain> Interpreter<'a, D> {
         history: &mut History,
     ) -> Result<Frames, Timeout> {
         match basic {
-            Basic::Test(_) | Basic::TestNot(_) => {
-                let cond = basic.condition().expect("a test has a condition");
-                self.each(frames, |this, item| {
-                    let passed = this.domain.filter(item.value, &cond);
-                    Ok(passed.map(|value| this.item(value, Why::Tested(item.why), id)))
-                })
-            }
+            Basic::Test(_) | Basic::TestNot(_) => self.each(frames, |this, item| {
+                let passed = this.test(id, item.value);
+                Ok(passed.map(|value| this.item(value, Why::Tested(item.why), id)))
+            }),
             Basic::Next => {
                 let mut all = Vec::new();
                 for item in frames {
@@ -195,6 +238,15 @@ impl<'a, D: Domain> Interpreter<'a, D> {
         }
     }
 
+    /// The part of the value that passes the term, which is a test.
+    pub fn test(&mut self, id: TermId, value: Value) -> Option<Value> {
+        let test = self.tests.entry(id).or_insert_with(|| {
+            let cond = if let Term::Basic(it) = &self.program[id] { it.condition() } else { None };
+            self.domain.prepare(cond.expect("a test has a condition"))
+        });
+        self.domain.test(value, test)
+    }
+
     fn block(&mut self, id: TermId, body: &[TermId], item: Item) -> Result<Option<Item>, Timeout> {
         let (key, closed) = ((id, item.value), self.is_closed(id));
         let known = if closed {
@@ -207,6 +259,9 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             None => {
                 let pushed = self.item(item.value, Why::Entered, id);
                 let left = self.sequence(body, vec![pushed], &mut History::default())?;
+                if let Some(survivor) = left.first().filter(|_| D::EXACT) {
+                    self.shown.grow_and_insert(survivor.value.0 as usize);
+                }
                 let visit =
                     Visit { entered: pushed.why, survivor: left.first().map(|item| item.why) };
                 match closed {
@@ -289,7 +344,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
     }
 
     /// Reads the clock now and then. A trace that would fill the memory also ends the run.
-    fn tick(&mut self) -> Result<(), Timeout> {
+    pub fn tick(&mut self) -> Result<(), Timeout> {
         const LONGEST_TRACE: usize = 20_000_000;
         self.ticks = self.ticks.wrapping_add(1);
         match self.ticks % 256 {

@@ -7,15 +7,16 @@ mod fixpoint;
 mod interpreter;
 mod orbit;
 mod print;
+mod reach;
 mod runs;
 mod star;
 mod table;
 mod term;
 mod trace;
 
-pub use domain::{Class, Domain, Value};
+pub use domain::{Class, Domain, Test, Value};
 pub use encode::{Stars, encode};
-pub use interpreter::{Evaluation, interpret};
+pub use interpreter::{Evaluation, Sweep, interpret, sweep};
 pub use orbit::{Acceptance, Arc, Orbit, Scc};
 pub use term::{Basic, Program, Term, TermId};
 pub use trace::{Item, Trace, TraceId, Why};

@@ -48,17 +48,13 @@ pub struct Scc {
 }
 
 /// The marks of a value for the automaton's acceptance and for each constraint. They say what may be
-/// so in some state of the value, or if `certainly`, what is so in all.
-pub(super) fn marks<D: Domain>(
+/// so in some state of the value.
+fn marks<D: Domain>(
     domain: &mut D,
     (value, accepting): (Value, bool),
     fairness: &[Fairness],
-    certainly: bool,
 ) -> impl Iterator<Item = Mark> {
-    let mut holds = move |cond: &Cond| match certainly {
-        true => domain.filter(value, &cond.negated()).is_none(),
-        false => domain.filter(value, cond).is_some(),
-    };
+    let mut holds = move |cond: &Cond| domain.filter(value, cond).is_some();
     let mark = move |constraint: &Fairness| Mark {
         meets_goal: holds(&constraint.goal),
         avoids_premise: holds(&constraint.premise.negated()),
@@ -111,7 +107,7 @@ impl Scc {
         let (mut all, mut goals) = (Vec::new(), Vec::new());
         if let Some(Acceptance { accepting, fairness }) = acceptance {
             for vertex in values.iter().copied().zip(accepting.iter().copied()) {
-                all.extend(marks(domain, vertex, fairness, false));
+                all.extend(marks(domain, vertex, fairness));
             }
             goals.extend([Cond::True].into_iter().chain(fairness.iter().map(|it| it.goal.clone())));
         }

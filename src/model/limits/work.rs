@@ -24,6 +24,8 @@ pub enum Work {
     Coefficient,
     /// An executed step.
     Step,
+    /// A step that compiled code tries on a packed state.
+    CompiledStep,
     /// A claim about an explored state.
     Claim,
     /// An entry in the trace of the abstract interpreter.
@@ -44,6 +46,7 @@ impl Work {
             Work::Term => 200,
             Work::Coefficient => 30,
             Work::Step => 200,
+            Work::CompiledStep => 40,
             Work::Claim => 100,
             Work::Entry => 500,
         }

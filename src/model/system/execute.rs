@@ -78,7 +78,8 @@ impl System {
         if self.is_explicit() { Some(self.states.len().into()) } else { self.modulus.clone() }
     }
 
-    fn admits(&self, values: &[Int]) -> bool {
+    /// Whether variables and `*` operands can have these values.
+    pub fn admits(&self, values: &[Int]) -> bool {
         self.range().is_none_or(|k| values.iter().all(|value| Int::ZERO <= *value && *value < k))
     }
 

@@ -22,6 +22,7 @@ use super::source::Span;
 pub use execute::{State, Step, Stuck};
 pub use processes::{Move, Place, Process, Scheduler};
 pub use recursion::{Call, Procedure, Recursion, Role};
+pub use stack::Stack;
 pub use symbolic::{Fresh, Symbolic};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;

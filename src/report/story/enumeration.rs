@@ -17,6 +17,10 @@ pub fn describe(story: &Story, enumeration: &Enumeration) -> String {
             "`{}` starts with too many values to count the violating initial states.",
             system.variable(*var)
         ),
+        Enumeration::Stopped { visited } => format!(
+            "The MOKA interpreter ran on the concrete semantics, and stopped at a violation after {}.",
+            phrases::count(*visited, "state")
+        ),
         Enumeration::Unfinished => {
             format!("The {} came before the concrete engine had finished.", story.report.limit())
         }
@@ -46,7 +50,7 @@ pub fn advice(story: &Story, enumeration: &Enumeration) -> String {
 }
 
 fn too_large(system: &System, size: &Size, limit: usize) -> String {
-    let states = format!("The limit is {limit} states");
+    let states = format!("The limit is {limit} initial states");
     let why = match size {
         Size::Initial(k, vars) if *vars <= 8 => {
             format!(
@@ -76,7 +80,7 @@ fn too_large(system: &System, size: &Size, limit: usize) -> String {
             );
         }
         Size::HugeValues => "its values grow past a million bits".into(),
-        Size::Bytes(bytes) => format!("its values together take more than {} MiB", bytes >> 20),
+        Size::Bytes(bytes) => format!("its states together take more than {} MiB", bytes >> 20),
     };
     format!("The system is too large for the concrete engine: {why}.")
 }

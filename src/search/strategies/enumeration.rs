@@ -9,10 +9,10 @@ pub struct Enumeration;
 
 impl Strategy for Enumeration {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        // A finite system is worth the full limit; of another, only a small part is looked at.
+        // A finite system is worth a second or two; of another, only a small part is looked at.
         let limit = match (known.wave, known.system.range()) {
             (1, _) => 20_000,
-            (2, Some(_)) => concrete::MOST_STATES / 2,
+            (2, Some(_)) => 3_000_000,
             (2, None) => 200_000,
             _ => return None,
         };

@@ -33,6 +33,9 @@ const WAVES: u32 = 4;
 /// The steps that are sampled in the first wave.
 const FIRST_STEPS: usize = 4_000;
 
+/// The most states that the concrete engine tries, after each of the first two waves.
+const ENUMERATED: [usize; 2] = [1_000_000, 6_000_000];
+
 /// Where facts come from, cheapest first. A small system gets only the first two.
 const SOURCES: [Source; 7] = [
     Source::Guess(Level::Plain),
@@ -141,7 +144,7 @@ impl Prover<'_> {
             }
             // A run may be too long for a small system, and still be short enough.
             if may_enumerate && !self.is_small && wave < 2 {
-                let limit = [concrete::MOST_STATES / 6, concrete::MOST_STATES][wave as usize];
+                let limit = ENUMERATED[wave as usize];
                 let finding = concrete::check(system, formula, limit, self.deadline);
                 if finding.is_verdict() {
                     return Some(enumerated(finding));

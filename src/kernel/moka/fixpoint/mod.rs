@@ -7,6 +7,7 @@
 
 mod alternation;
 mod justify;
+mod stepwise;
 
 use std::collections::BTreeSet;
 
@@ -16,6 +17,7 @@ use super::interpreter::{History, Interpreter, Visit};
 use super::table::Table;
 use super::{Class, Domain, Item, Term, TermId, TraceId, Value, Why};
 use crate::model::limits::Timeout;
+use stepwise::Stepwise;
 
 /// Past this many contexts of one fixpoint in one class, further ones are joined.
 pub const MOST_CONTEXTS: usize = 128;
@@ -29,6 +31,8 @@ pub(super) struct Tables {
     crowds: FxHashMap<(TermId, Class), Crowd>,
     /// For the fixpoints that alternate, whether they keep a state.
     iterated: Table<bool>,
+    /// For the closed fixpoints on an exact domain, whether they do without contexts.
+    stepwise: FxHashMap<TermId, Option<Stepwise>>,
     /// The closed fixpoints that are being solved, innermost last.
     active: Vec<Activation>,
 }
@@ -111,6 +115,11 @@ impl<D: Domain> Interpreter<'_, D> {
     pub fn solve(&mut self, binder: TermId, item: Item) -> Result<Option<Item>, Timeout> {
         if self.program.alternates(binder) {
             return self.alternate(binder, item);
+        }
+        if D::EXACT
+            && let Some(is_kept) = self.step_by_step(binder, item.value)?
+        {
+            return Ok(is_kept.then_some(item));
         }
         if let Some(known) = self.tables.index.get(binder, item.value) {
             return Ok(self.answer(known, item));
