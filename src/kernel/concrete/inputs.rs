@@ -11,12 +11,15 @@ use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Expr, Int, Poly, Var};
 use crate::model::system::{EdgeId, State, Symbolic, System};
 
-/// Values for the operands that together give all successors along an edge.
+/// Values for the operands that together give all successors along an edge, up to dead variables.
 pub type Choices = Rc<[Box<[Int]>]>;
 
+/// For each node, the variables that a step or the formula may read before they are assigned.
+pub type Live = Rc<[BTreeSet<Var>]>;
+
 /// The choices that have been listed. Most serve many states.
-#[derive(Default)]
 pub struct Inputs {
+    live: Live,
     edges: FxHashMap<EdgeId, Question>,
     /// By the number of operands, and the guard and outputs with a state's values put in.
     answers: FxHashMap<(usize, Cond, Vec<Expr>), Choices>,
@@ -36,15 +39,15 @@ struct Question {
 }
 
 impl Question {
-    fn new(system: &System, edge: EdgeId) -> Question {
+    fn new(system: &System, edge: EdgeId, live: &BTreeSet<Var>) -> Question {
         let own = system.variables.len();
         let is_open = |vars: BTreeSet<Var>| vars.last().is_some_and(|var| var.0 >= own);
         let (after, effect) = Symbolic::after(system, Some(edge));
         let (open, closed): (Vec<_>, Vec<_>) =
             effect.constraints().partition(|part| is_open(part.vars()));
         let guard = Cond::all(open);
-        let outputs: Vec<Expr> =
-            after.values.into_values().filter(|value| is_open(value.vars())).collect();
+        let matters = |(var, value): &(Var, Expr)| live.contains(var) && is_open(value.vars());
+        let outputs: Vec<Expr> = after.values.into_iter().filter(matters).map(|it| it.1).collect();
         let read: BTreeSet<Var> = outputs.iter().flat_map(Expr::vars).chain(guard.vars()).collect();
         Question {
             precondition: Cond::all(closed),
@@ -58,6 +61,10 @@ impl Question {
 }
 
 impl Inputs {
+    pub fn new(live: Live) -> Inputs {
+        Inputs { live, edges: FxHashMap::default(), answers: FxHashMap::default() }
+    }
+
     pub fn choices(
         &mut self,
         system: &System,
@@ -65,7 +72,8 @@ impl Inputs {
         (state, edge): (&State, EdgeId),
         limit: usize,
     ) -> Result<Choices, Excess> {
-        let question = self.edges.entry(edge).or_insert_with(|| Question::new(system, edge));
+        let live = &self.live[system.target(edge).index()];
+        let question = self.edges.entry(edge).or_insert_with(|| Question::new(system, edge, live));
         if !state.satisfies(&question.precondition) {
             return Ok(Choices::default());
         }

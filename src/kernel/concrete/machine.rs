@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::code::{Registers, UNKNOWN, word};
 use super::compiled::{Compiled, Outgoing, Writes};
 use super::enumeration::Size;
-use super::inputs::Inputs;
+use super::inputs::{Inputs, Live};
 use super::store::Store;
 use crate::kernel::counterexample::Vertex;
 use crate::kernel::moka::Value;
@@ -39,13 +39,13 @@ pub struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(system: &'a System, solver: Solver) -> Machine<'a> {
-        let (inputs, loaded, registers, candidates, writes, drafts, ticks) = Default::default();
+    pub fn new(system: &'a System, solver: Solver, live: Live) -> Machine<'a> {
+        let (loaded, registers, candidates, writes, drafts, ticks) = Default::default();
         Machine {
             system,
             solver,
             store: Store::new(system.variables.len()),
-            inputs,
+            inputs: Inputs::new(live),
             nodes: vec![None; system.graph.node_count()],
             loaded,
             registers,

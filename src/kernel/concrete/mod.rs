@@ -32,6 +32,8 @@ use crate::model::system::{Step, System};
 use enumeration::{Counts, Enumeration, Excess, Size};
 use excerpt::Excerpt;
 use initial::{Representatives, initial_states};
+use inputs::Live;
+use machine::Machine;
 use states::States;
 use taint::Taints;
 use tracking::Dependence;
@@ -103,6 +105,7 @@ struct Engine<'a> {
     system: &'a System,
     formula: &'a Formula,
     equations: Equations,
+    live: Live,
     limit: usize,
     /// The first of these are the initial states.
     states: States<'a>,
@@ -117,13 +120,16 @@ struct Engine<'a> {
 impl<'a> Engine<'a> {
     fn new(system: &'a System, formula: &'a Formula, limit: usize, deadline: Deadline) -> Self {
         let limit = limit.min(MOST_STATES);
-        let states = States::new(system, Solver::new(system, deadline), limit);
-        let (initial, representatives, observed, early) = Default::default();
         let equations = Equations::new(formula);
+        let live: Live = tracking::live_variables(system, &equations).into();
+        let machine = Machine::new(system, Solver::new(system, deadline), live.clone());
+        let states = States::new(machine, limit);
+        let (initial, representatives, observed, early) = Default::default();
         Engine {
             system,
             formula,
             equations,
+            live,
             limit,
             states,
             initial,
@@ -155,7 +161,7 @@ impl<'a> Engine<'a> {
         if !system.is_recursive() && system.range().is_some_and(has_room) {
             return self.start_from(Representatives::new());
         }
-        let live = &tracking::live_variables(system, &self.equations)[system.start.index()];
+        let live = &self.live[system.start.index()];
         let (mut dead, restricted) = (initial::representatives(system), system.init.vars());
         dead.retain(|var, _| !live.contains(var) && !restricted.contains(var));
         self.start_from(dead)
@@ -168,14 +174,13 @@ impl<'a> Engine<'a> {
         if self.system.is_recursive() {
             return self.list_all();
         }
-        let live = tracking::live_variables(self.system, &self.equations);
         self.start_from(initial::representatives(self.system))?;
         loop {
             let mut fewer = self.representatives.clone();
             let track = |this: &mut Self, limit: usize| {
                 this.states.limit = limit.min(this.limit);
                 let start = (fewer.keys().copied(), this.initial);
-                let found = tracking::track(&mut this.states, &this.equations, &live, start);
+                let found = tracking::track(&mut this.states, &this.equations, &this.live, start);
                 this.states.limit = this.limit;
                 found
             };

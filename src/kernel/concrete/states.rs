@@ -12,10 +12,9 @@ use super::machine::Machine;
 use super::taint::Taints;
 use crate::kernel::counterexample::Vertex;
 use crate::kernel::moka::{Class, Domain, Test, Value};
-use crate::kernel::smt::Solver;
 use crate::model::condition::Cond;
 use crate::model::limits::{Timeout, memory};
-use crate::model::system::{EdgeId, State, Step, System};
+use crate::model::system::{EdgeId, State, Step};
 
 /// The steps that are taken for each state of the limit, and those that any limit allows.
 const STEPS_PER_STATE: usize = 32;
@@ -54,11 +53,11 @@ pub struct States<'a> {
 }
 
 impl<'a> States<'a> {
-    pub fn new(system: &'a System, solver: Solver, limit: usize) -> States<'a> {
+    pub fn new(machine: Machine<'a>, limit: usize) -> States<'a> {
         let (taints, tests, first_sources, expanded, steps, remembered, places, excess) =
             Default::default();
         States {
-            machine: Machine::new(system, solver),
+            machine,
             limit,
             taints,
             tests,
