@@ -55,7 +55,6 @@ pub enum Reason {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
     use crate::Options;
 
     #[test]

@@ -236,6 +236,13 @@ fn until_openings(text: &str, tokens: &[Located]) -> Vec<bool> {
         match token {
             Token::OpenBracket => open.push(index),
             Token::CloseBracket => _ = open.pop(),
+            Token::Name if ["G", "F", "X"].contains(&&text[*start..*end]) => {
+                let is_applied = tokens.get(index + 1).is_some_and(|(from, next, to)| {
+                    *next != Token::Minus && begins_operand(*next, &text[*from..*to])
+                });
+                let is_element = tokens.get(index + 1).is_some_and(|it| it.1 == Token::OpenBracket);
+                open.last().into_iter().for_each(|at| has_until[*at] |= is_applied && !is_element)
+            }
             Token::Name if canonical(&text[*start..*end]) != "U" => {}
             Token::Name | Token::Infix(_) | Token::Temporal(_) => {
                 let is_operand = open.last() == Some(&index.wrapping_sub(1));

@@ -41,7 +41,7 @@ const FILES: &[(&str, &str)] = &[
     ("for i in range(9, 0, -1):\n    s = i\nassert s > 0", "for i := 9 downto 0 + 1 { s := i } assert s > 0"),
     ("while x:\n    if y:\n        y -= 1\n    elif z:\n        pass\n    else:\n        x = 0\n    z = 1\nprint(x)", "while x { if y { y -= 1 } else if z { skip } else { x := 0 } z := 1 } print(x)"),
     ("--prop AG x > 0\ninit x = 1\nx := 1", "x := 1"),
-    ("#define N 5\nint main(void) {\n  int x = random();\n  scanf(\"%d\", &x);\n  x = [0,N];\n  exit(0);\n}", "const N = 5; int x = *; read x; x := rand(0, N)"),
+    ("#define N 5\nint main(void) {\n  int x = random();\n  scanf(\"%d\", &x);\n  x = N;\n  exit(0);\n}", "const N = 5; int x = *; read x; x := N"),
     ("program p;\nBEGIN\n  read(x); (* any *)\n  IF x MOD 2 <> 0 THEN x := x div 2\nEND.", "read(x); if x % 2 != 0 { x := x / 2 }"),
     ("while x {\n  if y {\n    y := 1;\n  x := 0;\n}\nz := 1", "while x { if y { y := 1 } x := 0 } z := 1"),
     ("if x {\n  y := 1;\nelse {\n  y := 2;\n", "if x { y := 1 } else { y := 2 }"),
@@ -104,7 +104,7 @@ fn an_option_is_offered_no_fix_that_fails_in_turn() {
 #[test]
 fn no_fix_turns_a_command_into_a_condition_or_a_condition_into_a_comment() {
     for text in
-        ["x >= y -> z := x", "if a then b -> z := x fi", "if a #b { skip }", "x := 2y + a[1]"]
+        ["x >= y -> z := x", "if a then b -> z := x fi", "if a #b { skip }", "x := 2y + a[1"]
     {
         let messages = rendered(&loaded(text));
         assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");

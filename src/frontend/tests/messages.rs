@@ -83,7 +83,6 @@ fn errors_in_formulas() {
             "AG x = *",
             "always x > 0",
             "AG(x U y)",
-            "FG x > 0",
             "[nxt] x",
             "mu X x || [] X",
             "<(next + next)^20> x",

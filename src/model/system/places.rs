@@ -18,7 +18,7 @@ pub fn by_places(system: &System, cond: &Cond) -> Option<Cond> {
     if system.processes.is_empty() || !cond.atoms().into_iter().any(is_combination) {
         return None;
     } else if is_on_nodes(cond) {
-        let [yes, no] = [cond, &cond.negated()].map(|it| cover(system, it));
+        let [yes, no] = [false, true].map(|is_negated| cover(system, cond, is_negated));
         return Some(if no.atoms().len() < yes.atoms().len() { no.negated() } else { yes });
     }
     let (parts, join): (_, fn(Vec<Cond>) -> Cond) = match cond {
@@ -31,8 +31,8 @@ pub fn by_places(system: &System, cond: &Cond) -> Option<Cond> {
     Some(join(others))
 }
 
-/// A short disjunction of conjunctions that holds at the nodes with the condition.
-fn cover(system: &System, cond: &Cond) -> Cond {
+/// A short disjunction of conjunctions that holds at the nodes with the condition, or at all others.
+fn cover(system: &System, cond: &Cond, is_negated: bool) -> Cond {
     let those = |test: &dyn Fn(Node) -> bool| {
         let mut set = FixedBitSet::with_capacity(system.graph.node_count());
         set.extend(system.graph.node_indices().positions(test));
@@ -49,7 +49,8 @@ fn cover(system: &System, cond: &Cond) -> Cond {
         .map(key)
         .collect::<BTreeSet<_>>();
     let wanted = those(&|node| {
-        holding[node.index()] || !system.graph[node].places.is_empty() && keys.contains(&key(node))
+        let is_twin = !system.graph[node].places.is_empty() && keys.contains(&key(node));
+        (holding[node.index()] || is_twin) != is_negated
     });
     let (mut open, mut cases) = (wanted.clone(), Vec::new());
     while let Some(first) = open.minimum().map(Node::new) {

@@ -4,6 +4,7 @@
 mod rewrites;
 mod simplify;
 
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
@@ -109,7 +110,7 @@ impl Search<'_> {
                 .or_insert_with(|| lattice.describe(self.known.system, value));
             cases[lattice.node(value).index()].push(text.clone());
         }
-        let either = |cases: Vec<Cond>| match Cond::any(cases) {
+        let either = |cases: Vec<Cond>| match Cond::any(cases.into_iter().unique()) {
             several @ Cond::Or(_) if self.known.system.is_explicit() => {
                 readable(self.known.system, &several)
             }
