@@ -29,23 +29,26 @@ fn the_running_example_and_a_countdown_read_well() {
 #[test]
 fn every_program_that_holds_has_a_certificate_that_solvers_accept() {
     let mut programs = common::programs();
-    // A certificate cannot hold choices.
-    programs.retain(|path| !path.parent().unwrap().ends_with("logics"));
     let all_hold = |line: &str| line.starts_with("// expect: holds") && !line.contains("violated");
-    let holds = |path: &&_| fs::read_to_string(path).unwrap().lines().any(all_hold);
-    for path in programs.iter().filter(holds).map(|path| path.to_str().unwrap()) {
-        let text = certificate(&[path, "--engine", "abstract", "--timeout", "300"], "")
-            .unwrap_or_else(|| panic!("none for {path}"));
-        assert!(!text.contains("No certificate"), "{path}");
+    programs.retain(|path| fs::read_to_string(path).unwrap().lines().any(all_hold));
+    // A certificate cannot hold choices, automata or summaries.
+    let folders = ["logics", "models", "procedures", "traps"];
+    programs.retain(|path| !folders.iter().any(|it| path.parent().unwrap().ends_with(it)));
+    let faults = common::faults(&programs, |path| {
+        let options = [path.to_str().unwrap(), "--engine", "abstract", "--timeout", "300"];
+        let Some(text) = certificate(&options, "").filter(|it| !it.contains("No certificate"))
+        else {
+            return Some("no certificate".into());
+        };
         // Non-linear arithmetic is undecidable, so such a program may name solvers that get no answer.
         let source = fs::read_to_string(path).unwrap();
         let excused =
             source.lines().find_map(|it| it.strip_prefix("// certificate too hard for: "));
         let is_excused = |name| excused.is_some_and(|names| names.split(", ").any(|it| it == name));
-        for solver in [Z3, CVC5].iter().filter(|solver| !is_excused(solver.0)) {
-            assert_ne!(solver.accepts(&text), Some(false), "{path}");
-        }
-    }
+        let mut solvers = [Z3, CVC5].into_iter().filter(|solver| !is_excused(solver.0));
+        solvers.find(|it| it.accepts(&text) == Some(false)).map(|it| format!("{} rejects it", it.0))
+    });
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]

@@ -97,7 +97,7 @@ fn preconditions_are_exact_on_the_whole_range_that_is_tried() {
     let cases: [(&str, &str, Test); 5] = [
         ("while (x != 0) { x := x - 2 }", "AF @e", |x| x >= 0 && x % 2 == 0),
         ("while (x < 5) { x := x + 1 } assert(x = 5)", "AG !@error", |x| x <= 5),
-        (COUNTDOWN, "FG x = 0", |x| x >= 0),
+        ("while (x != 0) { x := x - 1 }", "FG x = 0", |x| x >= 0),
         (COUNTDOWN, "EF x = 0", |x| x >= 0),
         (COUNTDOWN, "AG x > 0", |_| false),
     ];

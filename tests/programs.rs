@@ -4,7 +4,7 @@
 mod common;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use common::mokac;
 use serde_json::Value;
@@ -55,10 +55,6 @@ fn judge(path: &Path) -> Result<(), String> {
 
 #[test]
 fn every_program_gets_its_verdict() {
-    let programs = common::programs();
-    assert!(!programs.is_empty());
-    let failure =
-        |path: &PathBuf| judge(path).err().map(|why| format!("{}: {why}", path.display()));
-    let failures: Vec<_> = programs.iter().filter_map(failure).collect();
+    let failures = common::faults(&common::programs(), |path| judge(path).err());
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }

@@ -124,9 +124,10 @@ fn spin(model: &str, options: &[Vec<&str>]) -> Option<Vec<&'static str>> {
             folder.path().join("pan"),
             &[&["-w18", "-m200000"], &options[..]].concat(),
         );
-        let report = report.filter(|it| it.contains("errors: ") && !it.contains("too small"));
-        let report =
-            report.unwrap_or_else(|| panic!("Spin has no verdict on\n{model}\n{generated}"));
+        let report = report.unwrap_or_default();
+        let is_complete = report.contains("errors: 1")
+            || report.contains("errors: 0") && !report.contains("too small");
+        assert!(is_complete, "Spin has no verdict on\n{model}\n{generated}{report}");
         if report.contains("errors: 0") { "holds" } else { "violated" }
     };
     Some(options.iter().map(verdict).collect())
@@ -177,9 +178,13 @@ fn the_verdicts_are_those_of_spin() {
             .iter()
             .zip(&formulas)
             .for_each(|(name, it)| model += &format!("ltl {name} {{ {it} }}\n"));
-        let options =
-            [&["-a"][..], &["-a", "-f"]].map(|how| names.map(|name| [how, &["-N", name]].concat()));
-        let expected = spin(&model, &options.concat()).unwrap();
+        // Under fairness, Spin misses some runs that stutter in a deadlock. With this process none does.
+        let busy =
+            format!("bit tick;\nactive proctype Clock() {{ do :: tick = 1 - tick od }}\n{model}");
+        let verdicts = |(model, how): (&str, &[&str])| {
+            spin(model, &names.map(|name| [how, &["-N", name]].concat())).unwrap()
+        };
+        let expected = [(&*model, &["-a"][..]), (&busy, &["-a", "-f"])].map(verdicts).concat();
         let arguments = formulas.each_ref().map(|it| ["--ltl", it]).concat();
         compare(&program, &arguments, &expected[..3]);
         compare(&program, &[&arguments[..], &["--scheduler", "weak"]].concat(), &expected[3..]);

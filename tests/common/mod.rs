@@ -62,3 +62,19 @@ pub fn programs() -> Vec<PathBuf> {
     all.retain(|path| z3_is_pinned() || !needs_it(path));
     all
 }
+
+/// What `fault` finds in each of the files, which are shared out among the cores.
+#[allow(dead_code, reason = "not every test that includes this module uses it")]
+pub fn faults(paths: &[PathBuf], fault: impl Fn(&Path) -> Option<String> + Sync) -> Vec<String> {
+    assert!(!paths.is_empty());
+    let open = std::sync::Mutex::new(paths.iter());
+    let work = || {
+        let own = std::iter::from_fn(|| open.lock().unwrap().next());
+        own.filter_map(|path| Some(format!("{}: {}", path.display(), fault(path)?))).collect()
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..cores).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| -> Vec<String> { worker.join().unwrap() }).collect()
+    })
+}

@@ -92,5 +92,5 @@ fn the_default_options_decide_every_small_finite_system() {
 
 #[test]
 fn the_abstract_engine_is_never_wrong() {
-    agrees("fair CTL, abstract", 20, &[Kind::Plain], Engine::Abstract, 50);
+    agrees("fair CTL, abstract", 20, &[Kind::Plain], Engine::Abstract, 70);
 }

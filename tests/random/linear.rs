@@ -198,10 +198,10 @@ fn the_default_options_decide_every_small_finite_system_under_fairness() {
 
 #[test]
 fn the_abstract_engine_is_never_wrong() {
-    agrees("linear, abstract", 20, &[Kind::Plain], Engine::Abstract, false, 50);
+    agrees("linear, abstract", 20, &[Kind::Plain], Engine::Abstract, false, 70);
 }
 
 #[test]
 fn the_abstract_engine_is_never_wrong_under_fairness() {
-    agrees("fair linear, abstract", 20, &[Kind::Plain], Engine::Abstract, true, 50);
+    agrees("fair linear, abstract", 20, &[Kind::Plain], Engine::Abstract, true, 70);
 }

@@ -66,10 +66,12 @@ fn calls_do_what_the_interpreter_does_and_so_does_their_listing() {
         let options = options(&claims, Engine::Concrete, AMPLE);
         let listing = mokac::emit("p.while", text.as_bytes(), &options, Emit::While).0;
         let texts = [Some(text), listing].map(|text| text.expect("the program is valid"));
-        let verdicts = texts.iter().flat_map(|text| judge(text, &claims, &options)).collect_vec();
-        if verdicts.iter().all(is_decided) { "decided" } else { "unknown" }.into()
+        // A listing spells out a `return` with a flag, which hides that a local is set before it is read.
+        let [own, listed] = texts.map(|it| judge(&it, &claims, &options).iter().all(is_decided));
+        ["unknown", "decided", "both decided"][usize::from(own) + usize::from(own && listed)].into()
     });
-    tally.require("decided", 90);
+    assert_eq!(tally.count("unknown"), 0);
+    tally.require("both decided", 60);
 }
 
 #[test]
