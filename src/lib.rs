@@ -5,7 +5,8 @@
 //! counterexample turns up.
 //!
 //! [`check`] takes the content of a file and [`Options`], and gives a [`Report`] with a [`Verdict`]
-//! for each property. It reads and writes no file.
+//! for each property. It reads and writes no file, except that C with directives goes through the
+//! system's preprocessor.
 //!
 //! ```
 //! use mokac::{Options, Verdict};
@@ -52,7 +53,7 @@ use search::outcome::Outcome;
 #[doc(hidden)]
 pub const LARGEST_FILE: usize = frontend::syntax::limits::FILE_BYTES;
 
-/// Checks the properties of a `.while` or `.kripke` file, given its name and content.
+/// Checks the properties of a `.while`, `.kripke` or `.c` file, given its name and content.
 ///
 /// Bad input gives a report too: it has no verdicts, and [`Report::messages`] says why.
 ///
@@ -132,10 +133,11 @@ fn read(
     emit: Option<Emit>,
 ) -> Report {
     // Reading may go past the deadline, so that under any limit the properties are listed.
-    let deadline = deadline.later(Duration::from_millis(350));
+    let (own, deadline) = (deadline, deadline.later(Duration::from_millis(350)));
     let input = (name.to_owned(), content.to_owned(), options.directives.clone());
-    let load = if emit == Some(Emit::While) { frontend::list } else { frontend::load };
-    let Some(loaded) = until(deadline, move || load(&input.0, &input.1, &input.2)) else {
+    let lists = emit == Some(Emit::While);
+    let load = move || frontend::read(&input.0, &input.1, &input.2, lists, own);
+    let Some(loaded) = until(deadline, load) else {
         return Report::unread(name, options, deadline);
     };
     let mut report = Report::new(loaded.sources, loaded.diagnostics, loaded.problem, options);

@@ -97,6 +97,8 @@ pub fn build(
     warnings.extend(dead_ends(&states));
 
     let system = System {
+        ranges: Vec::new(),
+        is_c: false,
         processes: Vec::new(),
         graph,
         variables: vec!["state".into()],

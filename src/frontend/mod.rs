@@ -1,5 +1,6 @@
 //! From a file and options to what is to be checked: a system, properties and a starting domain.
 
+mod c;
 mod conditions;
 mod explicit;
 mod options;
@@ -13,12 +14,14 @@ mod warnings;
 
 use codespan_reporting::diagnostic::Severity;
 
+use crate::model::limits::Deadline;
 use crate::model::options::Directives;
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Sources};
 use crate::model::system::System;
 use options::OptionReader;
 use settings::Settings;
+use syntax::Directive;
 
 /// What reading gave: the problem unless there was an error, and the messages either way.
 #[derive(Clone, Debug, Default)]
@@ -28,14 +31,10 @@ pub struct Loaded {
     pub problem: Option<Problem>,
 }
 
-/// Reads the file `name`, whose content is `bytes`.
+/// As `read`, without a listing or a time limit.
+#[cfg(test)]
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    read(name, bytes, directives, false)
-}
-
-/// As `load`, with the listing.
-pub fn list(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    read(name, bytes, directives, true)
+    read(name, bytes, directives, false, Deadline::after(std::time::Duration::MAX))
 }
 
 fn has_error(diagnostics: &[Diagnostic]) -> bool {
@@ -49,8 +48,15 @@ fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
     }
 }
 
-/// Goes on after an error as far as what follows does not depend on it.
-fn read(name: &str, bytes: &[u8], given: &Directives, lists: bool) -> Loaded {
+/// Reads the file `name`, whose content is `bytes`, and makes its listing if it `lists`. It goes on after
+/// an error as far as what follows does not depend on it. The deadline is for the preprocessor of C.
+pub fn read(
+    name: &str,
+    bytes: &[u8],
+    given: &Directives,
+    lists: bool,
+    deadline: Deadline,
+) -> Loaded {
     let mut loaded = Loaded::default();
     let text = syntax::decode(name, bytes).map_err(|error| loaded.diagnostics.push(error));
     let has_extension = |extension| name.to_lowercase().ends_with(extension);
@@ -58,6 +64,8 @@ fn read(name: &str, bytes: &[u8], given: &Directives, lists: bool) -> Loaded {
     loaded.sources.add(name, text.unwrap_or_default());
     if !is_text {
         return loaded;
+    } else if (has_extension(".c") || has_extension(".i")) && c::has_main(&loaded.sources) {
+        loaded.read_c(given, lists, deadline);
     } else if has_extension(".kripke")
         || !has_extension(".while") && syntax::looks_explicit(&loaded.sources)
     {
@@ -72,10 +80,44 @@ fn read(name: &str, bytes: &[u8], given: &Directives, lists: bool) -> Loaded {
 }
 
 impl Loaded {
+    fn settings(&mut self, in_file: &[Directive], given: &Directives, is_c: bool) -> Settings {
+        let settings = Settings::gather(&mut self.sources, in_file, given, &mut self.diagnostics);
+        let misplaced = match (is_c, &settings.modulus, settings.data_model) {
+            (true, Some((_, span)), _) => {
+                Some(("C has no modulus", *span, "its types have ranges"))
+            }
+            (false, _, Some((_, span))) => {
+                Some(("only C has a data model", span, "the file is not C"))
+            }
+            _ => None,
+        };
+        self.diagnostics.extend(misplaced.map(|(what, span, why)| syntax::error(what, span, why)));
+        settings
+    }
+
+    fn read_c(&mut self, given: &Directives, lists: bool, deadline: Deadline) {
+        let settings = self.settings(&c::directives(&self.sources), given, true);
+        let read = c::read(&self.sources, &settings, deadline, &mut self.diagnostics);
+        let (program, last_token) = match read {
+            Ok(read) => read,
+            Err(error) => return self.apply_options(Err(vec![error]), &settings, false),
+        };
+        if lists {
+            let error =
+                Diagnostic::error().with_message("the core language cannot say all that C can");
+            self.diagnostics
+                .push(error.with_note("help: `--emit cfg` lists the steps as they were read"));
+        }
+        let model = program::build(&program, last_token, &settings, &mut self.diagnostics);
+        let settled = !has_error(&self.diagnostics);
+        self.apply_options(model.map_err(|error| vec![error]), &settings, settled);
+        let hidden = self.problem.iter().flat_map(|it| warnings::of_c(&program, settings.step, it));
+        self.diagnostics.extend(hidden);
+    }
+
     fn read_explicit(&mut self, given: &Directives) {
         let (file, directives) = syntax::parse_explicit(&self.sources);
-        let settings =
-            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let settings = self.settings(&directives, given, false);
         let settled = !has_error(&self.diagnostics);
         let model = file.and_then(|file| {
             explicit::build(&file, &settings, &mut self.diagnostics).map_err(|error| vec![error])
@@ -85,8 +127,7 @@ impl Loaded {
 
     fn read_program(&mut self, given: &Directives, lists: bool) {
         let (file, directives) = syntax::parse_program(&self.sources, &mut self.diagnostics);
-        let settings =
-            Settings::gather(&mut self.sources, &directives, given, &mut self.diagnostics);
+        let settings = self.settings(&directives, given, false);
         let file = match file {
             Ok(file) => file,
             Err(errors) => return self.apply_options(Err(errors), &settings, false),

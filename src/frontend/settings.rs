@@ -25,6 +25,7 @@ pub struct Settings {
     pub choice: Vec<Span>,
     pub summary: Vec<Span>,
     pub modulus: Option<(Int, Span)>,
+    pub data_model: Option<(DataModel, Span)>,
     pub step: Step,
     pub scheduler: Scheduler,
     /// Every value as it was written, with the name of its option.
@@ -38,6 +39,18 @@ pub enum Step {
     Statement,
 }
 
+/// The ranges of the types of C.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DataModel {
+    Ilp32,
+    Lp64,
+    /// As `Ilp32`, but `int`, `long` and `long long` have no range.
+    Unbounded,
+}
+
+/// A directive that only C has.
+pub const DATA_MODEL: &str = "data-model";
+
 impl Settings {
     /// Each text from the command line becomes a source of its own. A value with an error is left out.
     pub fn gather(
@@ -46,7 +59,8 @@ impl Settings {
         given: &Directives,
         errors: &mut Vec<Diagnostic>,
     ) -> Settings {
-        let unknown = in_file.iter().filter(|line| !DIRECTIVES.contains(&&*line.name.text));
+        let is_known = |name: &str| DIRECTIVES.contains(&name) || name == DATA_MODEL;
+        let unknown = in_file.iter().filter(|line| !is_known(&line.name.text));
         errors.extend(unknown.take(limits::MESSAGES).map(|line| unknown_directive(sources, line)));
         let prop_from_command_line = !(given.prop.is_empty() && given.ltl.is_empty());
         let mut written = Vec::new();
@@ -65,6 +79,7 @@ impl Settings {
         };
         let init = values("init", &given.init);
         let modulus = values("modulus", given.modulus.as_slice());
+        let data_model = values(DATA_MODEL, given.data_model.as_slice());
         let step = values("step", given.step.as_slice());
         let scheduler = values("scheduler", given.scheduler.as_slice());
         let plain = values("prop", &given.prop).into_iter().map(|value| (value, false));
@@ -83,6 +98,7 @@ impl Settings {
             summary: values("summary", &given.summary),
             init: Vec::new(),
             modulus: None,
+            data_model: None,
             step: Step::Block,
             scheduler: Scheduler::Any,
             written,
@@ -92,6 +108,8 @@ impl Settings {
         settings.modulus = each(&modulus, errors, |value| read_modulus(sources, value)).pop();
         settings.step =
             each(&step, errors, |value| read_step(sources, value)).pop().unwrap_or(Step::Block);
+        errors.extend(repeated(DATA_MODEL, &data_model));
+        settings.data_model = each(&data_model, errors, |it| read_data_model(sources, it)).pop();
         errors.extend(repeated("scheduler", &scheduler));
         settings.scheduler = each(&scheduler, errors, |value| read_scheduler(sources, value))
             .pop()
@@ -167,6 +185,15 @@ fn read_step(sources: &Sources, value: Span) -> Result<Step, Diagnostic> {
             let span = term.map_or(value, |term| term.span);
             Err(error("unknown kind of step", span, "expected `block` or `statement`"))
         }
+    }
+}
+
+fn read_data_model(sources: &Sources, value: Span) -> Result<(DataModel, Span), Diagnostic> {
+    match &*syntax::on_one_line(sources, value).to_lowercase() {
+        "ilp32" => Ok((DataModel::Ilp32, value)),
+        "lp64" => Ok((DataModel::Lp64, value)),
+        "unbounded" => Ok((DataModel::Unbounded, value)),
+        _ => Err(error("unknown data model", value, "expected `ilp32`, `lp64` or `unbounded`")),
     }
 }
 

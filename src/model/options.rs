@@ -83,6 +83,8 @@ pub struct Directives {
     pub summary: Vec<String>,
     /// The `K` of values in `0..K`.
     pub modulus: Option<String>,
+    /// For C: `ilp32`, `lp64` or `unbounded`.
+    pub data_model: Option<String>,
     /// `block` or `statement`.
     pub step: Option<String>,
 }

@@ -9,12 +9,12 @@ use mokac::{Detail, Emit, Engine, Options, Route};
 use crate::choices::{EMITS, ENGINES, ROUTES, one_of};
 use crate::manual::{self, Document};
 
-/// Checks temporal properties of a while-program or an explicit system, and shows how it repaired
+/// Checks temporal properties of a while-program, a C program or an explicit system, and shows how it repaired
 /// its abstract domain to do so.
 #[derive(Debug, Parser)]
 #[command(name = "mokac", after_help = manual::after_help())]
 pub struct Arguments {
-    /// A .while or .kripke file, or - for standard input
+    /// A .while, .kripke or C file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
 
@@ -45,6 +45,10 @@ pub struct Arguments {
     /// Compute with the values 0..K-1 in place of unbounded integers
     #[arg(long, value_name = "K", allow_hyphen_values = true, help_heading = "What to check")]
     modulus: Option<String>,
+
+    /// The ranges of the types of C [default: ilp32]
+    #[arg(long, value_name = "MODEL", value_parser = ["ilp32", "lp64", "unbounded"], ignore_case = true, help_heading = "What to check")]
+    data_model: Option<String>,
 
     /// Whether a run of assignments is one step, or each statement is [default: block]
     #[arg(long, value_parser = ["block", "statement"], help_heading = "What to check")]
@@ -141,6 +145,7 @@ impl Arguments {
         directives.choice.clone_from(&self.choice);
         directives.summary.clone_from(&self.summary);
         directives.modulus.clone_from(&self.modulus);
+        directives.data_model.clone_from(&self.data_model);
         directives.step.clone_from(&self.step);
         options.repair = self.repair;
         options.engine = self.engine;

@@ -5,11 +5,13 @@
 
 mod indexed;
 mod signs;
+mod wrapping;
 
 use std::sync::Arc;
 
 use dashu_int::ops::RemEuclid;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::scope::{Scope, among};
 use super::syntax::tree::{Connective, Function, Kind, Sign, Term};
@@ -36,6 +38,8 @@ pub struct Reader<'a> {
     pub divides: bool,
     /// The accesses to arrays that may be out of range, in the order of their evaluation.
     pub accesses: Vec<Access>,
+    /// The values of C that may wrap around.
+    pub wraps: FxHashSet<Expr>,
     repeated: usize,
     /// The variables of the enclosing quantifiers, with their values.
     bound: Vec<(String, Int)>,
@@ -67,6 +71,7 @@ impl<'a> Reader<'a> {
             skipped: Vec::new(),
             divides: false,
             accesses: Vec::new(),
+            wraps: FxHashSet::default(),
             repeated: 0,
             bound: Vec::new(),
             spelled: 0,
@@ -97,6 +102,7 @@ impl<'a> Reader<'a> {
                 self.literal(innermost.map(|it| it.1.clone()).unwrap_or_default())
             }
             Kind::Index(array, index) => self.element(array, index)?,
+            Kind::Wrap(operand, wrapping) => self.wrapped(operand, wrapping)?,
             Kind::Member(..) => {
                 let name = self.full_name(term)?;
                 Expr::Var(self.scope.variable(&name, term.span)?)

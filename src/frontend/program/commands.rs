@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use crate::frontend::syntax::tree::{Function, Guarded, Kind, Name, Sort, Term};
-use crate::model::condition::{Int, Op, Rel};
+use crate::model::condition::{Int, Interval, Op, Rel};
 use crate::model::source::Span;
 
 pub struct Program {
@@ -19,6 +19,7 @@ pub struct Program {
     pub variables: Vec<Variable>,
     /// The constants that a formula can name.
     pub constants: Vec<(String, Int)>,
+    pub is_c: bool,
 }
 
 impl Program {
@@ -41,6 +42,10 @@ pub struct Variable {
     pub name: String,
     /// `None` unless it is declared.
     pub sort: Option<Sort>,
+    /// Its first value lies in this.
+    pub start: Interval,
+    /// In C, all its values do.
+    pub range: Interval,
 }
 
 #[derive(Clone)]
@@ -61,6 +66,12 @@ pub enum Command {
     /// Leaves the nearest procedure, or else the program.
     Return,
     Label(Name),
+    /// Leaves the program from anywhere.
+    Halt,
+    /// Goes to the target with this number.
+    Goto(usize),
+    /// One to which a later command goes has a test that is always true, as the head of that loop.
+    Target(usize, Option<Test>),
     /// A copy of the procedure of this name.
     Inlined(String, Vec<Command>),
     Call(Call),

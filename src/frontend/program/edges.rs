@@ -5,9 +5,10 @@ use std::mem::take;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::{Itertools, izip};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::commands::{Basic, Effect, Test, is_free_choice};
+use super::wrapping::unwrapped;
 use crate::frontend::conditions::Reader;
 use crate::frontend::report;
 use crate::frontend::scope::Scope;
@@ -40,6 +41,10 @@ impl<'a> Edges<'a> {
             can_fail: false,
             causes: Default::default(),
         }
+    }
+
+    pub fn wraps(&self) -> &FxHashSet<Expr> {
+        &self.reader.wraps
     }
 
     /// The edge of the whole run, then one to `error` for each statement that may divide by zero.
@@ -219,7 +224,12 @@ impl<'a> Edges<'a> {
         let own = self.reader.scope.variables.len();
         for atom in condition.atoms() {
             if atom.vars().last().is_some_and(|last| last.0 < own) {
-                self.atoms.insert(atom.clone());
+                let wraps = &self.reader.wraps;
+                self.atoms.insert(if wraps.is_empty() {
+                    atom.clone()
+                } else {
+                    unwrapped(atom, wraps)
+                });
             }
         }
         Ok(condition)

@@ -2,11 +2,13 @@
 
 pub mod commands;
 mod edges;
+pub mod effects;
 pub mod listing;
 pub mod lower;
 pub mod nodes;
 mod processes;
 mod recursion;
+mod wrapping;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -17,9 +19,9 @@ use super::conditions::node_test_sides;
 use super::scope::Scope;
 use super::settings::Settings;
 use super::syntax::error;
-use super::syntax::tree::{Kind, Sort, Term};
+use super::syntax::tree::{Kind, Term};
 use super::{Model, report};
-use crate::model::condition::{Cond, Expr, Node, Rel, Var};
+use crate::model::condition::{Cond, Expr, Node, Var};
 use crate::model::source::{Diagnostic, Span};
 use crate::model::system::{Edge, Point, PointKind, System};
 use commands::Program;
@@ -51,7 +53,9 @@ pub fn build(
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
     let mut edges = Edges::new(&scope, modulus, layout.error());
     connect(&layout, &mut graph, &mut edges, diagnostics)?;
-    let recursion = recursion::connect(&layout, &scope, modulus, &mut graph)?;
+    let typed = program.variables.iter().filter(|_| program.is_c);
+    let ranges = typed.map(|variable| variable.range.clone()).collect_vec();
+    let recursion = recursion::connect(&layout, &scope, (modulus, &ranges), &mut graph)?;
     let mut bodies = Vec::new();
     for process in &program.processes {
         let own = Layout::of_process(&process.commands, diagnostics);
@@ -72,7 +76,9 @@ pub fn build(
         start: layout.start(),
         end: Some(layout.end()),
         error: Some(layout.error()),
-        init: truth_values(program),
+        init: first_values(program),
+        ranges,
+        is_c: program.is_c,
         modulus: modulus.cloned(),
         atoms: atoms.into_iter().collect(),
         states: Vec::new(),
@@ -110,17 +116,17 @@ fn connect(
         };
         let leaving = leaving.map_err(|error| report(diagnostics, error)).unwrap_or_default();
         for (target, edge) in leaving {
-            graph.add_edge(node, target, edge);
+            for case in wrapping::cases(edge, edges.wraps()) {
+                graph.add_edge(node, target, case);
+            }
         }
     }
     Ok(())
 }
 
-/// That each `bool` is 0 or 1.
-fn truth_values(program: &Program) -> Cond {
-    let bools = program.variables.iter().positions(|variable| variable.sort == Some(Sort::Bool));
-    let bounds = bools.cartesian_product([(Rel::Ge, 0), (Rel::Le, 1)]);
-    Cond::all(bounds.map(|(var, (rel, bound))| Expr::Var(Var(var)).compare(rel, Expr::num(bound))))
+fn first_values(program: &Program) -> Cond {
+    let variables = program.variables.iter().enumerate();
+    Cond::all(variables.flat_map(|(var, variable)| variable.start.bounds(&Expr::Var(Var(var)))))
 }
 
 /// The graph without its edges.

@@ -7,6 +7,7 @@ use std::mem::{replace, take};
 use std::ops::Range;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::commands::{Arm, Basic, Call, Command, Effect, Program, Routine, Test};
 use crate::frontend::report;
@@ -87,12 +88,15 @@ impl<'a> Layout<'a> {
             waiting: vec![Self::START],
             loops: Vec::new(),
             returns: Vec::new(),
+            halts: Vec::new(),
+            gotos: FxHashMap::default(),
+            heads: FxHashMap::default(),
             copy: 0,
             errors: take(errors),
         };
         traversal.block(program);
         *errors = take(&mut traversal.errors);
-        let returns = take(&mut traversal.returns);
+        let returns = [take(&mut traversal.returns), take(&mut traversal.halts)].concat();
         traversal.wait_also(returns);
         traversal.land(traversal.layout.end());
         traversal.layout.targets[Self::FAILURE.0] = traversal.layout.error();
@@ -151,6 +155,10 @@ struct Traversal<'a> {
     waiting: Vec<Jump>,
     loops: Vec<Exits>,
     returns: Vec<Jump>,
+    halts: Vec<Jump>,
+    /// The jumps to each target that is yet to come, and the nodes of those that begin a loop.
+    gotos: FxHashMap<usize, Vec<Jump>>,
+    heads: FxHashMap<usize, Node>,
     /// A number for the copy of a procedure around this place.
     copy: usize,
     errors: Vec<Diagnostic>,
@@ -263,6 +271,20 @@ impl<'a> Traversal<'a> {
                 None => report(&mut self.errors, outside_loop("continue", *span)),
             },
             Command::Return => merge(&mut self.returns, take(&mut self.waiting)),
+            Command::Halt => merge(&mut self.halts, take(&mut self.waiting)),
+            Command::Goto(target) => match self.heads.get(target) {
+                Some(head) => self.land(*head),
+                None => merge(self.gotos.entry(*target).or_default(), take(&mut self.waiting)),
+            },
+            Command::Target(target, head) => {
+                merge(&mut self.waiting, self.gotos.remove(target).unwrap_or_default());
+                if let Some(test) = head {
+                    let onward = self.jump();
+                    let head = self.add(Site::Test(PointKind::Loop, test, [onward; 2]));
+                    self.heads.insert(*target, head);
+                    self.waiting.push(onward);
+                }
+            }
             Command::Label(name) => self.label(name),
             Command::Inlined(_, body) => self.procedure(body),
             Command::Call(call) => {

@@ -8,14 +8,14 @@ use super::nodes::{Layout, Site};
 use crate::frontend::conditions::Reader;
 use crate::frontend::scope::Scope;
 use crate::frontend::syntax::tree::Name;
-use crate::model::condition::{Cond, Expr, Int, Node, Var};
+use crate::model::condition::{Cond, Expr, Int, Interval, Node, Var};
 use crate::model::source::Diagnostic;
 use crate::model::system::{Action, Call, Edge, Point, Procedure, Recursion};
 
 pub fn connect(
     layout: &Layout,
     scope: &Scope,
-    modulus: Option<&Int>,
+    (modulus, ranges): (Option<&Int>, &[Interval]),
     graph: &mut DiGraph<Point, Edge>,
 ) -> Result<Recursion, Diagnostic> {
     let (mut routines, mut procedures) = (Vec::new(), Vec::new());
@@ -43,11 +43,12 @@ pub fn connect(
         let inputs = (0..callee.outputs().count()).map(|at| Var(scope.variables.len() + at));
         let inputs = inputs.collect_vec();
         let (results, changed) = inputs.split_at(callee.results.len());
-        let pass = edge(
-            "pass over",
-            vec![assign(&callee.changed, changed), receive(results)],
-            inputs.len(),
-        );
+        let typed = callee.outputs().filter_map(|output| ranges.get(output.0)).zip(&inputs);
+        let in_range = Cond::all(typed.flat_map(|(range, input)| range.bounds(&Expr::Var(*input))));
+        let in_range = (in_range != Cond::True).then_some(Action::Assume(in_range));
+        let passing =
+            in_range.into_iter().chain([assign(&callee.changed, changed), receive(results)]);
+        let pass = edge("pass over", passing.collect(), inputs.len());
         let back =
             edge("return from", vec![Action::Assume(Cond::False), receive(&callee.results)], 0);
         calls.push(Call {

@@ -64,3 +64,13 @@ pub const ATOMIC_WAYS: usize = 1_000;
 
 /// Combinations of places, beyond the places themselves, of which each can be a node.
 pub const COMBINATIONS: usize = 1_000;
+
+/// C after the preprocessor: its size, and the brackets that are open at the same time.
+pub const PREPROCESSED_BYTES: usize = 8 << 20;
+pub const C_NESTING: usize = 500;
+
+/// Tokens of the statements of C around one place, without what stands in closed brackets.
+pub const C_OPEN_TOKENS: usize = 10_000;
+
+/// Statements, operators and operands of C, once functions are copied.
+pub const C_SIZE: usize = 400_000;

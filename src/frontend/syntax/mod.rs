@@ -32,10 +32,11 @@ lalrpop_util::lalrpop_mod!(
 use crate::model::source::{Diagnostic, Sources, Span};
 pub use brackets::Letters;
 use build::{Builder, Failure};
-pub use decode::{decode, normalize};
+pub use decode::{decode, normalize, too_large};
 pub use errors::{error, excerpt, warning};
 pub use lexer::Directive;
 use lexer::{Lexer, Mode};
+pub use token::is_reserved;
 use token::{Located, Token};
 use tree::{Item, Name, Statement, Term};
 
@@ -66,8 +67,7 @@ pub struct File<T> {
 pub fn parse_program(sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Parsed<Statement> {
     let text = sources.text(Sources::FILE);
     if text.len() > limits::PROGRAM_BYTES {
-        let error =
-            decode::too_large(sources.name(Sources::FILE), "a program", limits::PROGRAM_BYTES);
+        let error = too_large(sources.name(Sources::FILE), "a program", limits::PROGRAM_BYTES);
         return (Err(vec![error]), Vec::new());
     }
     let mark =

@@ -68,6 +68,7 @@ impl Display for Term {
             Kind::Truth(value) => write!(out, "{value}"),
             Kind::Name(name) => write!(out, "{name}"),
             Kind::Any => write!(out, "*"),
+            Kind::Wrap(inner, _) => write!(out, "({inner})"),
             Kind::At(node) => write!(out, "@{}", node.text),
             Kind::Place(place) => write!(out, "@{place}"),
             Kind::Index(array, index) => write!(out, "{array}[{index}]"),

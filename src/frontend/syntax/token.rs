@@ -269,6 +269,11 @@ pub fn reserved(word: &str) -> Option<Token> {
     })
 }
 
+/// Whether a formula cannot have the word as the name of a variable.
+pub fn is_reserved(word: &str) -> bool {
+    reserved(word).is_some()
+}
+
 /// The token of a word that is reserved in programs alone, so that a state may be called `break`.
 pub fn statement_keyword(word: &str) -> Option<Token> {
     Some(match word {

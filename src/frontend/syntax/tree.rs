@@ -1,6 +1,6 @@
 //! Syntax trees: what was written and where, with names not yet looked up.
 
-use crate::model::condition::{Int, Op, Rel};
+use crate::model::condition::{Int, Interval, Op, Rel};
 use crate::model::source::Span;
 
 /// The name of a variable, label, node or state. That of a node or state may be a number.
@@ -170,6 +170,8 @@ pub enum Kind {
     Quantified(Quantifier, Name, Term, Term, Term),
     Minus(Term),
     Arithmetic(Op, Term, Term),
+    /// Only C has this.
+    Wrap(Term, Box<Wrapping>),
     If(Term, Term, Term),
     /// `B ? E : E`.
     Conditional(Term, Term, Term),
@@ -182,6 +184,14 @@ pub enum Kind {
     Modal(Modality, Span, Term),
     Until(Infix, Span, Term, Term),
     Binder(Fixpoint, Span, String, Term),
+}
+
+/// A value of `operand` is brought into `kept` by adding a multiple of the modulus.
+#[derive(Clone, Debug)]
+pub struct Wrapping {
+    pub operand: Interval,
+    pub kept: Interval,
+    pub modulus: Int,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -376,6 +386,7 @@ macro_rules! operands {
             | Kind::At(_)
             | Kind::States(_) => ([None, None, None], None),
             Kind::Minus(only)
+            | Kind::Wrap(only, _)
             | Kind::Not(only)
             | Kind::Place(only)
             | Kind::Member(only, _)
@@ -425,6 +436,7 @@ impl Kind {
                 | Call(..)
                 | Kind::Index(..)
                 | Kind::Member(..)
+                | Kind::Wrap(..)
                 | Kind::List(_)
                 | Kind::Invoke(..)
         )

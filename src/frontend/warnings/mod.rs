@@ -43,6 +43,12 @@ pub fn all(
     kinds.into_iter().flat_map(|kind| kind.into_iter().take(limits::MESSAGES)).collect()
 }
 
+/// Those that apply to C.
+pub fn of_c(program: &Program, step: Step, problem: &Problem) -> Vec<Diagnostic> {
+    let layout = Layout::of(&program.commands, step, &mut Vec::new());
+    hidden_values(&layout, problem).into_iter().take(limits::MESSAGES).collect()
+}
+
 /// The conditions in the properties, each as large as it can be.
 fn conditions(problem: &Problem) -> impl Iterator<Item = Cond> {
     let equations =

@@ -2,41 +2,10 @@
 
 use dashu_int::ops::{Abs, DivEuclid, SquareRoot};
 
-use crate::model::condition::{Cond, Constraint, Expr, Int, Poly, Sign, Var};
+use crate::model::condition::{Cond, Constraint, Expr, Int, Interval, Poly, Sign, Var};
 
 /// Bounds go from variable to variable at most this often.
 const ROUNDS: usize = 8;
-
-/// Both ends are included; one that is missing is infinite.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Interval {
-    pub low: Option<Int>,
-    pub high: Option<Int>,
-}
-
-impl Interval {
-    pub fn between(low: Int, high: Int) -> Interval {
-        Interval { low: Some(low), high: Some(high) }
-    }
-
-    /// The number of values, or the largest number if they are more.
-    pub fn width(&self) -> usize {
-        let ends = self.low.as_ref().zip(self.high.as_ref());
-        ends.and_then(|(low, high)| (high - low + Int::ONE).try_into().ok()).unwrap_or(usize::MAX)
-    }
-
-    pub fn nearest_to_zero(&self) -> Int {
-        let above = self.low.iter().cloned().fold(Int::ZERO, Ord::max);
-        self.high.iter().cloned().fold(above, Ord::min)
-    }
-
-    fn hull(&self, other: &Interval) -> Interval {
-        Interval {
-            low: self.low.clone().min(other.low.clone()),
-            high: self.high.clone().zip(other.high.clone()).map(|(ours, theirs)| ours.max(theirs)),
-        }
-    }
-}
 
 /// A consequence of a condition, in the form in which it bounds variables.
 pub enum Inequalities {

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::bounds::{Inequalities, Interval};
+use super::bounds::Inequalities;
 use super::enumeration::Size;
 use super::solutions::solutions;
 use crate::kernel::smt::Solver;
-use crate::model::condition::{Cond, Expr, Int, Rel, Var};
+use crate::model::condition::{Cond, Expr, Int, Interval, Rel, Var};
 use crate::model::system::{State, System};
 
 /// Variables for which one initial value stands for all, each with that value.
@@ -41,7 +41,7 @@ pub fn representatives(system: &System) -> Representatives {
         return Representatives::new();
     }
     let count = system.variables.len();
-    let ranges = (0..count).flat_map(|var| system.in_range(&Expr::Var(Var(var))));
+    let ranges = (0..count).flat_map(|var| system.range_of(Var(var)));
     let init = Cond::all(ranges.chain([system.init.clone()])).tidy();
     let bounds = Inequalities::of(&init).narrowed(vec![Interval::default(); count]);
     let bounds = bounds.unwrap_or_default();

@@ -161,10 +161,15 @@ impl<'a> Engine<'a> {
         if !system.is_recursive() && system.range().is_some_and(has_room) {
             return self.start_from(Representatives::new());
         }
-        let live = &self.live[system.start.index()];
-        let (mut dead, restricted) = (initial::representatives(system), system.init.vars());
-        dead.retain(|var, _| !live.contains(var) && !restricted.contains(var));
+        let (mut dead, restricted) = (self.dead_variables(), system.init.vars());
+        dead.retain(|var, _| !restricted.contains(var));
         self.start_from(dead)
+    }
+
+    fn dead_variables(&self) -> Representatives {
+        let mut dead = initial::representatives(self.system);
+        dead.retain(|var, _| !self.live[self.system.start.index()].contains(var));
+        dead
     }
 
     /// Lists the initial states up to all values on which nothing depends. Each variable is taken to
@@ -172,7 +177,7 @@ impl<'a> Engine<'a> {
     fn list_representatives(&mut self) -> Result<(), Size> {
         // A taint is not followed through the stack.
         if self.system.is_recursive() {
-            return self.list_all();
+            return self.start_from(self.dead_variables());
         }
         self.start_from(initial::representatives(self.system))?;
         loop {

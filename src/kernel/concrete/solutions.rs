@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use dashu_int::ops::Abs;
 use rustc_hash::FxHashSet;
 
-use super::bounds::{Inequalities, Interval};
+use super::bounds::Inequalities;
 use super::enumeration::Excess;
 use crate::kernel::smt::{Answer, Solver};
-use crate::model::condition::{Cond, Expr, Int, Rel, Var};
+use crate::model::condition::{Cond, Expr, Int, Interval, Rel, Var};
 
 /// How many solutions are listed by asking the solver for one after the other.
 const SCATTERED: usize = 256;

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 
 use super::{Arc, ENTRY, FAIL, Flow};
 use crate::kernel::smt::{Application, Clause};
-use crate::model::condition::{Cond, Expr, Node, Var};
+use crate::model::condition::{Cond, Node, Var};
 use crate::model::logic::{Equation, EquationId, Equations};
 use crate::model::system::{EdgeId, Symbolic, System};
 
@@ -21,7 +21,7 @@ fn apply(system: &System, relation: usize, values: &Symbolic) -> Application {
 }
 
 fn initial(system: &System) -> Cond {
-    let ranges = (0..system.variables.len()).flat_map(|var| system.in_range(&Expr::Var(Var(var))));
+    let ranges = (0..system.variables.len()).flat_map(|var| system.range_of(Var(var)));
     Cond::all(ranges.chain([system.init.clone()]))
 }
 

@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 use z3::{Params, SatResult, Tactic};
 
-use crate::model::condition::{Cond, Expr, Int, Var};
+use crate::model::condition::{Cond, Int, Var};
 use crate::model::limits::Deadline;
 use crate::model::limits::work::Work;
 use crate::model::system::System;
@@ -86,7 +86,7 @@ impl Solver {
             deadline,
             unknowns: 0,
         };
-        let ranges = (0..solver.variables).flat_map(|var| system.in_range(&Expr::Var(Var(var))));
+        let ranges = (0..solver.variables).flat_map(|var| system.range_of(Var(var)));
         solver.add(&Cond::all(ranges));
         solver
     }

@@ -6,6 +6,7 @@
 mod congruence;
 mod eliminate;
 mod eval;
+mod interval;
 mod poly;
 mod print;
 mod tidy;
@@ -14,6 +15,7 @@ mod traverse;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use interval::Interval;
 pub use poly::{Constraint, Monomial, Poly, Sign};
 pub use print::Names;
 

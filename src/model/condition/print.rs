@@ -33,6 +33,11 @@ pub trait Names {
         None
     }
 
+    /// Whether operators are spelled as in C.
+    fn is_c(&self) -> bool {
+        false
+    }
+
     fn show(&self, cond: &Cond) -> String {
         show_cond(self, cond, Level::Iff)
     }
@@ -91,7 +96,8 @@ fn show_cond<N: Names + ?Sized>(names: &N, cond: &Cond, needed: Level) -> String
         Cond::False => ("false".into(), Level::Atom),
         Cond::Cmp(rel, left, right) => {
             let [left, right] = [left, right].map(|side| show_expr(names, side, Level::Sum));
-            (format!("{left} {} {right}", rel.symbol()), Level::Compare)
+            let symbol = if names.is_c() && *rel == Rel::Eq { "==" } else { rel.symbol() };
+            (format!("{left} {symbol} {right}"), Level::Compare)
         }
         Cond::Not(inner) => match **inner {
             Cond::At(node) => node_test(node, false),
@@ -101,6 +107,14 @@ fn show_cond<N: Names + ?Sized>(names: &N, cond: &Cond, needed: Level) -> String
             (parts.iter().map(|p| show(p, Level::Compare)).join(" && "), Level::And)
         }
         Cond::Or(parts) => (parts.iter().map(|p| show(p, Level::And)).join(" || "), Level::Or),
+        Cond::Implies(left, right) if names.is_c() && !left.tests_node() => {
+            let excuses = left.conjuncts().iter().map(Cond::negated);
+            return show(&Cond::any(excuses.chain([(**right).clone()])), needed);
+        }
+        Cond::Iff(left, right) if names.is_c() => {
+            let [left, right] = [left, right].map(|side| show(side, Level::Iff));
+            (format!("({left}) == ({right})"), Level::Compare)
+        }
         Cond::Implies(left, right) => (
             format!("{} -> {}", show(left, Level::Or), show(right, Level::Implies)),
             Level::Implies,
@@ -154,6 +168,10 @@ fn show_expr<N: Names + ?Sized>(names: &N, expr: &Expr, needed: Level) -> String
             let operands =
                 [then, otherwise].into_iter().sorted().map(|case| show(case, Level::Iff));
             (format!("min({})", operands.format(", ")), Level::Atom)
+        }
+        Expr::If(cond, then, otherwise) if names.is_c() => {
+            let (then, otherwise) = (show(then, Level::Sum), show(otherwise, Level::Iff));
+            (format!("{} ? {then} : {otherwise}", show_cond(names, cond, Level::Or)), Level::Iff)
         }
         Expr::If(cond, then, otherwise) => {
             let (then, otherwise) = (show(then, Level::Sum), show(otherwise, Level::Iff));

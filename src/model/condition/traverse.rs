@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use super::{Cond, Expr, Node, Op, Rel, Var};
 
-/// What to put in place of variables and node tests.
+/// What to put in place of variables and node tests, and which case to take of an `If`.
 struct Rewrite<'a> {
     var: &'a dyn Fn(Var) -> Option<Expr>,
     node: Option<Node>,
+    case: &'a dyn Fn(&Expr) -> Option<bool>,
 }
+
+const SAME: Rewrite = Rewrite { var: &|_| None, node: None, case: &|_| None };
 
 impl Rewrite<'_> {
     fn expr(&self, expr: &Expr) -> Expr {
@@ -19,11 +22,13 @@ impl Rewrite<'_> {
             Expr::Neg(inner) => Expr::Neg(Arc::new(self.expr(inner))),
             Expr::Binary(op, left, right) => Expr::binary(*op, self.expr(left), self.expr(right)),
             Expr::Wrap(inner, modulus) => Expr::Wrap(Arc::new(self.expr(inner)), modulus.clone()),
-            Expr::If(cond, then, otherwise) => match self.cond(cond) {
-                Cond::True => self.expr(then),
-                Cond::False => self.expr(otherwise),
-                cond => Expr::choose(cond, self.expr(then), self.expr(otherwise)),
-            },
+            Expr::If(cond, then, otherwise) => {
+                match (self.case)(expr).map_or_else(|| self.cond(cond), Cond::constant) {
+                    Cond::True => self.expr(then),
+                    Cond::False => self.expr(otherwise),
+                    cond => Expr::choose(cond, self.expr(then), self.expr(otherwise)),
+                }
+            }
         }
     }
 
@@ -50,12 +55,17 @@ impl Rewrite<'_> {
 impl Expr {
     /// Replaces, all at once, each variable for which `value` has an expression.
     pub fn substitute(&self, value: &dyn Fn(Var) -> Option<Expr>) -> Expr {
-        Rewrite { var: value, node: None }.expr(self)
+        Rewrite { var: value, ..SAME }.expr(self)
     }
 
     /// The expression as it reads at `node`, with its node tests decided.
     pub fn at(&self, node: Node) -> Expr {
-        Rewrite { var: &|_| None, node: Some(node) }.expr(self)
+        Rewrite { node: Some(node), ..SAME }.expr(self)
+    }
+
+    /// Replaces each `If` for which `case` has an answer by that case.
+    pub fn in_case(&self, case: &dyn Fn(&Expr) -> Option<bool>) -> Expr {
+        Rewrite { case, ..SAME }.expr(self)
     }
 
     /// Calls `visit` on this expression and on every expression inside it.
@@ -106,12 +116,17 @@ impl Expr {
 impl Cond {
     /// Replaces, all at once, each variable for which `value` has an expression.
     pub fn substitute(&self, value: &dyn Fn(Var) -> Option<Expr>) -> Cond {
-        Rewrite { var: value, node: None }.cond(self)
+        Rewrite { var: value, ..SAME }.cond(self)
     }
 
     /// The condition as it reads at `node`, with its node tests decided.
     pub fn at(&self, node: Node) -> Cond {
-        Rewrite { var: &|_| None, node: Some(node) }.cond(self)
+        Rewrite { node: Some(node), ..SAME }.cond(self)
+    }
+
+    /// As [`Expr::in_case`].
+    pub fn in_case(&self, case: &dyn Fn(&Expr) -> Option<bool>) -> Cond {
+        Rewrite { case, ..SAME }.cond(self)
     }
 
     /// Calls `visit` on each comparison, node test, state set and flag, from left to right.

@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 
-use super::condition::{Cond, Expr, Int, Names, Node, StateSet, Var};
+use super::condition::{Cond, Expr, Int, Interval, Names, Node, StateSet, Var};
 use super::source::Span;
 pub use execute::{State, Step, Stuck};
 pub use processes::{Move, Place, Process, Scheduler};
@@ -45,6 +45,10 @@ pub struct System {
     pub init: Cond,
     /// With a modulus, every variable and every `*` lies in `0..K`.
     pub modulus: Option<Int>,
+    /// For the variables of C: an interval for each that `init` implies and every real step keeps.
+    pub ranges: Vec<Interval>,
+    /// Whether conditions are shown as C writes them.
+    pub is_c: bool,
     /// The comparisons in the program's tests, `assume`s and `assert`s, those with a `*` left out.
     pub atoms: Vec<Cond>,
     /// The states of an explicit system; empty for a program.
@@ -121,6 +125,13 @@ pub enum Action {
 }
 
 impl Action {
+    pub fn each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
+        match self {
+            Action::Assign(all) => all.iter().for_each(|(_, value)| value.each_expr(visit)),
+            Action::Assume(cond) => cond.each_expr(visit),
+        }
+    }
+
     pub fn assignments(&self) -> &[(Var, Expr)] {
         if let Action::Assign(assignments) = self { assignments } else { &[] }
     }
@@ -179,7 +190,11 @@ impl System {
             }
             let is_plain = edges.len() > 1 && edges.iter().all(|edge| edge.actions.len() == 1);
             let draws = |edge: &&Edge| {
-                edge.inputs > 0 && edge.actions.iter().any(|it| matches!(it, Action::Assume(_)))
+                let is_range = |cond: &Cond| {
+                    cond.as_bound().is_some_and(|(var, ..)| var.0 >= self.variables.len())
+                };
+                let may_fail = |action: &Action| matches!(action, Action::Assume(cond) if !cond.conjuncts().iter().all(is_range));
+                edge.inputs > 0 && edge.actions.iter().any(may_fail)
             };
             edges.is_empty()
                 || edges.iter().any(|edge| !edge.assumptions.is_empty())
@@ -247,12 +262,8 @@ impl System {
     /// Calls `visit` on every expression in the steps and the initial condition.
     pub fn each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
         self.init.each_expr(visit);
-        for action in self.graph.edge_weights().flat_map(|edge| &edge.actions) {
-            match action {
-                Action::Assign(all) => all.iter().for_each(|(_, value)| value.each_expr(visit)),
-                Action::Assume(cond) => cond.each_expr(visit),
-            }
-        }
+        let actions = self.graph.edge_weights().flat_map(|edge| &edge.actions);
+        actions.for_each(|action| action.each_expr(visit));
     }
 
     /// Whether the variable is an element of an array.
@@ -298,6 +309,10 @@ impl Names for System {
 
     fn by_places(&self, cond: &Cond) -> Option<Cond> {
         places::by_places(self, cond)
+    }
+
+    fn is_c(&self) -> bool {
+        self.is_c
     }
 
     fn state(&self, state: usize) -> String {

@@ -165,6 +165,14 @@ impl Symbolic {
 }
 
 impl System {
+    /// What the variable satisfies in every state.
+    pub fn range_of(&self, var: Var) -> Vec<Cond> {
+        match self.ranges.get(var.0) {
+            Some(range) => range.bounds(&Expr::Var(var)),
+            None => self.in_range(&Expr::Var(var)),
+        }
+    }
+
     /// What it takes for an expression to be a possible value of a variable.
     pub fn in_range(&self, value: &Expr) -> Vec<Cond> {
         if matches!(value, Expr::Var(var) if (self.visible()..self.variables.len()).contains(&var.0))

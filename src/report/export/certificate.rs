@@ -1,7 +1,7 @@
 //! Certificates as commented SMT-LIB, in which every `check-sat` is to answer `unsat`.
 
 use crate::kernel::verdict::Conclusion;
-use crate::model::condition::{Expr, Var};
+use crate::model::condition::{Var};
 use crate::model::problem::{Problem, Property};
 use crate::model::source::{Diagnostic, Sources};
 use crate::proof::certificate::Certificate;
@@ -33,7 +33,7 @@ pub fn render(report: &Report) -> Option<String> {
     }
     for var in (0..system.variables.len()).map(Var) {
         text += &format!("(declare-const {} Int)\n", Writer(system).var(var));
-        let range = system.in_range(&Expr::Var(var));
+        let range = system.range_of(var);
         text.extend(range.iter().map(|bound| format!("(assert {})\n", Writer(system).cond(bound))));
     }
     for (property, outcome) in problem.properties.iter().zip(&*report.outcomes) {

@@ -2,6 +2,8 @@
 
 mod schema;
 
+use std::sync::Arc;
+
 use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use indexmap::IndexMap;
 
@@ -23,6 +25,12 @@ const STATES_LISTED: usize = 10_000;
 const VALUES_LISTED: usize = 2_000_000;
 
 pub fn render(report: &Report) -> String {
+    // Here conditions have one spelling, whatever the language of the file.
+    if report.problem.as_ref().is_some_and(|problem| problem.system.is_c) {
+        let mut plain = report.clone();
+        plain.problem.iter_mut().for_each(|problem| Arc::make_mut(problem).system.is_c = false);
+        return render(&plain);
+    }
     document(report, stories(report).map(|story| answer(&story)).collect())
 }
 

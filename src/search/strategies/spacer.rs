@@ -51,8 +51,7 @@ fn solve(system: &System, flow: &Flow, known: &Invariant, work: usize, global: b
     let mut clauses = Vec::new();
     for source in [ENTRY].into_iter().chain(flow.heads()) {
         let region = Region::from_cut(system, flow, source);
-        let ranges =
-            flow.places[source].live.iter().flat_map(|var| system.in_range(&Expr::Var(*var)));
+        let ranges = flow.places[source].live.iter().flat_map(|var| system.range_of(*var));
         // Spacer is at a loss with products, and slow with remainders.
         let given =
             Cond::all(ranges.chain(known.at(source).filter(|fact| fact.is_affine()).cloned()));

@@ -31,7 +31,7 @@ pub fn solve(
             })
         });
         let before = (arc.from != ENTRY).then(|| apply(arc.from, &Expr::Var));
-        let ranges = parameters[arc.from].iter().flat_map(|var| system.in_range(&Expr::Var(*var)));
+        let ranges = parameters[arc.from].iter().flat_map(|var| system.range_of(*var));
         Clause {
             premises: before.into_iter().chain(passed).collect(),
             constraint: Cond::all(ranges.chain([arc.guard.clone()]).chain(effect.constraints())),

@@ -73,7 +73,7 @@ fn declarations(program: &Program) -> String {
 }
 
 /// The line that declares a variable, or for a first element its array.
-fn declaration(program: &Program, Variable { name, sort }: &Variable) -> Option<String> {
+fn declaration(program: &Program, Variable { name, sort, .. }: &Variable) -> Option<String> {
     let word = if *sort == Some(Sort::Bool) { "bool" } else { "var" };
     let Some(array) = name.strip_suffix(']').and_then(|it| it.rsplit_once('[')) else {
         return Some(format!("{word} {name};\n"));
@@ -182,6 +182,9 @@ impl Listing {
                 self.line("}");
             }
             Command::Spawn(_) => {}
+            Command::Halt | Command::Goto(_) | Command::Target(..) => {
+                unreachable!("only C jumps, and it has no listing")
+            }
             Command::Break(_) => self.line("break;"),
             Command::Continue(_) => self.line("continue;"),
             Command::Return => self.leave(),

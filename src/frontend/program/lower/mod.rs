@@ -55,7 +55,7 @@ pub fn lower(
     lowering.errors.into_iter().for_each(|error| report(errors, error));
     let arrays = lowering.names.arrays.iter().map(|(name, it)| (name.clone(), it.0)).collect();
     let ((commands, processes), (variables, constants)) = (parts, lowering.names.finish());
-    Program { commands, processes, arrays, variables, constants }
+    Program { commands, processes, arrays, variables, constants, is_c: false }
 }
 
 struct Lowering<'a> {

@@ -15,7 +15,7 @@ use crate::frontend::syntax::tree::{
     Kind, Name, Sort, Statement, StatementKind, Term, all_statements,
 };
 use crate::frontend::syntax::{self, error, excerpt};
-use crate::model::condition::Int;
+use crate::model::condition::{Int, Interval};
 use crate::model::source::{Diagnostic, Span};
 
 /// The names that are `*` in a file with declarations, unless they are declared.
@@ -114,10 +114,12 @@ impl<'a> Names<'a> {
         let constants =
             self.constants.into_iter().filter(|(name, _)| !self.variables.contains_key(name));
         let constants = constants.collect();
-        (
-            self.variables.into_iter().map(|(name, sort)| Variable { name, sort }).collect(),
-            constants,
-        )
+        let variable = |(name, sort)| {
+            let is_bool = sort == Some(Sort::Bool);
+            let start = is_bool.then(|| Interval::between(Int::ZERO, Int::ONE)).unwrap_or_default();
+            Variable { name, sort, start, range: Interval::default() }
+        };
+        (self.variables.into_iter().map(variable).collect(), constants)
     }
 
     pub fn enter_frame(&mut self) {

@@ -1,12 +1,12 @@
 //! Drawing initial states and the values of `*`: at random, or by the solver where that fails.
 
-use dashu_int::ops::RemEuclid;
+use dashu_int::ops::{Abs, RemEuclid};
 
 use super::Sampler;
 use crate::kernel::counterexample::Vertex;
 use crate::kernel::flow::{Flow, Region};
-use crate::model::condition::{Cond, Expr, Int, Rel, Var};
-use crate::model::system::{EdgeId, Fresh, State, Step, Symbolic};
+use crate::model::condition::{Cond, Expr, Int, Interval, Rel, Var};
+use crate::model::system::{Action, Edge, EdgeId, Fresh, State, Step, Symbolic};
 
 impl Sampler<'_> {
     fn value(&mut self) -> Int {
@@ -19,8 +19,29 @@ impl Sampler<'_> {
         self.system.range().map_or(value.clone(), |k| value.rem_euclid(k).into())
     }
 
+    /// A value for each interval, and within it if that is finite.
+    fn values(&mut self, ranges: &[Interval]) -> Box<[Int]> {
+        let mut draw = |range: &Interval| match (self.value(), range.ends()) {
+            (value, Some((low, high))) if low <= high && !range.contains(&value) => {
+                low + (value - low).abs() % (high - low + Int::ONE)
+            }
+            (value, _) => value,
+        };
+        ranges.iter().map(&mut draw).collect()
+    }
+
+    fn inputs(&mut self, edge: EdgeId) -> Box<[Int]> {
+        let Edge { actions, inputs, .. } = &self.system.graph[edge];
+        let assumed = actions.iter().filter(|_| *inputs > 0).flat_map(|action| match action {
+            Action::Assume(cond) => cond.conjuncts(),
+            Action::Assign(_) => &[],
+        });
+        self.values(&Interval::of_each(self.system.variables.len(), *inputs, assumed))
+    }
+
     pub(super) fn random_start(&mut self) -> Option<Vertex> {
-        let mut env: Box<[Int]> = self.system.variables.iter().map(|_| self.value()).collect();
+        let count = self.system.variables.len();
+        let mut env = self.values(&Interval::of_each(0, count, self.system.init.conjuncts()));
         for cond in self.system.init.conjuncts() {
             if let Cond::Cmp(Rel::Eq, Expr::Var(var), value) = cond {
                 env[var.0] = value.value_for(&env);
@@ -71,10 +92,7 @@ impl Sampler<'_> {
             let inputs = self.system.graph[edge].inputs;
             let mut usual = habit.filter(|step| step.edge == edge).cloned();
             found.extend((0..if inputs == 0 { 1 } else { 6 }).find_map(|_| {
-                let step = usual.take().unwrap_or_else(|| Step {
-                    edge,
-                    inputs: (0..inputs).map(|_| self.value()).collect(),
-                });
+                let step = usual.take().unwrap_or_else(|| Step { edge, inputs: self.inputs(edge) });
                 Some((self.explored.take(self.system, from, &step).ok()?, step))
             }));
         }

@@ -58,7 +58,12 @@ impl Polyhedron {
                 piece.inspect(|piece| around.decide(piece)).map(|p| p.holds_for(model)).collect();
             let values: Vec<Expr> = cycles.variables.iter().map(|var| values.value(*var)).collect();
             let ranges = values.iter().flat_map(|value| cycles.system.in_range(value));
-            ranges.for_each(|range| around.decide(&range));
+            let own = cycles.variables.iter().zip(&values);
+            let typed =
+                own.filter_map(|(var, it)| Some(cycles.system.ranges.get(var.0)?.bounds(it)));
+            ranges
+                .chain(typed.flatten().filter(|it| it.holds_for(model)))
+                .for_each(|range| around.decide(&range));
             End { values: values.iter().map(|value| around.linear(value)).collect(), piece }
         });
         let cond =
