@@ -1,5 +1,6 @@
 //! The predicate domain with the support equivalence and its refinements: sections 2.1 and 5.
 
+mod cells;
 mod lattice;
 mod oracle;
 mod predicates;

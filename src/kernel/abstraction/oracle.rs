@@ -9,8 +9,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::OrbitKey;
 use super::slice::Components;
+use super::{OrbitKey, cells};
 use crate::kernel::smt::{Answer, Solver};
 use crate::model::condition::{Cond, Expr, Int, Rel, Var};
 use crate::model::limits::Deadline;
@@ -19,6 +19,9 @@ use crate::model::system::{Action, EdgeId, Symbolic, System};
 
 /// How many recent models are tried before the solver is asked.
 const MODELS_KEPT: usize = 32;
+
+/// From so many goals on, [`cells`] are tried first.
+const MANY_GOALS: usize = 6;
 
 /// The number of a tidy condition without node tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -235,6 +238,20 @@ impl<'s> Oracle<'s> {
             );
             return proved;
         }
+        if open.len().max(hypotheses.len()) >= MANY_GOALS {
+            let vars: BTreeSet<Var> =
+                hypotheses.iter().chain(&open).flat_map(|it| self.vars(*it)).copied().collect();
+            let ranges: Vec<Cond> = vars.into_iter().flat_map(|var| self.range_of(var)).collect();
+            let given: Vec<&Cond> =
+                hypotheses.iter().map(|fact| self.cond(*fact)).chain(&ranges).collect();
+            let goals: Vec<&Cond> = open.iter().map(|goal| self.cond(*goal)).collect();
+            let mut answers = cells::decide(&given, &goals).into_iter();
+            open.retain(|goal| {
+                let answer = answers.next().flatten();
+                proved.extend((answer == Some(true)).then_some(*goal));
+                answer.is_none()
+            });
+        }
         for model in &self.models {
             if !open.is_empty() && hypotheses.iter().all(|fact| self.cond(*fact).holds_for(model)) {
                 open.retain(|goal| self.cond(*goal).holds_for(model));
@@ -257,16 +274,23 @@ impl<'s> Oracle<'s> {
         proved
     }
 
+    /// What the solver takes for granted of a variable.
+    fn range_of(&self, var: Var) -> Vec<Cond> {
+        if var.0 < self.system.variables.len() { self.system.range_of(var) } else { Vec::new() }
+    }
+
     /// The values of all variables concerned, if equations among the hypotheses fix them.
     fn only_state(&self, hypotheses: &[Fact], goals: &[Fact]) -> Option<Vec<Int>> {
-        let range = self.system.range();
         let pinned = hypotheses.iter().filter_map(|fact| match self.cond(*fact) {
             Cond::Cmp(Rel::Eq, Expr::Var(var), Expr::Num(value)) => Some((*var, value)),
             _ => None,
         });
-        let in_range =
-            |value: &Int| range.as_ref().is_none_or(|k| Int::ZERO <= *value && value < k);
-        let pinned: BTreeMap<_, _> = pinned.filter(|(_, value)| in_range(value)).collect();
+        let in_range = |(var, value): &(Var, &Int)| {
+            let with_value =
+                |bound: &Cond| bound.substitute(&|_| Some(Expr::Num((*value).clone())));
+            self.range_of(*var).iter().all(|bound| with_value(bound).holds_for(&[]))
+        };
+        let pinned: BTreeMap<_, _> = pinned.filter(in_range).collect();
         let last = pinned.last_key_value()?.0.0;
         let mut concerned = hypotheses.iter().chain(goals).filter(|fact| !fact.is_constant());
         let is_pinned = |fact: &Fact| self.vars(*fact).iter().all(|var| pinned.contains_key(var));
