@@ -4,6 +4,8 @@
 //! That is no circle: take the first call of a real run that returns against a summary. All calls
 //! within it have kept theirs, so a run without a stack gets to the same exit, and breaks the formula.
 
+use itertools::Itertools;
+
 use super::proof::Proof;
 use crate::model::condition::{Cond, Expr, Var};
 use crate::model::logic::Formula;
@@ -27,6 +29,11 @@ impl Summarised {
                 |var: &Var| var.0 < system.variables.len() && procedures[*procedure].shows(*var);
             !cond.tests_node() && cond.vars().iter().all(shown)
         };
+        let binds_once = |call: &Call| {
+            let bound = system.graph[call.enter].actions.iter().flat_map(Action::assignments);
+            bound.map(|(var, _)| var).all_unique()
+        };
+        system.recursion.calls.iter().all(binds_once).then_some(())?;
         (system.recursion.assumed.is_empty() && summaries.iter().all(is_proper)).then_some(())?;
         let at_exit =
             |it: &Summary| Cond::At(procedures[it.procedure].exit).implies(it.cond.clone());

@@ -125,6 +125,13 @@ impl Reader<'_> {
         };
         let what = "the range of a quantifier";
         let (first, last) = (self.constant(first, what)?, self.constant(last, what)?);
+        if self.modulus.is_some_and(|k| first < Int::ZERO || last >= *k) {
+            return Err(error(
+                "this range is past the modulus",
+                term.span,
+                "its variable is a value too",
+            ));
+        }
         let count =
             usize::try_from((last - &first + Int::ONE).max(Int::ZERO)).unwrap_or(usize::MAX);
         let length = body.span.range().len() + first.to_string().len();

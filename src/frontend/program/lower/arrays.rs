@@ -56,6 +56,9 @@ impl Lowering<'_> {
     fn admit_length(&self, (length, span): (Int, Span)) -> Result<usize, Diagnostic> {
         let taken: usize = self.names.arrays.values().map(|(length, _)| length).sum();
         let label = match usize::try_from(&length) {
+            _ if self.modulus.is_some_and(|modulus| length > *modulus) => {
+                "under the modulus, no index would get to its last element".into()
+            }
             _ if length < Int::ONE => "an array has one element or more".into(),
             Ok(length @ ..=limits::ARRAY_LENGTH) if taken + length <= limits::ALL_ELEMENTS => {
                 return Ok(length);
@@ -86,7 +89,7 @@ impl Lowering<'_> {
     ) -> Result<Effect, Diagnostic> {
         if self.names.is_unknown(&name.text) {
             let length = self.admit_length((values.len().into(), span))?;
-            self.names.add_array(&name.text, length, Sort::Int);
+            self.names.add_list(name, length);
         }
         let (array, _) = self.names.target(name)?;
         let Some((_, length, sort)) = self.names.array(&name.text) else {
@@ -111,7 +114,8 @@ impl Lowering<'_> {
         let mut sorts = Vec::new();
         for (target, value) in targets.iter().zip(values) {
             // `a[*] += 1` has its index twice.
-            if (target.is_arbitrary() || target.has_call())
+            let is_drawn = target.names().any(|name| self.names.is_input(name));
+            if (is_drawn || target.is_arbitrary() || target.has_call())
                 && value
                     .parts()
                     .any(|part| part.span == target.span && matches!(*part.kind, Kind::Index(..)))

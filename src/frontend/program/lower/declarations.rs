@@ -7,7 +7,7 @@ use crate::frontend::conditions::Reader;
 use crate::frontend::program::commands::{Command, Effect};
 use crate::frontend::scope::Scope;
 use crate::frontend::syntax::tree::{Declarator, Kind, Sort, Term};
-use crate::frontend::syntax::{error, excerpt, limits};
+use crate::frontend::syntax::{error, excerpt, limits, warning};
 use crate::model::condition::Int;
 use crate::model::source::Diagnostic;
 
@@ -35,7 +35,15 @@ impl Lowering<'_> {
                     ));
             }
             Some(value) if constant && value.names().next().is_none() && !value.is_arbitrary() => {
-                let value = self.value_of(value)?;
+                let (value, plain) =
+                    (self.value_of(value, self.modulus)?, self.value_of(value, None)?);
+                if value != plain {
+                    let label = format!(
+                        "it is {}, also as a length or a bound",
+                        excerpt(&value.to_string())
+                    );
+                    self.report(warning("the modulus changes this constant", *span, label));
+                }
                 return self.names.declare_constant(name, value);
             }
             _ => {}
@@ -55,7 +63,7 @@ impl Lowering<'_> {
     }
 
     /// The value of a term without variables, as the program would compute it.
-    fn value_of(&self, term: &Term) -> Result<Int, Diagnostic> {
+    fn value_of(&self, term: &Term, modulus: Option<&Int>) -> Result<Int, Diagnostic> {
         let length =
             |part: &Term| if let Kind::Number(value) = &*part.kind { digits(value) } else { 0 };
         if term.parts().map(length).sum::<usize>() > limits::DIGITS {
@@ -63,7 +71,7 @@ impl Lowering<'_> {
             return Err(error("this constant is too large", term.span, limit));
         }
         let scope = Scope::default();
-        let mut reader = Reader::for_program(&scope, self.modulus);
+        let mut reader = Reader::for_program(&scope, modulus);
         let value = reader.number(term)?;
         if reader.failures.iter().any(|failure| failure.holds_for(&[])) {
             return Err(error("this constant has no value", term.span, "it divides by zero"));

@@ -47,6 +47,8 @@ pub struct Names<'a> {
     variables: IndexMap<String, Option<Sort>>,
     constants: IndexMap<String, Int>,
     pub arrays: IndexMap<String, (usize, Sort)>,
+    /// The undeclared names that a list has made arrays, each with its array.
+    lists: FxHashMap<String, String>,
     /// What the names of inner variables begin with: within a process, `P.`.
     prefix: String,
 }
@@ -99,6 +101,7 @@ impl<'a> Names<'a> {
             variables: IndexMap::new(),
             constants: IndexMap::new(),
             arrays: IndexMap::new(),
+            lists: FxHashMap::default(),
             prefix: String::new(),
         }
     }
@@ -201,7 +204,7 @@ impl<'a> Names<'a> {
         let kind = match self.meaning(name).map(|binding| &binding.meaning) {
             Some(Meaning::Constant(value)) => return number(value.clone(), span),
             Some(Meaning::Variable { name, .. }) => Kind::Name(name.clone()),
-            None if self.arrays.contains_key(name) => Kind::Name(name.to_owned()),
+            None if self.lists.contains_key(name) => Kind::Name(self.lists[name].clone()),
             None if self.is_arbitrary(name) => Kind::Any,
             None => Kind::Name(self.use_undeclared(name, span)),
         };
@@ -228,7 +231,7 @@ impl<'a> Names<'a> {
                 return Err(error(format!("`{text}` is not declared"), *span, label)
                     .with_note(format!("help: for a variable of that name, add `var {text};`")));
             }
-            None if self.arrays.contains_key(text) => (text.clone(), Sort::Int),
+            None if self.lists.contains_key(text) => (self.lists[text].clone(), Sort::Int),
             None => (self.use_undeclared(text, *span), Sort::Int),
         };
         Ok((Name { text, span: *span }, sort))
@@ -239,19 +242,31 @@ impl<'a> Names<'a> {
         let name = match self.meaning(name).map(|binding| &binding.meaning) {
             Some(Meaning::Variable { name, .. }) => name,
             Some(Meaning::Constant(_)) => return None,
-            None => name,
+            None => self.lists.get(name)?,
         };
         self.arrays.get(name).map(|(length, sort)| (name.to_owned(), *length, *sort))
     }
 
-    /// Whether nothing has this name so far.
+    /// Whether the name has stood for nothing so far.
     pub fn is_unknown(&self, name: &str) -> bool {
         self.meaning(name).is_none()
-            && !self.variables.contains_key(name)
-            && !self.arrays.contains_key(name)
+            && !self.undeclared.contains_key(name)
+            && !self.respelled.contains_key(name)
     }
 
-    /// Makes an array of a name that is unknown, or of a variable that has just been declared and is new.
+    /// Makes an array of a name that is unknown.
+    pub fn add_list(&mut self, name: &Name, length: usize) {
+        let array = self.use_undeclared(&name.text, name.span);
+        self.add_array(&array, length, Sort::Int);
+        self.lists.insert(name.text.clone(), array);
+    }
+
+    /// Whether the name stands for `*` here.
+    pub fn is_input(&self, name: &str) -> bool {
+        self.is_arbitrary(name) && self.meaning(name).is_none()
+    }
+
+    /// Makes an array of a variable that is new.
     pub fn add_array(&mut self, name: &str, length: usize, sort: Sort) {
         self.variables.pop_if(|last, _| last == name);
         self.variables.extend((0..length).map(|at| (format!("{name}[{at}]"), Some(sort))));
@@ -353,7 +368,7 @@ impl<'a> Names<'a> {
             (Some(first), _) if first.block == depth => {
                 ("twice", first.span, "first declared here")
             }
-            _ if is_outer && self.arrays.contains_key(text) => {
+            _ if is_outer && self.lists.contains_key(text) => {
                 ("after it is used", *span, "a list has made it an array")
             }
             (_, Some(used)) if is_outer => ("after it is used", *used, "used here"),

@@ -57,7 +57,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn call_may_assign(&self, name: &str) -> bool {
-        self.procedures.may_assign(name) && self.names.is_global(name)
+        // During a call, other processes move too.
+        self.names.is_in_process() && !self.names.is_constant(name)
+            || self.procedures.may_assign(name) && self.names.is_global(name)
     }
 
     /// The value of a term that has a call.

@@ -45,6 +45,13 @@ impl Lowering<'_> {
             first = self.constant(from, "the range of a family")?;
             count = self.constant(to, "the range of a family")? - &first + Int::ONE;
         }
+        if self.modulus.is_some_and(|k| first < Int::ZERO || &first + &count > *k) {
+            return Err(error(
+                "the range of this family is past the modulus",
+                *span,
+                "its index is a value too",
+            ));
+        }
         let count = match usize::try_from(&count) {
             Ok(count @ 1..=limits::PROCESSES) if into.len() + count <= limits::PROCESSES => count,
             _ if count < Int::ONE => {

@@ -7,7 +7,7 @@ use super::calls::Body;
 use super::procedures::Definition;
 use crate::frontend::program::commands::{Command, Routine};
 use crate::frontend::program::effects;
-use crate::frontend::syntax::tree::{Name, Sort};
+use crate::frontend::syntax::tree::Sort;
 
 impl<'a> Lowering<'a> {
     /// The routines in the order of their numbers. No block but the program's may be open.
@@ -47,8 +47,10 @@ impl<'a> Lowering<'a> {
 
     /// A summary speaks of the values at entry, so those that change get a variable.
     fn keep_old_values(&mut self, routine: &mut Routine) {
-        for (name, wanted) in effects::changing(routine) {
-            let Name { text: old, .. } = self.names.temporary(&wanted, routine.head);
+        let changing = effects::changing(routine);
+        let kept =
+            changing.iter().map(|(_, wanted)| self.names.temporary(wanted, routine.head).text);
+        for (old, (name, wanted)) in kept.collect_vec().into_iter().zip(changing) {
             self.names.release(&wanted, &old);
             routine.old.push((old, name));
         }

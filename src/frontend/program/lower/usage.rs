@@ -53,6 +53,8 @@ fn fate(statements: &[Statement], name: &str, is_result: bool) -> Fate {
             }
             StatementKind::Update(..) if assigns => Fate::Read,
             _ if assigns => Fate::Lost,
+            // There a formula may look at it.
+            StatementKind::Label(_) => Fate::Read,
             StatementKind::Return(None) if is_result => Fate::Read,
             StatementKind::Return(_) => Fate::Lost,
             StatementKind::If(..) | StatementKind::Block(_) => bodies(),

@@ -12,6 +12,13 @@ pub fn build(system: &mut System, spawn: Node, bodies: &[Body]) {
         *edge = shifted(edge, own, count);
     }
     let counter = |process: usize| Var(own + process);
+    // A `return` before the processes start ends them all.
+    let ended = bodies.iter().enumerate().map(|(at, it)| (counter(at), Expr::num(it.process.end)));
+    for edge in system.graph.edge_indices() {
+        if system.target(edge) == end && system.source(edge) != end {
+            system.graph[edge].actions.push(Action::Assign(ended.clone().collect()));
+        }
+    }
     for (index, process) in system.processes.iter_mut().enumerate() {
         process.counter = Some((counter(index), spawn));
         system.variables.push(format!("@{}", process.name));
