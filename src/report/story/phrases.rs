@@ -355,6 +355,7 @@ impl Origin {
             Origin::Between => "precondition",
             Origin::Farkas(_) => "farkas",
             Origin::Value => "values",
+            Origin::Flags => "flags",
         }
     }
 
@@ -379,6 +380,7 @@ impl Origin {
                 "taking the distance to what the loop waits for, modulo its divisor"
             }
             Origin::Value => "listing the few values that the variables take",
+            Origin::Flags => "listing the combinations of values that some flags have at the loop",
             Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",
             Origin::Between => {
                 "carrying a later condition backward: the steps from here need this to establish it"

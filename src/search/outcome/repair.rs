@@ -39,6 +39,8 @@ pub enum Origin {
     Distance,
     /// One of the few values that a variable takes.
     Value,
+    /// From the combinations of values that some flags have at the loop heads.
+    Flags,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

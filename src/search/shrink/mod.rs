@@ -22,6 +22,10 @@ use crate::proof::certificate::certify;
 /// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
 const FEW_RANKS: usize = 12;
 
+/// The nodes of all the runs that test whether repairs are needed. A proof with more repairs than that
+/// allows runs is not simplified either.
+const NODES_FOR_TESTS: usize = 6_000;
+
 impl Search<'_> {
     pub(super) fn shrink(&mut self, proof: Proof, mut analysis: Analysis) {
         self.outcome.conclusion = Conclusion::Holds(proof);
@@ -34,8 +38,9 @@ impl Search<'_> {
             Refinement::Rank(rank) => analysis.lattice.used_ranks.contains(rank),
             _ => true,
         });
+        let is_small = self.outcome.repairs.len() <= self.most_tests();
         let mut smallest = work::within(self.budget, || self.drop_unneeded());
-        if self.options.repair == Route::Auto && !self.known.system.is_explicit() {
+        if self.options.repair == Route::Auto && !self.known.system.is_explicit() && is_small {
             smallest = self.simplify().or(smallest);
         }
         self.mark_helpers();
@@ -58,17 +63,20 @@ impl Search<'_> {
         }
     }
 
+    fn most_tests(&self) -> usize {
+        (NODES_FOR_TESTS / self.known.system.graph.node_count()).max(8)
+    }
+
     /// Returns the analysis of the repairs that are left, if it has dropped any.
     fn drop_unneeded(&mut self) -> Option<Analysis> {
         let repairs = std::mem::take(&mut self.outcome.repairs);
         let many = repairs.iter().filter(|repair| repair.refinement.is_rank()).count() > FEW_RANKS;
         let (fixed, open): (Vec<_>, Vec<_>) =
             repairs.into_iter().partition(|repair| many && repair.refinement.is_rank());
-        let mut smallest = None;
+        let (mut smallest, mut tests) = (None, 0..self.most_tests());
         let kept = minimal(&open, |kept| {
-            self.proves_with(&[kept, &fixed].concat())
-                .map(|smaller| smallest = Some(smaller))
-                .is_some()
+            let proof = tests.next().and_then(|_| self.proves_with(&[kept, &fixed].concat()));
+            proof.map(|smaller| smallest = Some(smaller)).is_some()
         });
         self.outcome.repairs = [kept, fixed].concat();
         smallest

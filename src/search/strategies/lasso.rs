@@ -2,7 +2,7 @@
 //! waits, with the same values of the variables that matter there.
 
 use super::{OpenAlarm, Proposal, Strategy};
-use crate::kernel::counterexample::Vertex;
+use crate::kernel::counterexample::{Counterexample, Vertex};
 use crate::kernel::flow::{Flow, PlaceId};
 use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Int, Rel, Var};
@@ -15,11 +15,11 @@ use crate::search::knowledge::unrolling::{Layer, Unrolling};
 const TURNS_OF_A_LASSO: usize = 8;
 
 /// A run through all layers of an unrolling.
-struct Candidate {
-    head: PlaceId,
+pub struct Candidate {
+    pub head: PlaceId,
     /// The layer after which it was at the head with the same values, if it is a lasso.
-    earlier: Option<usize>,
-    model: Vec<Int>,
+    pub earlier: Option<usize>,
+    pub model: Vec<Int>,
 }
 
 /// It leaves the run among the tails, in which the next strategy looks for a recurrent set.
@@ -32,8 +32,15 @@ impl Strategy for Lasso {
         let mut unrolling = Unrolling::new(known.system, &flow, &[]);
         let found =
             known.oracle.solver.scope(|solver| search(&flow, &mut unrolling, turns, solver));
-        let Candidate { head, earlier, model } = found?;
-        let end = known.execute(&unrolling, head, &model);
+        found?.execute(known, &unrolling).map(Proposal::Counterexample)
+    }
+}
+
+impl Candidate {
+    /// Adds the run to the explored states and to the tails, and lets it go on for a while.
+    pub fn execute(self, known: &mut Knowledge, unrolling: &Unrolling) -> Option<Counterexample> {
+        let Candidate { head, earlier, model } = self;
+        let end = known.execute(unrolling, head, &model);
         let ways = unrolling.ways(head, &model).unwrap_or_default();
         // Round a lasso the other variables may go on changing, and then it takes a recurrent set.
         let (start, stem, times) = match earlier {
@@ -43,7 +50,7 @@ impl Strategy for Lasso {
         let steps: Vec<Step> = ways.into_iter().skip(stem).flat_map(|(_, steps)| steps).collect();
         let tail = start.map_or(Tail::new(), |start| repeat(known, start, &steps, times));
         known.runs.tails.push(tail);
-        known.sample_from(end.as_slice()).map(Proposal::Counterexample)
+        known.sample_from(end.as_slice())
     }
 }
 

@@ -7,6 +7,7 @@ mod backward;
 mod bounded;
 mod candidates;
 mod enumeration;
+mod flags;
 mod forward;
 mod guess;
 mod lasso;
@@ -79,6 +80,9 @@ fn auto(spacer: bool) -> Vec<Turn> {
     let recurrent_sets = recurrent_set::RecurrentSets::default();
     vec![
         turn(backward::Backward::among_others()),
+        turn(flags::Flags),
+        turn(sampling::BeforeRanks),
+        turn(recurrent_sets.clone()),
         turn(split::Split::ForAutomaton),
         turn(ranks.in_pieces(0)),
         turn(sampling::Sampling { steps: 600 }),
@@ -104,10 +108,12 @@ fn auto(spacer: bool) -> Vec<Turn> {
         turn(ranks.in_pieces(1)),
         turn(bounded::Bounded::Accelerated),
         turn(guess.at(Level::Polynomial(2))),
+        turn(guess.at(Level::Wrapping)),
         turn(residues::Residues::default()),
         turn(spacer::Spacer { global: true }).only_if(spacer),
         from_wave(1, ranks.in_pieces(2)),
         from_wave(1, guess.at(Level::Cases)),
+        from_wave(1, guess.at(Level::SmallValues)),
         from_wave(1, guess.at(Level::Polynomial(3))),
         from_wave(1, spacer::Spacer { global: false }).only_if(spacer),
         from_wave(2, guess.at(Level::Polynomial(6))),

@@ -8,12 +8,23 @@ pub struct Sampling {
     pub steps: usize,
 }
 
+/// Samples a large system before ranks are looked for, which may take long to fail there.
+pub struct BeforeRanks;
+
 /// Lets the real beginning of an endless alarm go on.
 pub struct FollowAlarm;
 
 impl Strategy for Sampling {
     fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
         known.sample(&alarm.diagnosis.ends, known.budget(self.steps)).map(Proposal::Counterexample)
+    }
+}
+
+impl Strategy for BeforeRanks {
+    fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
+        const MANY_NODES: usize = 24;
+        let is_due = known.equations.has_least() && known.system.graph.node_count() >= MANY_NODES;
+        (is_due && known.wave == 0).then(|| Sampling { steps: 2_000 }.propose(alarm, known))?
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Values {
 
 impl Strategy for Values {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        let system = known.system;
+        let system = Some(known.system).filter(|system| !system.is_recursive())?;
         let (limit, deadline) = (known.budget(STATES).min(200_000), known.oracle.solver.deadline);
         let Finding { conclusion, enumeration, explored } =
             concrete::check(system, &known.formula, limit, deadline);

@@ -37,12 +37,13 @@ const FIRST_STEPS: usize = 4_000;
 const ENUMERATED: [usize; 2] = [1_000_000, 6_000_000];
 
 /// Where facts come from, cheapest first. A small system gets only the first two.
-const SOURCES: [Source; 7] = [
+const SOURCES: [Source; 8] = [
     Source::Guess(Level::Plain),
     Source::Guess(Level::Guarded),
     Source::Guess(Level::Pairs),
     Source::Guess(Level::Polynomial(2)),
     Source::Spacer,
+    Source::Guess(Level::SmallValues),
     Source::Guess(Level::Cases),
     Source::Guess(Level::Polynomial(3)),
 ];
@@ -132,10 +133,14 @@ impl Prover<'_> {
             }
             for (index, source) in sources.iter().enumerate() {
                 self.deadline.check().ok()?;
-                let is_new = work::within(self.budget(2), || match *source {
-                    Source::Guess(level) => facts.guess(level, &runs),
-                    Source::Spacer => self.options.spacer && facts.solve(&runs),
-                });
+                let is_new =
+                    work::within(
+                        self.budget(if self.is_small { 2 } else { 6 }),
+                        || match *source {
+                            Source::Guess(level) => facts.guess(level, &runs),
+                            Source::Spacer => self.options.spacer && facts.solve(&runs),
+                        },
+                    );
                 if (is_new || index == 0 && wave > 0)
                     && let Some(verdict) = self.with_facts(&mut facts)
                 {

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::elements::Elements;
 use super::hull::{Bound, Hull, Stride};
 use super::relations::Relations;
-use crate::model::condition::{Cond, Constraint, Expr, Int, Op, Poly, Sign, Var};
+use crate::model::condition::{Cond, Constraint, Expr, Int, Op, Poly, Rel, Sign, Var};
 use crate::model::logic::Equations;
 use crate::model::system::System;
 use crate::search::knowledge::thresholds::thresholds;
@@ -17,6 +17,7 @@ use crate::search::knowledge::thresholds::thresholds;
 const VARIABLES_IN_PAIRS: usize = 10;
 const MOST_MONOMIALS: usize = 90;
 const MOST_GUARDS: usize = 16;
+const LARGEST_SMALL_VALUE: i32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
@@ -30,6 +31,10 @@ pub enum Level {
     Polynomial(usize),
     /// Pairs under more guards: the signs of variables too.
     Cases,
+    /// Pairs under each small value of a variable that is compared with one.
+    SmallValues,
+    /// Linear equations modulo the sizes of C's unsigned types.
+    Wrapping,
     /// Comparisons of elements, for each value of so many indices.
     Elements(usize),
 }
@@ -47,6 +52,8 @@ pub struct Shapes {
     /// The system's modulus, and the constant divisors in the program.
     moduli: Vec<Int>,
     elements: Option<Elements>,
+    /// Those of the recursive procedures, which depend on the cases and are none themselves.
+    results: Vec<Var>,
 }
 
 impl Shapes {
@@ -70,8 +77,16 @@ impl Shapes {
         };
         system.each_expr(&mut note);
         equations.conditions().for_each(|cond| cond.each_expr(&mut note));
+        let sizes = system.ranges.iter().filter(|it| it.low == Some(Int::ZERO) && it.width() > 2);
+        let sizes = sizes.filter_map(|range| Some(range.high.clone()? + Int::ONE)).collect_vec();
+        match level {
+            Level::Wrapping => moduli = Some(sizes).filter(|sizes| !sizes.is_empty())?,
+            _ => moduli.retain(|k| !sizes.contains(k)),
+        }
         let moduli = moduli.into_iter().filter(|k| *k > Int::ONE).unique().take(3).collect();
-        Some(Shapes { level, atoms, thresholds: Rc::new(thresholds), moduli, elements })
+        let results =
+            system.recursion.procedures.iter().flat_map(|it| it.results.clone()).collect();
+        Some(Shapes { level, atoms, thresholds: Rc::new(thresholds), moduli, elements, results })
     }
 
     /// Empty hulls over the variables, each with its guard.
@@ -103,6 +118,23 @@ impl Shapes {
                     .map(|poly| poly.is(Sign::NonNegative)),
             );
         }
+        if self.level == Level::SmallValues {
+            let small = atoms.iter().filter_map(|atom| match atom {
+                Cond::Cmp(_, Expr::Var(var), Expr::Num(number)) if !self.results.contains(var) => {
+                    Some((
+                        *var,
+                        i32::try_from(number).ok().filter(|it| *it <= LARGEST_SMALL_VALUE)?,
+                    ))
+                }
+                _ => None,
+            });
+            let largest = small.into_grouping_map().max().into_iter().sorted();
+            let values =
+                largest.flat_map(|(var, most)| (0..=most).map(move |value| (value, var))).sorted();
+            let is = |((value, var), rel)| Expr::Var(var).compare(rel, Expr::num(value)).tidy();
+            let guards = values.cartesian_product([Rel::Eq, Rel::Ge]).map(is).take(3 * MOST_GUARDS);
+            return guards.map(|guard| (guard, hull.clone())).collect();
+        }
         let most = if self.level == Level::Cases { 2 * MOST_GUARDS } else { MOST_GUARDS };
         let guards =
             guards.into_iter().flat_map(|guard| [guard.opposite(), guard]).unique().take(most);
@@ -124,6 +156,9 @@ impl Shapes {
         }
         let moduli = [None].into_iter().chain(self.moduli.iter().cloned().map(Some));
         hull.relations.extend(moduli.map(|modulus| Relations::new(up_to(1).collect(), modulus)));
+        if self.level == Level::Wrapping {
+            return hull;
+        }
         hull.conditions =
             atoms.iter().flat_map(|atom| [(*atom).clone(), atom.opposite()]).unique().collect();
 
@@ -132,8 +167,9 @@ impl Shapes {
         let affine =
             constraints.filter(|poly| poly.to_expr().is_affine()).map(|poly| poly.without_offset());
         let mut terms = vars.iter().map(Poly::of).chain(affine).collect_vec();
-        let pairs = matches!(self.level, Level::Pairs | Level::Cases);
-        if self.level != Level::Plain || !self.moduli.is_empty() {
+        let pairs = matches!(self.level, Level::Pairs | Level::Cases | Level::SmallValues);
+        let is_plain = matches!(self.level, Level::Plain | Level::SmallValues);
+        if !is_plain || !self.moduli.is_empty() {
             hull.strides = terms.iter().map(Poly::to_expr).unique().map(Stride::new).collect();
         }
         if pairs && vars.len() <= VARIABLES_IN_PAIRS / (1 + usize::from(self.level == Level::Cases))

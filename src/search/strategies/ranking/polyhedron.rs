@@ -9,6 +9,7 @@ use crate::kernel::graph::Mark;
 use crate::kernel::rank::{Cycles, Segment};
 use crate::model::condition::{Cond, Constraint, Expr, Int, Monomial, Op, Poly, Sign, Var};
 use crate::model::system::Fresh;
+use crate::search::knowledge::thresholds::is_limit;
 
 /// The steps that go the same way as a given one, and decide every comparison on it alike.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,7 +35,12 @@ pub struct End {
 }
 
 impl Polyhedron {
-    pub fn around(cycles: &Cycles, segment: Segment, model: &[Int], pieces: &[Cond]) -> Polyhedron {
+    pub fn around(
+        cycles: &Cycles,
+        segment: Segment,
+        model: &[Int],
+        (pieces, has_limits): (&[Cond], bool),
+    ) -> Polyhedron {
         let mut around = Around { model, ..Around::default() };
         let mut equations = Vec::new();
         for definition in cycles.definitions(segment) {
@@ -66,6 +72,7 @@ impl Polyhedron {
                 .for_each(|range| around.decide(&range));
             End { values: values.iter().map(|value| around.linear(value)).collect(), piece }
         });
+        around.constraints.retain(|poly| has_limits || !is_limit(cycles.system, &poly.offset()));
         let cond =
             Cond::all(around.constraints.iter().map(|poly| poly.clone().is(Sign::NonNegative)));
         let mut constraints = around.constraints;

@@ -6,9 +6,9 @@
 use super::component::Finder;
 use super::polyhedron::Polyhedron;
 use crate::kernel::graph::FairGraph;
-use crate::kernel::rank::{Cycles, Descent};
+use crate::kernel::rank::{Cycles, Descent, Segment};
 use crate::kernel::smt::{Answer, Farkas, Solver};
-use crate::model::condition::{Cond, Expr};
+use crate::model::condition::{Cond, Expr, Int};
 use crate::model::refinement::Rank;
 use crate::model::system::Fresh;
 use crate::search::outcome::RankKind;
@@ -40,7 +40,24 @@ pub fn synthesise(
     farkas: &mut Farkas,
     solver: &mut Solver,
 ) -> Result<Vec<(Rank, RankKind)>, Failure> {
-    let (mut polyhedra, mut known) = (first_polyhedra(cycles, &shape.pieces, solver), 0);
+    // The ranges of C's types make the search slow and the ranks odd, and few loops end by them.
+    let mut attempt = |has_limits| attempt(cycles, (shape, has_limits), farkas, solver);
+    match cycles.system.ranges.is_empty() {
+        true => attempt(true),
+        false => attempt(false).or_else(|_| attempt(true)),
+    }
+}
+
+fn attempt(
+    cycles: &Cycles,
+    (shape, has_limits): (&Shape, bool),
+    farkas: &mut Farkas,
+    solver: &mut Solver,
+) -> Result<Vec<(Rank, RankKind)>, Failure> {
+    let around = |segment, model: &[Int]| {
+        Polyhedron::around(cycles, segment, model, (&shape.pieces, has_limits))
+    };
+    let (mut polyhedra, mut known) = (first_polyhedra(cycles, &around, solver), 0);
     while polyhedra.len() <= shape.most_polyhedra + cycles.segments().count() {
         let endless =
             polyhedra[known..].iter().map(|new| new.straight_on(Fresh::new(cycles.system)));
@@ -58,7 +75,7 @@ pub fn synthesise(
         known = polyhedra.len();
         for (segment, model) in &descent.witnesses {
             if !polyhedra.iter().any(|known| known.covers(cycles, *segment, model)) {
-                polyhedra.push(Polyhedron::around(cycles, *segment, model, &shape.pieces));
+                polyhedra.push(around(*segment, model));
             }
         }
         if polyhedra.len() == known {
@@ -68,7 +85,11 @@ pub fn synthesise(
     Err(Failure::OfThisShape)
 }
 
-fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec<Polyhedron> {
+fn first_polyhedra(
+    cycles: &Cycles,
+    around: &dyn Fn(Segment, &[Int]) -> Polyhedron,
+    solver: &mut Solver,
+) -> Vec<Polyhedron> {
     let mut polyhedra = Vec::new();
     for segment in cycles.segments() {
         let taken = cycles.taken(segment);
@@ -77,7 +98,7 @@ fn first_polyhedra(cycles: &Cycles, pieces: &[Cond], solver: &mut Solver) -> Vec
                 if solver.check() != Answer::Sat {
                     break;
                 }
-                let polyhedron = Polyhedron::around(cycles, segment, &solver.model(), pieces);
+                let polyhedron = around(segment, &solver.model());
                 solver.assert(&polyhedron.cond.negated());
                 polyhedra.push(polyhedron);
             }

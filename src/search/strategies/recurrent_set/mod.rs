@@ -44,11 +44,15 @@ pub struct RecurrentSets {
 
 impl Strategy for RecurrentSets {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        self.in_tails(known).or_else(|| self.in_nests(known)).map(Proposal::Counterexample)
+        self.find(known)
     }
 }
 
 impl RecurrentSets {
+    pub fn find(&self, known: &mut Knowledge) -> Option<Proposal> {
+        self.in_tails(known).or_else(|| self.in_nests(known)).map(Proposal::Counterexample)
+    }
+
     fn in_tails(&self, known: &mut Knowledge) -> Option<Counterexample> {
         let mut budget = known.budget(8);
         let tails = std::mem::take(&mut known.runs.tails);
