@@ -60,11 +60,11 @@ pub fn read(
     let mut loaded = Loaded::default();
     let text = syntax::decode(name, bytes).map_err(|error| loaded.diagnostics.push(error));
     let has_extension = |extension| name.to_lowercase().ends_with(extension);
-    let is_text = text.is_ok();
+    let (is_text, is_named_c) = (text.is_ok(), has_extension(".c") || has_extension(".i"));
     loaded.sources.add(name, text.unwrap_or_default());
     if !is_text {
         return loaded;
-    } else if (has_extension(".c") || has_extension(".i")) && c::has_main(&loaded.sources) {
+    } else if is_named_c && c::has_main(&loaded.sources) {
         loaded.read_c(given, lists, deadline);
     } else if has_extension(".kripke")
         || !has_extension(".while") && syntax::looks_explicit(&loaded.sources)
@@ -76,6 +76,10 @@ pub fn read(
     loaded.diagnostics.sort_by_key(|diagnostic| {
         diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
     });
+    let mut errors = loaded.diagnostics.iter_mut().filter(|it| it.severity == Severity::Error);
+    if let Some(first) = errors.next().filter(|_| is_named_c && !c::has_main(&loaded.sources)) {
+        first.notes.push("the file is not read as C, since it defines no `main`".into());
+    }
     loaded
 }
 

@@ -44,8 +44,11 @@ impl Report {
 
     /// Refuses input that has nothing to check.
     pub(crate) fn require_property(&mut self, name: &str) {
-        if self.problem.as_ref().is_some_and(|problem| problem.properties.is_empty()) {
-            let advice = "give a property, as in --prop \"AF n = e\" or a line `#prop AF n = e`, or write an `assert`";
+        if let Some(problem) = self.problem.as_ref().filter(|it| it.properties.is_empty()) {
+            let mark = if problem.system.is_c { "//#" } else { "#" };
+            let advice = format!(
+                "give a property, as in --prop \"AF n = e\" or a line `{mark}prop AF n = e`, or write an `assert`"
+            );
             self.refuse(
                 Diagnostic::error()
                     .with_message(format!("nothing to check in {name}"))

@@ -4,6 +4,8 @@
 mod common;
 mod compiled;
 mod expressions;
+mod files;
+mod meaning;
 mod programs;
 mod types;
 

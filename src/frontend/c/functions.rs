@@ -13,7 +13,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Code;
-use super::refusal;
+use super::{jumps, refusal};
 use crate::frontend::syntax::{error, excerpt};
 use crate::model::source::Diagnostic;
 
@@ -26,6 +26,10 @@ pub struct Function<'a> {
     pub labels: FxHashMap<&'a str, bool>,
     /// The names that it declares, in any block.
     pub declared: FxHashSet<&'a str>,
+    /// The offsets of the declarators that a jump can pass.
+    pub bypassed: FxHashSet<usize>,
+    /// Whether a formula or an option names one of its labels.
+    is_watched: bool,
     callees: Vec<&'a str>,
     pub is_recursive: bool,
 }
@@ -43,7 +47,12 @@ pub fn identifier(expression: &Node<Expression>) -> Option<&str> {
 }
 
 impl<'a> Functions<'a> {
-    pub fn of(unit: &'a TranslationUnit, code: &Code) -> Result<Self, Diagnostic> {
+    /// `named` has the words of the formulas and options.
+    pub fn of(
+        unit: &'a TranslationUnit,
+        code: &Code,
+        named: &FxHashSet<&str>,
+    ) -> Result<Self, Diagnostic> {
         let mut hidden = HiddenCalls(None);
         hidden.visit_translation_unit(unit);
         if let Some(name) = hidden.0 {
@@ -55,9 +64,18 @@ impl<'a> Functions<'a> {
             let definition = &found.node;
             let Some(written) = declared_name(&definition.declarator.node) else { continue };
             let (name, (labels, declared, callees)) = (&*written.node.name, Default::default());
-            let mut function =
-                Function { name, definition, labels, declared, callees, is_recursive: false };
+            let mut function = Function {
+                name,
+                definition,
+                labels,
+                declared,
+                bypassed: jumps::bypassed(&definition.statement),
+                is_watched: false,
+                callees,
+                is_recursive: false,
+            };
             function.visit_function_definition(definition, &found.span);
+            function.is_watched = function.labels.keys().any(|label| named.contains(label));
             if all.insert(name, function).is_some() {
                 let message = format!("`{}` is defined twice", excerpt(name));
                 return Err(error(message, code.span(written), "again here"));
@@ -90,9 +108,9 @@ impl<'a> Functions<'a> {
 }
 
 impl<'a> Function<'a> {
-    /// If its body is `if (!parameter) { f(..); .. }`: that call.
+    /// If its body is `if (!parameter) { f(..); .. }`, and its labels need no nodes: that call.
     pub fn call_unless(&self, parameter: &str) -> Option<&'a CallExpression> {
-        let mut body = flattened(&self.definition.statement)?;
+        let mut body = flattened(&self.definition.statement).filter(|_| !self.is_watched)?;
         body.pop_if(|last| matches!(last, Statement::Return(None)));
         let [Statement::If(only)] = body[..] else { return None };
         let is_zero = |it: &Node<Expression>| match &it.node {

@@ -4,17 +4,11 @@ use std::fmt::Write;
 
 use crate::frontend::settings::DataModel;
 
-/// Any other `#include <..>` gets the first.
-pub const NAMES: [&str; 8] = [
-    "stddef.h",
-    "assert.h",
-    "stdbool.h",
-    "limits.h",
-    "stdint.h",
-    "inttypes.h",
-    "stdlib.h",
-    "stdio.h",
-];
+/// These are there for a header of the user's too. Most have no more than `stddef.h`, and so has any
+/// other that the file itself includes.
+pub const NAMES: &str = "assert.h ctype.h errno.h float.h inttypes.h limits.h locale.h math.h \
+    setjmp.h signal.h stdarg.h stdbool.h stddef.h stdint.h stdio.h stdlib.h string.h time.h wchar.h \
+    unistd.h sys/types.h";
 
 const STDDEF: &str = "#pragma once
 typedef unsigned long size_t;
@@ -59,7 +53,8 @@ pub fn text(name: &str, model: DataModel) -> String {
             types.map(limits).concat() + plain
         }
         "stdint.h" => {
-            let mut text = "#pragma once\n#define SIZE_MAX (~0UL)\n".to_owned();
+            let mut text =
+                "#pragma once\n#include <stddef.h>\n#define SIZE_MAX (~0UL)\n".to_owned();
             let exact =
                 [(8, "char", ""), (16, "short", ""), (32, "int", ""), (64, "long long", "LL")];
             let named = exact.map(|(bits, word, suffix)| (bits.to_string(), bits, word, suffix));
@@ -67,11 +62,21 @@ pub fn text(name: &str, model: DataModel) -> String {
             for (name, bits, word, suffix) in named.into_iter().chain(others) {
                 _ = writeln!(text, "typedef signed {word} int{name}_t;");
                 _ = writeln!(text, "typedef unsigned {word} uint{name}_t;");
-                let signed = format!("INT{}", name.to_uppercase());
+                let (signed, mark) =
+                    (format!("INT{}", name.to_uppercase()), if bits < 32 { "" } else { " ## U" });
+                let pasted =
+                    if suffix.is_empty() { String::new() } else { format!(" ## {suffix}") };
+                _ = writeln!(text, "#define {signed}_C(n) n{pasted}");
+                _ = writeln!(text, "#define U{signed}_C(n) n{mark}{suffix}");
                 text += &limits((&signed, &format!("U{signed}"), bits, suffix));
+            }
+            for bits in [8, 16, 32, 64] {
+                _ = writeln!(text, "typedef int{bits}_t int_least{bits}_t;");
+                _ = writeln!(text, "typedef uint{bits}_t uint_least{bits}_t;");
             }
             text
         }
+        "stdio.h" => "#include <stddef.h>\n#define EOF (-1)\n".into(),
         _ => "#include <stddef.h>\n".into(),
     }
 }

@@ -7,18 +7,20 @@ mod bits;
 mod code;
 mod functions;
 mod headers;
+mod jumps;
 mod lower;
 mod preprocessor;
+mod syntax_errors;
 mod text;
 mod types;
 mod value;
 mod variables;
 
-use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
+use lang_c::driver::{Config, parse_preprocessed};
 
 use super::program::commands::Program;
 use super::settings::{DataModel, Settings};
-use super::syntax::{error, excerpt, limits, too_large};
+use super::syntax::{error, limits, too_large};
 use crate::model::limits::Deadline;
 use crate::model::source::{Diagnostic, Sources, Span};
 use code::Code;
@@ -47,30 +49,12 @@ pub fn read(
     };
     code.check_nesting()?;
     let parsed = parse_preprocessed(&Config::with_gcc(), code.text.clone());
-    let unit = parsed.map_err(|failure| syntax_error(&code, &failure))?.unit;
-    let functions = Functions::of(&unit, &code)?;
+    let unit = parsed.map_err(|failure| syntax_errors::explained(&code, &failure))?.unit;
+    let options = settings.written.iter().map(|(_, it)| &sources.text(it.source)[it.range()]);
+    let named = options.flat_map(|option| text::tokens(option).map(|token| &option[token]));
+    let functions = Functions::of(&unit, &code, &named.collect())?;
     let end = functions.main().definition.statement.span.end;
     Ok((lower::lower(&code, &unit, &functions, model, messages)?, code.token_before(end)))
-}
-
-fn syntax_error(code: &Code, failure: &SyntaxError) -> Diagnostic {
-    let mut tokens = text::tokens(&code.text).peekable();
-    let before = std::iter::from_fn(|| tokens.next_if(|it| it.end <= failure.offset)).last();
-    let before = before.unwrap_or_default();
-    let Some(found) = tokens.next() else {
-        return error("the file ends too soon", code.span(&before), "expected more after this");
-    };
-    let [previous, word] = [&before, &found].map(|token| &code.text[token.clone()]);
-    let closing = [";", ")", "]"].into_iter().find(|it| failure.expected.contains(it));
-    let label = closing.map_or(String::new(), |it| format!("`{it}` may be missing before this"));
-    let is_name = |word: &str| word.starts_with(|it: char| it.is_alphabetic() || it == '_');
-    let is_one_line = !code.text[before.end.min(found.start)..found.start].contains('\n');
-    let help = match previous {
-        _ if !(is_name(previous) && is_name(word) && is_one_line) => None,
-        "bool" => Some("help: `bool` needs `#include <stdbool.h>`".into()),
-        _ => Some(format!("if `{}` is a type, it is not declared", excerpt(previous))),
-    };
-    error(format!("unexpected `{}`", excerpt(word)), code.span(&found), label).with_notes_iter(help)
 }
 
 /// The error for something that has no exact meaning here.

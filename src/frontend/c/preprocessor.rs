@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::headers;
 use super::text::{Text, in_file, lines};
 use crate::frontend::settings::DataModel;
-use crate::frontend::syntax::{error, excerpt, limits};
+use crate::frontend::syntax::{DIRECTIVES, error, excerpt, limits};
 use crate::model::limits::Deadline;
 use crate::model::source::{Diagnostic, Span};
 
@@ -62,7 +62,10 @@ pub fn run(
         rest.split(|it: char| !it.is_ascii_digit()).next()?.parse::<usize>().ok()?.checked_sub(1)
     });
     let line = number.and_then(|number| lines(&text.plain).nth(number)).map_or(first, in_file);
-    Err(error(excerpt(complaint), line, "says the C preprocessor"))
+    let word = complaint.strip_prefix("invalid preprocessing directive #");
+    let own = word.filter(|word| DIRECTIVES.contains(word));
+    let help = own.map(|_| "help: in C, a directive of mokac's begins with `//#`".to_owned());
+    Err(error(excerpt(complaint), line, "says the C preprocessor").with_notes_iter(help))
 }
 
 fn attempt(name: &str, text: &Text, model: DataModel, deadline: Deadline) -> io::Result<Ended> {
@@ -70,7 +73,7 @@ fn attempt(name: &str, text: &Text, model: DataModel, deadline: Deadline) -> io:
     let [input, output, messages, include] =
         ["input", "output", "messages", "include"].map(|it| folder.path().join(it));
     fs::write(&input, &text.commented)?;
-    for header in headers::NAMES.into_iter().chain(included(&text.plain)) {
+    for header in headers::NAMES.split_whitespace().chain(included(&text.plain)) {
         let path = include.join(header);
         // A name that no file can have is left for the preprocessor to miss.
         _ = fs::create_dir_all(path.parent().unwrap_or(&include))

@@ -47,6 +47,8 @@ pub struct Variables<'a> {
     /// By function and written name, the names of the locals.
     locals: FxHashMap<(&'a str, String), Vec<String>>,
     elements: usize,
+    /// The `argc` of `main`, which is not negative at first.
+    pub argument_count: Option<String>,
 }
 
 /// Who declares an object, and which names it may have.
@@ -74,7 +76,16 @@ impl<'a> Variables<'a> {
     pub fn new(words: &'a FxHashSet<&'a str>, known: &'a Findings) -> Self {
         let (objects, first_values, locals, elements) = Default::default();
         let found = Findings { assigned: Some(FxHashSet::default()), ..known.clone() };
-        Variables { words, known, found, objects, first_values, locals, elements }
+        Variables {
+            words,
+            known,
+            found,
+            objects,
+            first_values,
+            locals,
+            elements,
+            argument_count: None,
+        }
     }
 
     /// The elements of all arrays so far.
@@ -190,8 +201,13 @@ impl<'a> Variables<'a> {
         let variable = |object: &Object, at: usize| {
             let name = object.element(at);
             let first = self.first_values.get(&name).cloned().unwrap_or_default();
-            let start =
-                if object.is_static { Interval::exactly(first) } else { object.ty.limits() };
+            let start = match object.ty.limits() {
+                _ if object.is_static => Interval::exactly(first),
+                all if self.argument_count.as_ref() == Some(&name) => {
+                    Interval { low: Some(Int::ZERO), ..all }
+                }
+                all => all,
+            };
             let range = match self.constant(object, at) {
                 Some(_) => start.clone(),
                 None if wraps || !object.ty.may_overflow() => object.range.clone(),

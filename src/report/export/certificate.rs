@@ -1,7 +1,7 @@
 //! Certificates as commented SMT-LIB, in which every `check-sat` is to answer `unsat`.
 
 use crate::kernel::verdict::Conclusion;
-use crate::model::condition::{Var};
+use crate::model::condition::Var;
 use crate::model::problem::{Problem, Property};
 use crate::model::source::{Diagnostic, Sources};
 use crate::proof::certificate::Certificate;

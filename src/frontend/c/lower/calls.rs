@@ -67,9 +67,14 @@ impl<'a> Lowering<'a> {
             let Some(name) = declared_name(&declarator.node) else { continue };
             let base = self.specified(&parameter.node.specifiers);
             let meaning = match self.declared(base, Some(declarator)) {
-                Type::Integer(ty) => Meaning::Object(
-                    self.variables.local(self.claim(&name.node.name), ty, Vec::new()).0,
-                ),
+                Type::Integer(ty) => {
+                    let (object, _) =
+                        self.variables.local(self.claim(&name.node.name), ty, Vec::new());
+                    if parameters(main).len() > 1 && parameter.span == parameters(main)[0].span {
+                        self.variables.argument_count = Some(object.name.clone());
+                    }
+                    Meaning::Object(object)
+                }
                 other => Meaning::Unreadable(other.name().into()),
             };
             self.bind(&name.node.name, meaning);

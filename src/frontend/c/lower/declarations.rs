@@ -6,6 +6,7 @@ use std::rc::Rc;
 use lang_c::ast::{
     BlockItem, Declaration, DeclarationSpecifier, Designator, Expression, InitDeclarator,
     Initializer, InitializerListItem, Statement, StorageClassSpecifier, TypeQualifier,
+    TypeSpecifier,
 };
 use lang_c::span::Node;
 use rustc_hash::FxHashSet;
@@ -36,13 +37,32 @@ pub fn outermost<'a>(function: &Function<'a>) -> FxHashSet<&'a str> {
     let Statement::Compound(items) = &function.definition.statement.node else {
         return FxHashSet::default();
     };
-    let declared = items.iter().flat_map(|item| match &item.node {
-        BlockItem::Declaration(declaration) => &declaration.node.declarators[..],
-        _ => &[],
+    let declarations = items.iter().filter_map(|item| match &item.node {
+        BlockItem::Declaration(declaration) => Some(&declaration.node),
+        _ => None,
     });
+    let enumerators =
+        declarations.clone().flat_map(|it| &it.specifiers).flat_map(|it| match &it.node {
+            DeclarationSpecifier::TypeSpecifier(Node {
+                node: TypeSpecifier::Enum(own), ..
+            }) => &own.node.enumerators[..],
+            _ => &[],
+        });
+    // `extern int x;` declares the global.
+    let own = declarations.filter(|it| !has_class(&it.specifiers, &StorageClassSpecifier::Extern));
+    let declared = own.flat_map(|it| &it.declarators);
     let parameters = calls::parameters(function).iter().flat_map(|it| &it.node.declarator);
     let all = declared.map(|it| &it.node.declarator).chain(parameters);
-    all.filter_map(|it| Some(&*declared_name(&it.node)?.node.name)).collect()
+    let all = all
+        .filter_map(|it| declared_name(&it.node))
+        .chain(enumerators.map(|it| &it.node.identifier));
+    all.map(|it| &*it.node.name).collect()
+}
+
+fn has_class(specifiers: &[Node<DeclarationSpecifier>], class: &StorageClassSpecifier) -> bool {
+    specifiers
+        .iter()
+        .any(|it| matches!(&it.node, DeclarationSpecifier::StorageClass(it) if it.node == *class))
 }
 
 impl<'a> Lowering<'a> {
@@ -51,11 +71,7 @@ impl<'a> Lowering<'a> {
         Declaration { specifiers, declarators }: &'a Declaration,
     ) -> Lowered<()> {
         let base = self.specified(specifiers);
-        let is = |class: StorageClassSpecifier| {
-            specifiers.iter().any(
-                |it| matches!(&it.node, DeclarationSpecifier::StorageClass(it) if it.node == class),
-            )
-        };
+        let is = |class| has_class(specifiers, &class);
         let is_constant = specifiers.iter().any(|it| {
             matches!(&it.node, DeclarationSpecifier::TypeQualifier(it) if it.node == TypeQualifier::Const)
         });
@@ -134,7 +150,13 @@ impl<'a> Lowering<'a> {
         } else if storage.is_static {
             return self.define_static(name, (ty, lengths), &elements, declared);
         }
-        let (object, is_new) = self.variables.local(self.claim(name), ty, lengths);
+        // After a jump past it, a shared variable would have the value of another declaration.
+        let start = declared.span.start;
+        let (object, is_new) =
+            match self.frame.function.is_some_and(|it| it.bypassed.contains(&start)) {
+                true => (self.variables.add(self.claim(name), ty, lengths, false), true),
+                false => self.variables.local(self.claim(name), ty, lengths),
+            };
         self.bind(name, Meaning::Object(object.clone()));
         // A variable that has had no value yet is arbitrary already, and `--init` can speak of it.
         if initializer.is_none() && is_new && !self.frame.repeats {
@@ -258,7 +280,11 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn bind_constant(&mut self, name: &str, value: Int, ty: Integer) {
         let is_of_main = self.frame.function.is_some_and(|it| it.name == "main");
-        if self.frame.blocks.len() <= usize::from(is_of_main) {
+        let is_meant = match self.frame.blocks.len() {
+            0 => !self.of_main.contains(name),
+            depth => is_of_main && depth == 1,
+        };
+        if is_meant {
             self.constants.insert(name.to_owned(), value.clone());
         }
         self.bind(name, Meaning::Constant(value, ty));
@@ -282,12 +308,16 @@ impl<'a> Lowering<'a> {
 
     /// The value of a constant expression.
     pub(super) fn constant(&mut self, operand: &'a Operand) -> Lowered<Int> {
-        let ty = self.apart(|lowering| lowering.value(operand))?.1.ty;
-        self.constant_of(operand, ty)
+        self.constant_as(operand, None)
     }
 
     pub(super) fn constant_of(&mut self, operand: &'a Operand, ty: Integer) -> Lowered<Int> {
+        self.constant_as(operand, Some(ty))
+    }
+
+    fn constant_as(&mut self, operand: &'a Operand, ty: Option<Integer>) -> Lowered<Int> {
         let (commands, value) = self.apart(|lowering| lowering.value(operand))?;
+        let ty = ty.unwrap_or(value.ty);
         let value = value.converted(ty).settled();
         let value = value.constant().filter(|it| commands.is_empty() && ty.limits().contains(it));
         value.cloned().ok_or_else(|| {

@@ -1,6 +1,4 @@
-//! Expressions. Operands are evaluated from left to right, with a warning where another order would matter.
-
-use std::collections::BTreeSet;
+//! Expressions: their values, and the commands for their side effects.
 
 use itertools::Itertools;
 use lang_c::ast::{
@@ -15,30 +13,29 @@ use crate::frontend::c::code::Stretch;
 use crate::frontend::c::types::{POINTER, Type, character};
 use crate::frontend::c::value::{Value, connected};
 use crate::frontend::program::commands::{Command, Effect, Test};
-use crate::frontend::program::effects::assigned;
-use crate::frontend::program::nodes::{Layout, Site};
-use crate::frontend::settings::Step;
 use crate::frontend::syntax::tree::{Connective, Kind, Term};
-use crate::frontend::syntax::{error, excerpt, warning};
+use crate::frontend::syntax::{error, excerpt};
 use crate::model::condition::{Int, Interval, Op, Rel};
 
 /// A heavier value is put into a variable; and so is one past the second weight that is to be repeated.
 const HEAVIEST: usize = 3_000;
 const HEAVIEST_REPEATED: usize = 12;
 
-/// The objects that an operand reads and assigns, and whether it calls a recursive function.
-#[derive(Default)]
-struct Footprint {
-    reads: BTreeSet<String>,
-    assigns: BTreeSet<String>,
-    recurses: bool,
-}
-
 impl<'a> Lowering<'a> {
     pub(super) fn value(&mut self, operand: &'a Operand) -> Lowered<Value> {
         let value = self.nested(operand, |lowering| lowering.evaluate(operand, true))?;
         let value = value.ok_or_else(|| self.refusal(Type::Void.name(), operand))?;
         Ok(if value.weight() > HEAVIEST { self.kept(value, operand) } else { value })
+    }
+
+    /// An operand of which only matters whether it is 0. A string is not, as in `assert(x && "why")`.
+    fn truth(&mut self, operand: &'a Operand) -> Lowered<Value> {
+        match operand.node {
+            Expression::StringLiteral(_) => {
+                Ok(Value::number(1, self.model.int(), self.code.span(operand)))
+            }
+            _ => self.value(operand),
+        }
     }
 
     /// Evaluates the operand and forgets its value: `assume(E || true)`, if `E` may fail.
@@ -148,15 +145,19 @@ impl<'a> Lowering<'a> {
             UnaryOperator::PostDecrement => (Op::Sub, true),
             UnaryOperator::PreIncrement => (Op::Add, false),
             UnaryOperator::PreDecrement => (Op::Sub, false),
+            UnaryOperator::Negate => {
+                let value = self.truth(operand)?.promoted();
+                let zero = value.like(0);
+                return Ok(Some(Value::of_condition(
+                    value.compared(Rel::Eq, zero),
+                    self.model.int(),
+                )));
+            }
             _ => {
                 let value = self.value(operand)?.promoted();
                 return Ok(Some(match operator.node {
                     UnaryOperator::Minus => self.arithmetic(Op::Sub, [value.like(0), value]),
                     UnaryOperator::Complement => value.like(-1).apply(Op::Sub, value),
-                    UnaryOperator::Negate => {
-                        let zero = value.like(0);
-                        Value::of_condition(value.compared(Rel::Eq, zero), self.model.int())
-                    }
                     _ => value,
                 }));
             }
@@ -279,7 +280,7 @@ impl<'a> Lowering<'a> {
         let (is_or, int) = (connective == Connective::Or, self.model.int());
         let test = self.test(left, left)?;
         let (mut commands, second) =
-            self.apart(|lowering| Ok(lowering.value(right)?.condition()))?;
+            self.apart(|lowering| Ok(lowering.truth(right)?.condition()))?;
         let condition = match *test.condition.kind {
             Kind::Truth(holds) if holds == is_or => test.condition,
             Kind::Truth(_) => {
@@ -348,7 +349,7 @@ impl<'a> Lowering<'a> {
 
     /// The test of a condition, which stands `at` its keyword and parentheses.
     pub(super) fn test(&mut self, condition: &'a Operand, at: &impl Stretch) -> Lowered<Test> {
-        let value = self.value(condition)?;
+        let value = self.truth(condition)?;
         Ok(self.test_of(value, condition, at))
     }
 
@@ -378,71 +379,5 @@ impl<'a> Lowering<'a> {
         };
         let outcomes = [text.clone(), opposite.unwrap_or_else(|| format!("!({text})"))];
         Test { condition: value.condition(), text, outcomes, span: self.code.span(at) }
-    }
-
-    /// The values of operands that C may evaluate in any order.
-    pub(super) fn operands(&mut self, operands: &[&'a Operand]) -> Lowered<Vec<Value>> {
-        let lowered = operands.iter().map(|it| self.apart(|lowering| lowering.value(it)));
-        let lowered: Vec<_> = lowered.try_collect()?;
-        let active = lowered.iter().positions(|(commands, _)| !commands.is_empty()).collect_vec();
-        let footprint = |(commands, value): &(Vec<Command>, Value)| match operands.len() > 1
-            && !active.is_empty()
-        {
-            true => self.footprint(commands, value),
-            false => Footprint::default(),
-        };
-        let footprints = lowered.iter().map(footprint).collect_vec();
-        let mut values = Vec::new();
-        for (at, (commands, value)) in lowered.into_iter().enumerate() {
-            self.commands.extend(commands);
-            let others = active.iter().filter(|other| **other != at);
-            let own = value
-                .term
-                .names()
-                .filter_map(|name| self.variables.get(name).cloned())
-                .collect_vec();
-            let mut is_exposed = value.may_fail() && active.last() > Some(&at);
-            for &other in others {
-                let Footprint { assigns, recurses, .. } = &footprints[other];
-                let changes =
-                    |name: &String, is_static| assigns.contains(name) || *recurses && is_static;
-                is_exposed |= other > at && own.iter().any(|it| changes(&it.name, it.is_static));
-                let shared = footprints[at].reads.iter().find(|name| assigns.contains(*name));
-                if let Some(name) = shared {
-                    let message = "C leaves the order of these operands open, and it matters";
-                    let [reader, writer] = [at, other].map(|it| self.code.span(operands[it]));
-                    let label = writer.secondary(format!("this assigns `{}`", excerpt(name)));
-                    let note = "mokac checks the order from left to right, and a compiler may take another";
-                    self.warn(
-                        warning(message, reader, "this uses it too")
-                            .with_label(label)
-                            .with_note(note),
-                    );
-                }
-            }
-            values.push(if is_exposed { self.kept(value, operands[at]) } else { value });
-        }
-        Ok(values)
-    }
-
-    /// Of what its commands read, only the static objects count: the others may be a callee's.
-    fn footprint(&self, commands: &[Command], value: &Value) -> Footprint {
-        let layout = Layout::of(commands, Step::Block, &mut Vec::new());
-        let object = |name: &str| self.variables.get(name);
-        let inside =
-            layout.terms().flat_map(|(target, it)| it.names().chain(target.map(|it| &*it.text)));
-        let inside = inside.filter_map(object).filter(|it| it.is_static);
-        Footprint {
-            reads: inside
-                .chain(value.term.names().filter_map(object))
-                .map(|it| it.name.clone())
-                .collect(),
-            assigns: assigned(&layout)
-                .into_iter()
-                .filter_map(object)
-                .map(|it| it.name.clone())
-                .collect(),
-            recurses: layout.sites.iter().any(|site| matches!(site, Site::Call(..))),
-        }
     }
 }

@@ -101,8 +101,10 @@ impl<'a> Lowering<'a> {
                 return self.input(name, call).map(Some);
             }
             _ => {
-                return Err(self
-                    .refusal(&format!("a call of the unknown function `{}`", excerpt(name)), call));
+                return Err(self.refusal(
+                    &format!("a call of the unknown function `{}`", excerpt(name)),
+                    call,
+                ));
             }
         }
         if is_used { Err(self.refusal(&format!("the value of `{name}`"), call)) } else { Ok(None) }

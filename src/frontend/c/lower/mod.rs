@@ -7,6 +7,7 @@ mod calls;
 mod declarations;
 mod expressions;
 mod library;
+mod order;
 mod specifiers;
 mod statements;
 

@@ -24,7 +24,15 @@ impl<'a> Lowering<'a> {
             }
         }
         let ty = self.base(&words);
-        if is_resized { Type::Other(ATTRIBUTE) } else { ty }
+        if !is_resized || matches!(ty, Type::Other(_)) {
+            return ty;
+        }
+        if let [TypeSpecifier::Enum(definition)] = words[..]
+            && let Some(tag) = &definition.node.identifier
+        {
+            self.bind(&format!("enum {}", tag.node.name), Meaning::Type(Type::Other(ATTRIBUTE)));
+        }
+        Type::Other(ATTRIBUTE)
     }
 
     fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Type {
@@ -139,7 +147,7 @@ impl<'a> Lowering<'a> {
         };
         if derived.iter().any(is_pointer) {
             ty = Type::Other(POINTER);
-        } else if resizes(extensions) {
+        } else if resizes(extensions) && !matches!(ty, Type::Other(_)) {
             ty = Type::Other(ATTRIBUTE);
         }
         for suffix in derived.iter().rev().filter(|it| !is_pointer(it)) {
@@ -187,7 +195,7 @@ impl<'a> Lowering<'a> {
 fn resizes(extensions: &[Node<Extension>]) -> bool {
     extensions.iter().any(|extension| match &extension.node {
         Extension::Attribute(it) => {
-            ["mode", "vector_size"].contains(&it.name.node.trim_matches('_'))
+            ["mode", "vector_size", "packed"].contains(&it.name.node.trim_matches('_'))
         }
         _ => false,
     })

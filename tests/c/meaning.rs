@@ -1,0 +1,100 @@
+//! What the random programs leave out: failures, inputs, missing values, and the names in formulas.
+
+use crate::Folder;
+
+/// The program's own properties, or else its assertions.
+#[track_caller]
+pub fn expect(verdict: &str, program: &str, options: &[&str]) {
+    let report = Folder::with(program).report(&[options, &["--timeout", "300"]].concat());
+    assert_eq!(report["results"][0]["verdict"], verdict, "{program}\n{report}");
+}
+
+#[test]
+fn an_operand_fails_even_if_its_value_is_dropped() {
+    for statement in
+        ["1 / x", "x = 0 * (1 % x)", "1 / x && 0", "return 1 / x", "a[x + 2]", "1 << x - 1"]
+    {
+        expect("violated", &format!("int a[2]; int main() {{ int x = 0; {statement}; }}"), &[]);
+    }
+    expect("holds", "int main() { int x = 0; x && 1 / x; x ? 1 << x - 1 : sizeof(1 / x); }", &[]);
+}
+
+#[test]
+fn inputs_have_the_range_of_their_type() {
+    let of = |test: &str| {
+        format!(
+            "int main(int argc, char **argv) {{ long long l = __VERIFIER_nondet_long(); char c;
+            unsigned u = __VERIFIER_nondet_uint() + 1u; assert({test}); }}"
+        )
+    };
+    expect("holds", &of("argc >= 0 && l <= 2147483647 && c >= -128 && u <= 4294967295"), &[]);
+    for test in ["argc > 0", "l < 2147483647", "c > -128", "u != 0"] {
+        expect("violated", &of(test), &[]);
+    }
+    expect("violated", &of("l <= 2147483647"), &["--data-model", "lp64"]);
+    expect("violated", &of("l <= 9223372036854775807"), &["--data-model", "unbounded"]);
+}
+
+#[test]
+fn a_local_without_a_value_does_not_get_that_of_another() {
+    for program in [
+        "int main() { for (int i = 0; i < 2; i++) { int x; if (i) assert(x == 5); x = 5; } }",
+        "int f(int s) { int x; if (s) x = 5; return x; } int main() { f(1); assert(f(0) == 5); }",
+        "int main() { { int x = 5; } goto L; { int x; L: assert(x == 5); } }",
+        "int f(int s) { switch (s) { int x; case 0: x = 5; case 1: return x; } }
+         int main() { f(0); assert(f(1) == 5); }",
+    ] {
+        expect("violated", program, &[]);
+    }
+}
+
+#[test]
+fn a_local_keeps_its_value_across_a_jump_past_its_declaration() {
+    let program = "int f(int again) { A: { int x = 1; } if (again) goto B;
+        int x = 5; again = 1; goto A; B: return x; } int main() { assert(f(0) == 5); }";
+    expect("holds", program, &[]);
+}
+
+#[test]
+fn a_string_is_true() {
+    expect("holds", r#"int main() { int x = 1; assert(x && "why"); assert("why" && x); }"#, &[]);
+    expect("violated", r#"int main() { assert(!"never"); }"#, &[]);
+}
+
+#[test]
+fn a_formula_means_the_name_as_main_sees_it() {
+    for program in [
+        "int c = 4; int main() { int c = 3; }",
+        "const int c = 4; int main() { int c = 3; }",
+        "int c = 4; int main() { const int c = 3; }",
+        "int c = 4; int main() { enum { c = 3 }; }",
+        "int c; int main() { extern int c; c = 3; }",
+        "int c = 3; void f(int c) {} int main() { { int c = 4; } f(5); }",
+        "int main() { { int c = 4; } int c = 3; { int c = 5; } }",
+    ] {
+        expect("holds", program, &["--prop", "AF(@e && c = 3)"]);
+    }
+}
+
+#[test]
+fn a_label_in_a_wrapper_has_a_node_if_it_is_named() {
+    let program = "//#prop AG !@ERROR
+        void check(int ok) { if (!ok) { ERROR: abort(); } }
+        int main() { check(0); return 0; ERROR: return 1; }";
+    expect("violated", program, &[]);
+}
+
+#[test]
+fn proofs_replay_whatever_the_variables_are_called() {
+    for name in ["n", "e", "max", "mu", "AG", "X", "true", "not", "then", "operand"] {
+        let folder = Folder::with(&format!(
+            "int main() {{ int {name} = 0, y = 0;
+             while (unknown()) {{ {name}++; y += 2; }} assert(y == 2 * {name}); }}"
+        ));
+        let report = folder.report(&["--pred", "true", "--timeout", "300"]);
+        let replay = report["results"][0]["replay"].as_array().unwrap();
+        let options = replay.iter().map(|it| it.as_str().unwrap()).chain(["--repair", "none"]);
+        let again = folder.call(&options.collect::<Vec<_>>());
+        assert_eq!(again.status, 0, "{name}: {again}");
+    }
+}
