@@ -26,6 +26,7 @@ fn what_cannot_be_read_is_refused_by_name_where_main_gets_to_it() {
         ("x = d", "a floating-point number"),
         ("x = far", "`far`, which the file does not define"),
         ("tiny = 256", "whose size an attribute sets"),
+        ("int a[2] = {1, a[0]}", "in its own first values"),
         ("int a[x]", "whose length is not constant"),
         ("x = \"one\"", "a string"),
         ("scanf(\"%d\", &x)", "the unknown function `scanf`"),

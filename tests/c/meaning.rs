@@ -56,6 +56,21 @@ fn a_local_keeps_its_value_across_a_jump_past_its_declaration() {
 }
 
 #[test]
+fn an_option_restricts_a_local_before_all_loops() {
+    let program = "int main() { int x; assert(x > 0); L: if (x--) goto L; }";
+    expect("holds", program, &["--init", "x > 0"]);
+    let again = "int main() { int k = 0; while (k < 0) { L: ; } int x; if (k++) assert(x == 5);
+        x = 5; if (k < 2) goto L; }";
+    expect("violated", again, &[]);
+}
+
+#[test]
+fn a_name_gives_the_width_of_a_type_only_where_data_models_differ() {
+    expect("holds", "typedef long int64_t; int main() { assert(sizeof(int64_t) == 8); }", &[]);
+    expect("holds", "typedef int int8_t; int main() { int8_t x = 300; assert(x == 300); }", &[]);
+}
+
+#[test]
 fn a_string_is_true() {
     expect("holds", r#"int main() { int x = 1; assert(x && "why"); assert("why" && x); }"#, &[]);
     expect("violated", r#"int main() { assert(!"never"); }"#, &[]);

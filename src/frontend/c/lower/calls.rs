@@ -271,7 +271,7 @@ impl<'a> Lowering<'a> {
         result: Option<(Place, Integer)>,
         call: &impl Stretch,
     ) -> Lowered<()> {
-        let own = Frame { result, ..Frame::of(function, self.frame.repeats) };
+        let own = Frame { result, ..Frame::of(function, self.frame.repeats()) };
         let (caller, span) = (replace(&mut self.frame, own), self.code.span(call));
         let places =
             self.declare_parameters(signature).into_iter().map(|it| Place::of(&it, 0, span));
@@ -323,14 +323,18 @@ impl<'a> Lowering<'a> {
 }
 
 impl<'a> Frame<'a> {
-    fn of(function: &'a Function<'a>, repeats: bool) -> Self {
-        let repeats = repeats || function.labels.values().any(|is_loop| *is_loop);
+    fn of(function: &'a Function<'a>, is_in_loop: bool) -> Self {
         Frame {
             function: Some(function),
             blocks: vec![Scope::default()],
-            repeats,
+            is_in_loop,
             ..Frame::default()
         }
+    }
+
+    /// Whether a run may get to this place more than once.
+    pub(super) fn repeats(&self) -> bool {
+        self.is_in_loop || self.is_after_head
     }
 }
 

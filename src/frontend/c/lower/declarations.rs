@@ -159,7 +159,7 @@ impl<'a> Lowering<'a> {
             };
         self.bind(name, Meaning::Object(object.clone()));
         // A variable that has had no value yet is arbitrary already, and `--init` can speak of it.
-        if initializer.is_none() && is_new && !self.frame.repeats {
+        if initializer.is_none() && is_new && !self.frame.repeats() {
             return Ok(());
         }
         let (text, span) = (self.code.written(declared), self.code.span(declared));
@@ -167,10 +167,12 @@ impl<'a> Lowering<'a> {
             return self.assign_from(Place::of(&object, 0, span), value, declared);
         }
         self.grow(object.length(), declared)?;
-        let mut given = elements
-            .keys()
-            .zip(self.operands(&Vec::from_iter(elements.values().copied()))?)
-            .peekable();
+        let given = self.operands(&Vec::from_iter(elements.values().copied()))?;
+        let is_own = |name: &str| self.variables.get(name).is_some_and(|it| it.name == object.name);
+        if given.iter().any(|value| value.term.names().any(is_own)) {
+            return Err(self.refusal("an array in its own first values", declared));
+        }
+        let mut given = elements.keys().zip(given).peekable();
         let (mut values, zero) = (Vec::new(), Value::number(0, ty, span));
         let other = if initializer.is_some() { zero } else { Value::input(ty.limits(), ty, span) };
         for at in 0..object.length() {

@@ -92,8 +92,10 @@ struct Frame<'a> {
     result: Option<(Place, Integer)>,
     /// The temporaries of the statements around this place.
     held: Vec<Rc<Object>>,
-    /// Whether a run may get to this place more than once.
-    repeats: bool,
+    /// Whether a loop encloses this place, or the call may happen more than once.
+    is_in_loop: bool,
+    /// Whether a label has come to which a `goto` leads back.
+    is_after_head: bool,
     is_in_expression: bool,
 }
 

@@ -93,12 +93,18 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// A header of another data model may have said that `int64_t` is `long`, but the name has the last word.
+    /// A header of another data model may have said that `int64_t` is `long`, or an attribute may give
+    /// the size. There the name has the last word.
     fn named_type(&self, name: &str) -> Type {
         let unsigned = name.strip_prefix('u');
         let digits =
             unsigned.unwrap_or(name).strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
+            (Some(bits), Some(Meaning::Type(Type::Integer(own))))
+                if own.bits.min(bits) < 32 || own.is_signed == unsigned.is_some() =>
+            {
+                Type::Integer(*own)
+            }
             (Some(bits @ (8 | 16 | 32 | 64)), _) => {
                 Type::Integer(self.model.integer(bits, unsigned.is_none()))
             }

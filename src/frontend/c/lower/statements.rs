@@ -172,7 +172,7 @@ impl<'a> Lowering<'a> {
         let [breaks, continues, entry] = [(); 3].map(|()| self.target());
         let exits = &mut self.frame.exits;
         let outer = (exits.breaks.replace(breaks), exits.continues.replace(continues));
-        let repeats = replace(&mut self.frame.repeats, true);
+        let is_in_loop = replace(&mut self.frame.is_in_loop, true);
         let (mut turn, ()) = self.apart(|lowering| {
             lowering.statement(own.body)?;
             (lowering.frame.exits.breaks, lowering.frame.exits.continues) = outer;
@@ -183,7 +183,7 @@ impl<'a> Lowering<'a> {
             Some(condition) => lowering.test(condition, &own.head),
             None => Ok(lowering.always("for (;;)", &own.head)),
         })?;
-        self.frame.repeats = repeats;
+        self.frame.is_in_loop = is_in_loop;
         if own.tests_first && before.is_empty() {
             self.commands.push(Command::While(test, turn));
         } else {
@@ -287,6 +287,7 @@ impl<'a> Lowering<'a> {
             ));
         }
         self.frame.labels.insert(&label.node.name, (target, true));
+        self.frame.is_after_head |= is_loop;
         let head = is_loop.then(|| self.always(&format!("{text}:"), label));
         // These three names belong to other nodes.
         if !["s", "e", "error"].contains(&&*text) {
