@@ -67,9 +67,14 @@ impl<'a> Lowering<'a> {
             let Some(name) = declared_name(&declarator.node) else { continue };
             let base = self.specified(&parameter.node.specifiers);
             let meaning = match self.declared(base, Some(declarator)) {
-                Type::Integer(ty) => Meaning::Object(
-                    self.variables.local(self.claim(&name.node.name), ty, Vec::new()).0,
-                ),
+                Type::Integer(ty) => {
+                    let (object, _) =
+                        self.variables.local(self.claim(&name.node.name), ty, Vec::new());
+                    if parameters(main).len() > 1 && parameter.span == parameters(main)[0].span {
+                        self.variables.argument_count = Some(object.name.clone());
+                    }
+                    Meaning::Object(object)
+                }
                 other => Meaning::Unreadable(other.name().into()),
             };
             self.bind(&name.node.name, meaning);
@@ -266,7 +271,7 @@ impl<'a> Lowering<'a> {
         result: Option<(Place, Integer)>,
         call: &impl Stretch,
     ) -> Lowered<()> {
-        let own = Frame { result, ..Frame::of(function, self.frame.repeats) };
+        let own = Frame { result, ..Frame::of(function, self.frame.repeats()) };
         let (caller, span) = (replace(&mut self.frame, own), self.code.span(call));
         let places =
             self.declare_parameters(signature).into_iter().map(|it| Place::of(&it, 0, span));
@@ -318,14 +323,18 @@ impl<'a> Lowering<'a> {
 }
 
 impl<'a> Frame<'a> {
-    fn of(function: &'a Function<'a>, repeats: bool) -> Self {
-        let repeats = repeats || function.labels.values().any(|is_loop| *is_loop);
+    fn of(function: &'a Function<'a>, is_in_loop: bool) -> Self {
         Frame {
             function: Some(function),
             blocks: vec![Scope::default()],
-            repeats,
+            is_in_loop,
             ..Frame::default()
         }
+    }
+
+    /// Whether a run may get to this place more than once.
+    pub(super) fn repeats(&self) -> bool {
+        self.is_in_loop || self.is_after_head
     }
 }
 

@@ -24,7 +24,15 @@ impl<'a> Lowering<'a> {
             }
         }
         let ty = self.base(&words);
-        if is_resized { Type::Other(ATTRIBUTE) } else { ty }
+        if !is_resized || matches!(ty, Type::Other(_)) {
+            return ty;
+        }
+        if let [TypeSpecifier::Enum(definition)] = words[..]
+            && let Some(tag) = &definition.node.identifier
+        {
+            self.bind(&format!("enum {}", tag.node.name), Meaning::Type(Type::Other(ATTRIBUTE)));
+        }
+        Type::Other(ATTRIBUTE)
     }
 
     fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Type {
@@ -85,12 +93,18 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    /// A header of another data model may have said that `int64_t` is `long`, but the name has the last word.
+    /// A header of another data model may have said that `int64_t` is `long`, or an attribute may give
+    /// the size. There the name has the last word.
     fn named_type(&self, name: &str) -> Type {
         let unsigned = name.strip_prefix('u');
         let digits =
             unsigned.unwrap_or(name).strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
+            (Some(bits), Some(Meaning::Type(Type::Integer(own))))
+                if own.bits.min(bits) < 32 || own.is_signed == unsigned.is_some() =>
+            {
+                Type::Integer(*own)
+            }
             (Some(bits @ (8 | 16 | 32 | 64)), _) => {
                 Type::Integer(self.model.integer(bits, unsigned.is_none()))
             }
@@ -139,7 +153,7 @@ impl<'a> Lowering<'a> {
         };
         if derived.iter().any(is_pointer) {
             ty = Type::Other(POINTER);
-        } else if resizes(extensions) {
+        } else if resizes(extensions) && !matches!(ty, Type::Other(_)) {
             ty = Type::Other(ATTRIBUTE);
         }
         for suffix in derived.iter().rev().filter(|it| !is_pointer(it)) {
@@ -187,7 +201,7 @@ impl<'a> Lowering<'a> {
 fn resizes(extensions: &[Node<Extension>]) -> bool {
     extensions.iter().any(|extension| match &extension.node {
         Extension::Attribute(it) => {
-            ["mode", "vector_size"].contains(&it.name.node.trim_matches('_'))
+            ["mode", "vector_size", "packed"].contains(&it.name.node.trim_matches('_'))
         }
         _ => false,
     })
