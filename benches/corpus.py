@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Runs mokac and Spacer side by side on a folder of .while files, and rechecks mokac's answers.
+"""Runs mokac and Spacer side by side on the tasks of a folder, and rechecks mokac's answers.
 
-    scripts/with-z3 benches/corpus.py FOLDER [--timeout 10]
+    scripts/with-z3 benches/corpus.py FOLDER [--timeout 10] [--property NAME] [--alone] [--jobs N]
 
-A first line `// expect: holds` or `// expect: violated` is compared with the verdict. Spacer runs on
-the tasks that have Horn clauses. The exit status is 1 if an answer is wrong or fails its recheck.
+A task is a .while file, a .yml file of SV-COMP with one of its properties, or a C file without one. Its
+verdict is compared with the .yml file's, or with a first line `// expect: holds` or `// expect: violated`.
+Spacer runs on the tasks that have Horn clauses. The exit status is 1 if an answer is wrong or fails its recheck.
 """
 
 from __future__ import annotations
@@ -15,12 +16,14 @@ import re
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
 from measure import Measured, measure, release_binary, table
 from recheck import Json, certificate_holds, invariants_hold, run_is_real
+from tasks import FORMULAS, Task, find
 
 DECIDED = ("holds", "violated")
 # Such a proof may have no certificate, so it is only replayed.
@@ -34,7 +37,7 @@ class Answer:
 
 
 @dataclass
-class Task:
+class Result:
     name: str
     expected: str
     ours: Answer
@@ -48,19 +51,19 @@ class Bench:
     def __init__(self, timeout: float) -> None:
         self.binary, self.timeout = release_binary(), timeout
 
-    def mokac(self, file: Path, *options: str) -> tuple[Answer, list[Json]]:
-        command = [self.binary, str(file), "--format", "json", "--timeout", str(self.timeout), *options]
+    def mokac(self, task: Task, *options: str) -> tuple[Answer, list[Json]]:
+        command = [self.binary, str(task.file), *task.reading, "--format", "json", "--timeout", str(self.timeout), *options]
         cost = measure(command, self.timeout + 5)
         results = json.loads(cost.output or "{}").get("results", [])
         verdicts = {result["verdict"] for result in results}
         return Answer("violated" if "violated" in verdicts else "holds" if verdicts == {"holds"} else "unknown", cost), results
 
-    def horn(self, file: Path, *options: str) -> str:
-        command = [self.binary, str(file), "--emit", "horn", *options]
+    def horn(self, task: Task, *options: str) -> str:
+        command = [self.binary, str(task.file), *task.reading, "--emit", "horn", *options]
         return subprocess.run(command, capture_output=True, text=True, check=False).stdout
 
-    def spacer(self, file: Path) -> Answer | None:
-        clauses = self.horn(file)
+    def spacer(self, task: Task) -> Answer | None:
+        clauses = self.horn(task, *task.checking)
         if not clauses:
             return None
         with tempfile.NamedTemporaryFile("w", suffix=".smt2") as problem:
@@ -69,40 +72,40 @@ class Bench:
             cost = measure(["z3", "fp.spacer.global=true", problem.name], self.timeout)
         return Answer({"sat": "holds", "unsat": "violated"}.get(cost.output.strip(), "unknown"), cost)
 
-    def recheck(self, file: Path, result: Json) -> bool:
+    def recheck(self, task: Task, result: Json) -> bool:
         formula = ["--prop", result["property"]]
         if "counterexample" in result:
             run = result["counterexample"]
             fails = result["property"] != "AG !@error" or run["states"][-1]["node"] == "error"
-            return fails and run_is_real(self.horn(file, "--prop", "AG true"), run)
+            return fails and run_is_real(self.horn(task, "--prop", "AG true"), run)
         if "invariants" in result:
-            modulus = re.search(r"^#modulus (\d+)", file.read_text(errors="replace"), re.MULTILINE)
-            if not invariants_hold(self.horn(file, *formula), result["invariants"], int(modulus[1]) if modulus else None):
+            modulus = re.search(r"^#modulus (\d+)", task.file.read_text(errors="replace"), re.MULTILINE)
+            if not invariants_hold(self.horn(task, *formula), result["invariants"], int(modulus[1]) if modulus else None):
                 return False
         if "replay" not in result:
             return True
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "proof.smt2"
-            again, _ = self.mokac(file, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
+            again, _ = self.mokac(task, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
             if EXISTENTIAL.search(result["property"]):
                 return again.verdict == "holds"
             return path.exists() and certificate_holds(path.read_text())
 
-    def task(self, file: Path) -> Task:
-        expected = re.match(r"// expect: (\w+)", file.read_text(errors="replace"))
-        ours, results = self.mokac(file)
-        peer = self.spacer(file)
-        alone = ours.verdict in DECIDED and self.mokac(file, "--no-spacer")[0].verdict in DECIDED
-        repairs = sum(len(result["repairs"]) for result in results)
-        rechecked = all(self.recheck(file, result) for result in results)
-        return Task(file.stem, expected[1] if expected else "open", ours, peer, repairs, alone, rechecked)
+    def run(self, task: Task, is_alone: bool) -> Result:
+        ours, results = self.mokac(task, *task.checking)
+        repairs = sum(not repair.get("helper") for result in results for repair in result["repairs"])
+        if is_alone:
+            return Result(task.name, task.expected, ours, None, repairs, False, True)
+        without = ours.verdict in DECIDED and self.mokac(task, *task.checking, "--no-spacer")[0].verdict in DECIDED
+        rechecked = all(self.recheck(task, result) for result in results)
+        return Result(task.name, task.expected, ours, self.spacer(task), repairs, without, rechecked)
 
 
-def is_wrong(task: Task, answer: Answer) -> bool:
+def is_wrong(task: Result, answer: Answer) -> bool:
     return answer.verdict in DECIDED and task.expected in DECIDED and answer.verdict != task.expected
 
 
-def column(runs: list[tuple[Task, Answer]], timeout: float) -> list[str]:
+def column(runs: list[tuple[Result, Answer]], timeout: float) -> list[str]:
     if not runs:
         return ["-"] * 6
     decided = [answer for _, answer in runs if answer.verdict in DECIDED]
@@ -116,7 +119,7 @@ def column(runs: list[tuple[Task, Answer]], timeout: float) -> list[str]:
     ]
 
 
-def report(tasks: list[Task], timeout: float) -> None:
+def report(tasks: list[Result], timeout: float, is_alone: bool) -> None:
     titles = ["decided", "holds / violated", "wrong", "PAR-2", "median time", "peak memory"]
     ours = column([(task, task.ours) for task in tasks], timeout)
     peer = column([(task, task.peer) for task in tasks if task.peer], timeout)
@@ -125,8 +128,9 @@ def report(tasks: list[Task], timeout: float) -> None:
     rows = [["", "mokac", "Spacer"], *map(list, zip(titles, ours, peer))]
     rows.append(["median ratio of times", f"{median(ratios):.2f}" if ratios else "-", "1" if ratios else "-"])
     rows.append(["median repairs in a proof", f"{median(proofs):g}" if proofs else "-", "-"])
-    rows.append(["decided with `--no-spacer`", str(sum(task.without_spacer for task in tasks)), "-"])
-    rows.append(["failed rechecks", str(sum(not task.rechecked for task in tasks)), "-"])
+    if not is_alone:
+        rows.append(["decided with `--no-spacer`", str(sum(task.without_spacer for task in tasks)), "-"])
+        rows.append(["failed rechecks", str(sum(not task.rechecked for task in tasks)), "-"])
     print(table(rows) + "\n")
     for task in tasks:
         if is_wrong(task, task.ours) or not task.rechecked:
@@ -139,13 +143,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--timeout", type=float, default=10, help="seconds for a task")
+    parser.add_argument("--property", choices=FORMULAS, help="check this property of SV-COMP, and no other")
+    parser.add_argument("--alone", action="store_true", help="run mokac once, with no peer and no recheck")
+    parser.add_argument("--jobs", type=int, default=1, help="tasks at a time")
     arguments = parser.parse_args()
-    files = sorted(arguments.folder.rglob("*.while"))
-    if not files:
-        parser.error(f"there is no .while file in {arguments.folder}")
+    found = find(arguments.folder, arguments.property)
+    if not found:
+        parser.error(f"there is no task in {arguments.folder}")
     bench = Bench(arguments.timeout)
-    tasks = [bench.task(file) for file in files]
-    report(tasks, arguments.timeout)
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        tasks = list(pool.map(lambda task: bench.run(task, arguments.alone), found))
+    report(tasks, arguments.timeout, arguments.alone)
     return int(any(is_wrong(task, task.ours) or not task.rechecked for task in tasks))
 
 

@@ -4,13 +4,15 @@ use insta::assert_snapshot;
 use itertools::Itertools;
 
 use super::{loaded, problem, rendered};
-use crate::frontend::list;
+use crate::frontend::read;
+use crate::model::limits::Deadline;
 use crate::model::options::Directives;
 
 /// What `--emit while` prints, on one line. It must be read back as itself.
 fn understood(text: &str) -> String {
     let listing = |text: &str| {
-        let loaded = list("p", text.as_bytes(), &Directives::default());
+        let never = Deadline::after(std::time::Duration::MAX);
+        let loaded = read("p", text.as_bytes(), &Directives::default(), true, never);
         loaded
             .problem
             .clone()

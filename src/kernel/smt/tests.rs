@@ -6,7 +6,7 @@ use itertools::iproduct;
 
 use super::*;
 use crate::frontend::load;
-use crate::model::condition::{Op, Poly, Rel};
+use crate::model::condition::{Expr, Op, Poly, Rel};
 use crate::model::options::Directives;
 
 const X: Expr = Expr::Var(Var(0));

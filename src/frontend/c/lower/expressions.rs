@@ -105,6 +105,9 @@ impl<'a> Lowering<'a> {
             }
             Expression::Cast(cast) => match self.type_name(&cast.node.type_name.node) {
                 Type::Void => return self.effect(&cast.node.expression).map(|()| None),
+                Type::Integer(ty) if self.is_null(&cast.node.expression) => {
+                    return Ok(Some(Value::number(0, ty, span)));
+                }
                 Type::Integer(ty) => {
                     return Ok(Some(self.value(&cast.node.expression)?.converted(ty)));
                 }
@@ -129,6 +132,13 @@ impl<'a> Lowering<'a> {
             Expression::VaArg(_) => "a variable number of arguments",
         };
         Err(self.refusal(unreadable, operand))
+    }
+
+    /// Whether it is `(void *) 0`, the one pointer whose value as an integer is known.
+    fn is_null(&mut self, operand: &'a Operand) -> bool {
+        let Expression::Cast(cast) = &operand.node else { return false };
+        self.type_name(&cast.node.type_name.node) == Type::Other(POINTER)
+            && self.constant(&cast.node.expression).is_ok_and(|value| value.is_zero())
     }
 
     fn unary(
