@@ -119,7 +119,8 @@ fn all_values_between_the_bounds_are_listed() {
         let listed = concrete("assert(x = y)", &["--init", init]);
         assert_eq!(listed["initial_states"]["total"], count, "{init}");
         let program = format!("x := *; y := *; assume({init})");
-        let text = mokac(&["-", "--engine", "concrete", "--prop", "AG !@error"], &program).stdout;
+        let reads_both = "AG(@e -> x + y != 123456)";
+        let text = mokac(&["-", "--engine", "concrete", "--prop", reads_both], &program).stdout;
         assert!(text.contains(&format!("over {} state", count + 1)), "{init}: {text}");
     }
 }
