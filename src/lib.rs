@@ -46,6 +46,13 @@ pub use kernel::verdict::Reason;
 use model::limits::threads::until;
 use model::limits::{Deadline, memory};
 pub use model::options::{Detail, Directives, Emit, Engine, Options, Route};
+use model::source::Diagnostic;
+#[doc(hidden)]
+pub use proof::certificate::script::TITLE as CERTIFICATE_TITLE;
+use proof::checker::judge;
+use proof::checker::steps::{Relation, Steps};
+#[doc(hidden)]
+pub use report::Verification;
 pub use report::{Report, Verdict};
 use search::outcome::Outcome;
 
@@ -122,6 +129,52 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
         text.map_err(|error| report.refuse(*error)).ok()
     });
     (text, report)
+}
+
+/// Checks a certificate, given its name and text, against the file and its properties. `solver` is a program
+/// with its arguments, or empty for the linked Z3.
+#[doc(hidden)]
+pub fn verify(
+    (name, content): (&str, &[u8]),
+    certificate: (&str, String),
+    options: &Options,
+    solver: &[String],
+) -> Verification {
+    memory::reset();
+    let deadline = options.deadline();
+    let mut found = Verification::new(read(name, content, options, deadline, None));
+    let Some(problem) = found.report.problem.clone() else { return found };
+    let source = found.report.sources.add(certificate.0, certificate.1);
+    let (sources, shared) = (found.report.sources.clone(), problem.clone());
+    let sections = until(deadline, move || judge::read(&sources, source, &shared));
+    let sections = match sections.unwrap_or_else(|| Err(report::unfinished())) {
+        Ok(sections) => sections,
+        Err(error) => {
+            found.report.refuse(error);
+            return found;
+        }
+    };
+    for (index, (_, strategy)) in sections.into_iter().enumerate() {
+        let verdict = strategy.as_ref().map_or("unknown", |it| it.verdict());
+        let (shared, command) = (problem.clone(), solver.to_vec());
+        // A process is ended at the deadline, before this thread is given up.
+        let judged = strategy.and_then(|strategy| {
+            until(deadline.later(Duration::from_millis(300)), move || {
+                let (system, relations) = (&shared.system, &Relation::all(&shared.system));
+                let steps = Steps { system, relations, strategy: &strategy };
+                judge::judge(&steps, &shared.properties[index], &command, deadline)
+            })
+        });
+        match judged.transpose() {
+            Ok(judgement) => found.add(&problem.properties[index], verdict, judgement),
+            Err(error) => {
+                let message = format!("cannot run the solver `{}`: {}", solver[0], error.kind());
+                found.report.refuse(Diagnostic::error().with_message(message));
+                break;
+            }
+        }
+    }
+    found
 }
 
 /// Reads the input, for a check or else for what is to be emitted.

@@ -8,8 +8,19 @@ use crate::model::options::Directives;
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::Scheduler;
 
-const COMMAND_LINE_ONLY: [&str; 9] =
-    ["repair", "engine", "timeout", "explain", "html", "certificate", "emit", "format", "color"];
+const COMMAND_LINE_ONLY: [&str; 11] = [
+    "verify",
+    "solver",
+    "repair",
+    "engine",
+    "timeout",
+    "explain",
+    "html",
+    "certificate",
+    "emit",
+    "format",
+    "color",
+];
 
 /// The options in force. Those that cannot be read before the system is built are still spans.
 pub struct Settings {

@@ -101,27 +101,37 @@ fn possible(system: &System, solver: &mut Solver, node: Node, to: &Cond) -> Cond
             false => Cond::Among(Expr::Var(System::STATE), StateSet { name: None, states }.into()),
         };
     }
-    let mut ways = Vec::new();
-    for edge in system.edges_from(node) {
-        let (after, effect) = Symbolic::after(system, Some(edge));
-        let arrives = after.cond(&to.at(system.target(edge)));
-        let whole = Cond::all(effect.constraints().chain([arrives])).tidy();
-        let inputs = whole.vars().into_iter().filter(|var| var.0 >= system.variables.len());
-        let mut cases = vec![whole];
-        for input in inputs {
-            let instances = cases.iter().flat_map(|case| {
-                let with = |value: Expr| {
-                    case.substitute(&|var| (var == input).then(|| value.clone())).tidy()
-                };
-                witnesses(input, case).into_iter().map(with).collect_vec()
-            });
-            let instances = instances.filter(|case| *case != Cond::False).unique();
-            cases = instances.take(MOST_WITNESSES).collect();
-        }
-        ways.extend(cases);
-    }
-    let any = Cond::any(ways.into_iter().unique());
+    let ways = system.edges_from(node).into_iter().flat_map(|edge| instances(system, edge, to));
+    let any = Cond::any(ways.map(|(_, cond)| cond).unique());
     if solver.proves(&any) { Cond::True } else { any }
+}
+
+/// Values for the `*` operands of the edge, each with the condition under which they lead to a state with `to`.
+pub fn instances(system: &System, edge: EdgeId, to: &Cond) -> Vec<(Vec<Expr>, Cond)> {
+    let (after, effect) = Symbolic::after(system, Some(edge));
+    let arrives = after.cond(&to.at(system.target(edge)));
+    let whole = Cond::all(effect.constraints().chain([arrives])).tidy();
+    let is_input = |var: &Var| var.0 >= system.variables.len();
+    let inputs = whole.vars().into_iter().filter(is_input);
+    let mut cases = vec![(effect.inputs, whole)];
+    for input in inputs {
+        let instances = cases.iter().flat_map(|(values, case)| {
+            let with = |value: Expr| {
+                let put = |var| (var == input).then(|| value.clone());
+                (
+                    values.iter().map(|it| it.substitute(&put)).collect(),
+                    case.substitute(&put).tidy(),
+                )
+            };
+            witnesses(input, case).into_iter().map(with).collect_vec()
+        });
+        let instances = instances.filter(|(_, case)| *case != Cond::False);
+        cases = instances.unique_by(|(_, case)| case.clone()).take(MOST_WITNESSES).collect();
+    }
+    for value in cases.iter_mut().flat_map(|(values, _)| values) {
+        *value = value.substitute(&|var| is_input(&var).then(|| Expr::num(0))).tidy();
+    }
+    cases
 }
 
 /// Values for a `*`: small ones, and those at and beside which a comparison changes.

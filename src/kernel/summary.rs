@@ -4,14 +4,12 @@
 //! That is no circle: take the first call of a real run that returns against a summary. All calls
 //! within it have kept theirs, so a run without a stack gets to the same exit, and breaks the formula.
 
-use itertools::Itertools;
-
 use super::proof::Proof;
-use crate::model::condition::{Cond, Expr, Var};
+use crate::model::condition::Cond;
 use crate::model::logic::Formula;
 use crate::model::refinement::Summary;
 use crate::model::stackless;
-use crate::model::system::{Action, Call, System};
+use crate::model::system::{Action, System};
 
 /// A system whose passing edges assume summaries, and a formula on it that implies another.
 pub struct Summarised {
@@ -25,15 +23,8 @@ impl Summarised {
     pub fn new(system: &System, implied: &Formula, summaries: &[Summary]) -> Option<Summarised> {
         let procedures = &system.recursion.procedures;
         let is_proper = |Summary { procedure, cond }: &Summary| {
-            let shown =
-                |var: &Var| var.0 < system.variables.len() && procedures[*procedure].shows(*var);
-            !cond.tests_node() && cond.vars().iter().all(shown)
+            !cond.tests_node() && system.may_summarise(*procedure, &Vec::from_iter(cond.vars()))
         };
-        let binds_once = |call: &Call| {
-            let bound = system.graph[call.enter].actions.iter().flat_map(Action::assignments);
-            bound.map(|(var, _)| var).all_unique()
-        };
-        system.recursion.calls.iter().all(binds_once).then_some(())?;
         (system.recursion.assumed.is_empty() && summaries.iter().all(is_proper)).then_some(())?;
         let at_exit =
             |it: &Summary| Cond::At(procedures[it.procedure].exit).implies(it.cond.clone());
@@ -70,7 +61,7 @@ pub fn assuming(system: &System, summaries: &[Summary]) -> System {
     let mut assuming = system.clone();
     for call in &system.recursion.calls {
         let own = summaries.iter().filter(|summary| summary.procedure == call.procedure);
-        let known = Cond::all(own.map(|it| it.cond.substitute(&|var| at_exit(system, call, var))));
+        let known = Cond::all(own.map(|it| it.cond.substitute(&|var| system.at_exit(call, var))));
         if known != Cond::True {
             assuming.graph[call.pass].actions.insert(0, Action::Assume(known));
         }
@@ -78,17 +69,6 @@ pub fn assuming(system: &System, summaries: &[Summary]) -> System {
     assuming.recursion.assumed =
         system.recursion.assumed.iter().chain(summaries).cloned().collect();
     assuming
-}
-
-/// The value of a variable at the callee's exit, in terms of the state before the call and the `*`
-/// operands of its passing edge. `None` if the call leaves it alone.
-pub fn at_exit(system: &System, call: &Call, var: Var) -> Option<Expr> {
-    let callee = &system.recursion.procedures[call.procedure];
-    if let Some(input) = callee.outputs().position(|output| output == var) {
-        return Some(Expr::Var(Var(system.variables.len() + input)));
-    }
-    let mut bound = system.graph[call.enter].actions.iter().flat_map(Action::assignments);
-    bound.find(|(own, _)| *own == var).map(|(_, value)| value.clone())
 }
 
 #[cfg(test)]

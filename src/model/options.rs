@@ -24,7 +24,7 @@ pub struct Options {
     /// How much is recorded for [`Report::explanation`](crate::Report::explanation) and
     /// [`Report::html`](crate::Report::html). The default is [`Detail::Verdicts`].
     pub detail: Detail,
-    /// Whether proofs are worked out for [`Report::certificate`](crate::Report::certificate). By
+    /// Whether verdicts are worked out for [`Report::certificate`](crate::Report::certificate). By
     /// default they are not.
     pub certificate: bool,
     /// Whether each result tells for which initial states the property holds. By default it does not.

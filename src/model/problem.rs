@@ -29,6 +29,8 @@ pub struct Problem {
     pub scheduler: Scheduler,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
+    /// The options that bear on the meaning, beside the properties: each name with the place of its value.
+    pub meaning: Vec<(&'static str, Span)>,
     /// A program as it was understood, if that was asked for.
     pub listing: Option<String>,
 }

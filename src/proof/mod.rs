@@ -1,5 +1,5 @@
-//! Proofs in forms that others can check: certificates in SMT-LIB, and derivations in LCL.
+//! Proofs in forms that others can check: certificates in SMT-LIB with their checker, and derivations in LCL.
 
 pub mod certificate;
+pub mod checker;
 pub mod lcl;
-pub mod smtlib;

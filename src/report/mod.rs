@@ -9,6 +9,7 @@ mod html;
 mod json;
 mod story;
 mod text;
+mod verification;
 
 use std::sync::Arc;
 
@@ -22,6 +23,7 @@ use crate::model::source::{Diagnostic, Sources};
 use crate::search::outcome::Outcome;
 pub(crate) use assemble::unfinished;
 pub(crate) use text::progress::progress;
+pub use verification::Verification;
 
 /// The answer for one property. There will always be just these three; a [`Reason`] may be added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,8 +86,8 @@ impl Report {
         with_deep_stack(|| text::render(self, color))
     }
 
-    /// The proofs as SMT-LIB in which every `check-sat` answers `unsat`, if
-    /// [`Options::certificate`] was set and the abstract engine proved a property.
+    /// The proofs of the verdicts as SMT-LIB in which every `check-sat` answers `unsat`, if
+    /// [`Options::certificate`] was set and a property has a verdict that is not too large for one.
     pub fn certificate(&self) -> Option<String> {
         with_deep_stack(|| export::certificate::render(self))
     }

@@ -4,6 +4,7 @@
 //! make a proof or a counterexample.
 
 mod alarm;
+mod certify;
 mod choices;
 mod fair_runs;
 mod knowledge;
@@ -106,6 +107,12 @@ pub fn check(
         false => choices::check,
     };
     let mut outcome = decide(problem, property, options, deadline, publish);
+    if options.certificate && !matches!(outcome.conclusion, Conclusion::Unknown(_)) {
+        publish(&outcome);
+        outcome.certificate =
+            Some(certify::strategy(problem, property, &outcome, deadline).map(Into::into));
+        publish(&outcome);
+    }
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         let always = || Precondition::new(&problem.system, property, Cond::True, proof);
         outcome.precondition = options.precondition.then(always).flatten();

@@ -106,10 +106,6 @@ pub struct Arguments {
     #[arg(long, value_name = "WHAT", value_parser = one_of(EMITS), help_heading = "Output")]
     pub emit: Option<Emit>,
 
-    /// Also write the proofs as SMT-LIB, in which every check-sat answers unsat
-    #[arg(long, value_name = "FILE", conflicts_with = "emit", help_heading = "Output")]
-    pub certificate: Option<PathBuf>,
-
     /// The form of standard output
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Format,
@@ -117,6 +113,18 @@ pub struct Arguments {
     /// When to use colours
     #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
     pub color: ColorChoice,
+
+    /// Also write the proofs of the verdicts as SMT-LIB, in which every check-sat answers unsat
+    #[arg(long, value_name = "FILE", conflicts_with = "emit", help_heading = "Certificates")]
+    pub certificate: Option<PathBuf>,
+
+    /// Check this certificate in place of searching. Exit status 0: verified, 1: rejected, 3: undecided
+    #[arg(long, value_name = "CERTIFICATE", conflicts_with_all = ["emit", "certificate", "html", "explain", "precondition"], help_heading = "Certificates")]
+    pub verify: Option<PathBuf>,
+
+    /// Verify with this SMT-LIB solver, such as "cvc5 --incremental" [default: the linked Z3]
+    #[arg(long, value_name = "COMMAND", requires = "verify", help_heading = "Certificates")]
+    pub solver: Option<String>,
 
     /// Print the manual page, or the completions for a shell
     #[arg(long, value_name = "WHAT", exclusive = true)]

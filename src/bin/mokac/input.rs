@@ -5,17 +5,25 @@ use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::Path;
 use std::time::Instant;
 
-use mokac::{LARGEST_FILE, Report};
+use mokac::Report;
 
 use crate::clock::{self, Clock, Job};
 
 /// The file's name for messages, and its content. Time spent typing it in does not count.
-pub fn read(path: &Path, clock: &mut Clock) -> Result<(String, Vec<u8>), Box<Report>> {
+pub fn read(
+    path: &Path,
+    largest: usize,
+    clock: &mut Clock,
+) -> Result<(String, Vec<u8>), Box<Report>> {
     let is_stdin = path.as_os_str() == "-";
     let name = if is_stdin { "<stdin>".to_owned() } else { path.display().to_string() };
     let path = path.to_owned();
     let fetch = move || {
-        if is_stdin { beginning(io::stdin()) } else { File::open(path).and_then(beginning) }
+        if is_stdin {
+            beginning(io::stdin(), largest)
+        } else {
+            beginning(File::open(path)?, largest)
+        }
     };
     let content = if is_stdin && io::stdin().is_terminal() {
         fetch().inspect(|_| clock.started = Instant::now())
@@ -37,9 +45,9 @@ pub fn read(path: &Path, clock: &mut Clock) -> Result<(String, Vec<u8>), Box<Rep
 }
 
 /// One byte past the limit is enough to have a file refused, and a stream may never end.
-fn beginning(stream: impl Read) -> io::Result<Vec<u8>> {
+fn beginning(stream: impl Read, largest: usize) -> io::Result<Vec<u8>> {
     let mut content = Vec::new();
-    stream.take(LARGEST_FILE as u64 + 1).read_to_end(&mut content)?;
+    stream.take(largest as u64 + 1).read_to_end(&mut content)?;
     Ok(content)
 }
 

@@ -9,6 +9,7 @@ mod manual;
 mod output;
 mod progress;
 mod usage;
+mod verify;
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
@@ -77,8 +78,18 @@ fn run(arguments: &Arguments) -> u8 {
 
 fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
     let (mut options, mut clock) = (arguments.options(), Clock::start(arguments.timeout));
-    let (name, content) = input::read(&arguments.file, &mut clock)?;
+    arguments.certificate.iter().for_each(|path| output::remove_certificate(path, &arguments.file));
+    let (name, content) = input::read(&arguments.file, mokac::LARGEST_FILE, &mut clock)?;
     options.started = Some(clock.started);
+    if let Some(path) = &arguments.verify {
+        return verify::answer(
+            (&name, &content),
+            path,
+            arguments.solver.as_deref(),
+            &options,
+            (style, clock),
+        );
+    }
     if let Some(what) = arguments.emit {
         let (text, report) = mokac::emit(&name, &content, &options, what);
         let Some(stdout) = text else { return Err(report.into()) };

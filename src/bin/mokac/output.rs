@@ -1,7 +1,7 @@
 //! Output files, which are written whole or not at all, and never over the input.
 
 use std::fs;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use mokac::Report;
@@ -110,6 +110,19 @@ impl OutputFile {
             kind => kind.to_string(),
         };
         format!("cannot write {}: {reason}", self.name)
+    }
+}
+
+/// Removes the certificate of an earlier call, so that it cannot pass for one of this call. Any other file stays.
+pub fn remove_certificate(path: &Path, input: &Path) {
+    let file = OutputFile { name: path.display().to_string(), path: path.to_owned() };
+    let mut start = [0; mokac::CERTIFICATE_TITLE.len()];
+    if path.is_file()
+        && file.examine(input).is_ok()
+        && fs::File::open(path).and_then(|mut old| old.read_exact(&mut start)).is_ok()
+        && start == mokac::CERTIFICATE_TITLE.as_bytes()
+    {
+        _ = file.target().and_then(fs::remove_file);
     }
 }
 

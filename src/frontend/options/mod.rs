@@ -107,7 +107,14 @@ impl OptionReader<'_> {
         });
         self.diagnostics.extend(recursion::refusals(&system, &properties, &settings.fair));
         let init_spans = settings.init.iter().map(|term| term.span).collect();
+        let shaping = ["init", "modulus", "data-model", "step", "scheduler", "fair"];
         Problem {
+            meaning: settings
+                .written
+                .iter()
+                .copied()
+                .filter(|it| shaping.contains(&it.0))
+                .collect(),
             system,
             properties,
             given,

@@ -31,12 +31,15 @@ use crate::model::logic::{Equations, Formula};
 use crate::model::system::{Step, System};
 use enumeration::{Counts, Enumeration, Excess, Size};
 use excerpt::Excerpt;
-use initial::{Representatives, initial_states};
+use initial::Representatives;
+pub use initial::{initial_states, representatives};
 use inputs::Live;
 use machine::Machine;
+pub use solutions::solutions;
 use states::States;
 use taint::Taints;
 use tracking::Dependence;
+pub use tracking::live_variables;
 
 /// The most states that are enumerated. With one word each, they and their search take 1.2 GiB.
 pub const MOST_STATES: usize = 50_000_000;
@@ -121,7 +124,7 @@ impl<'a> Engine<'a> {
     fn new(system: &'a System, formula: &'a Formula, limit: usize, deadline: Deadline) -> Self {
         let limit = limit.min(MOST_STATES);
         let equations = Equations::new(formula);
-        let live: Live = tracking::live_variables(system, &equations).into();
+        let live: Live = live_variables(system, &equations).into();
         let machine = Machine::new(system, Solver::new(system, deadline), live.clone());
         let states = States::new(machine, limit);
         let (initial, representatives, observed, early) = Default::default();
@@ -167,7 +170,7 @@ impl<'a> Engine<'a> {
     }
 
     fn dead_variables(&self) -> Representatives {
-        let mut dead = initial::representatives(self.system);
+        let mut dead = representatives(self.system);
         dead.retain(|var, _| !self.live[self.system.start.index()].contains(var));
         dead
     }
@@ -179,7 +182,7 @@ impl<'a> Engine<'a> {
         if self.system.is_recursive() {
             return self.start_from(self.dead_variables());
         }
-        self.start_from(initial::representatives(self.system))?;
+        self.start_from(representatives(self.system))?;
         loop {
             let mut fewer = self.representatives.clone();
             let track = |this: &mut Self, limit: usize| {

@@ -25,19 +25,8 @@ pub struct Descent {
     pub used: BTreeSet<usize>,
     /// Every model that the solver gave of a segment.
     pub witnesses: Vec<(Segment, Vec<Int>)>,
-    /// What the solver proved, and the result rests on.
-    pub lemmas: Vec<Lemma>,
     /// Why a rank does not finish its part: its index, its component's, and the witness's.
     stuck: Option<(usize, usize, usize)>,
-}
-
-/// Of the steps of a segment on which none of the `applied` components descends, none raises
-/// `kept_down`; or without that, there are none.
-#[derive(Clone, Debug)]
-pub struct Lemma {
-    pub segment: Segment,
-    pub applied: Vec<Expr>,
-    pub kept_down: Option<Expr>,
 }
 
 /// A way from one loop test to the next on which a rank fails.
@@ -64,8 +53,7 @@ pub enum Fault {
 #[derive(Clone)]
 struct Residue {
     segment: Segment,
-    /// The components that do not descend on it, and the same as conditions.
-    applied: Vec<Expr>,
+    /// That the components applied so far do not descend on it.
     limits: Vec<Cond>,
     /// A witness of the residue, unless the solver gave up on it.
     witness: Option<usize>,
@@ -82,12 +70,8 @@ struct Part {
 impl Descent {
     pub fn check(cycles: &Cycles, ranks: &[Rank], solver: &mut Solver) -> Descent {
         let mut check = Check { cycles, ranks, solver, found: Descent::default() };
-        let whole = cycles.segments().map(|segment| Residue {
-            segment,
-            applied: Vec::new(),
-            limits: Vec::new(),
-            witness: None,
-        });
+        let whole =
+            cycles.segments().map(|segment| Residue { segment, limits: Vec::new(), witness: None });
         let whole = whole.filter_map(|residue| check.if_possible(residue)).collect();
         let mut open = check.parts(whole, &BTreeMap::new(), &BTreeSet::new());
         while let Some(part) = open.pop() {
@@ -132,16 +116,6 @@ impl Descent {
             to,
             variables: Vec::from_iter(variables),
         })
-    }
-}
-
-impl Residue {
-    fn lemma(&self, kept_down: Option<&Expr>) -> Lemma {
-        Lemma {
-            segment: self.segment,
-            applied: self.applied.clone(),
-            kept_down: kept_down.cloned(),
-        }
     }
 }
 
@@ -203,9 +177,6 @@ impl Check<'_, '_> {
             let mut applied = part.applied.clone();
             applied.insert(index, done + 1);
             self.found.used.insert(index);
-            self.found
-                .lemmas
-                .extend(part.residues.iter().map(|residue| residue.lemma(Some(component))));
             let left = part.residues.iter().filter_map(|residue| self.lower(component, residue));
             let left = left.collect();
             return Some(self.parts(left, &applied, &part.avoided));
@@ -240,17 +211,13 @@ impl Check<'_, '_> {
         if before == after {
             return Some(residue);
         }
-        residue.applied.push(component.clone());
         residue.limits.push(descends(&before, &after).negated().tidy());
         self.if_possible(residue)
     }
 
     fn if_possible(&mut self, residue: Residue) -> Option<Residue> {
         match self.solve(&residue, &Cond::True) {
-            Err(Answer::Unsat) => {
-                self.found.lemmas.push(residue.lemma(None));
-                None
-            }
+            Err(Answer::Unsat) => None,
             other => Some(Residue { witness: other.ok(), ..residue }),
         }
     }

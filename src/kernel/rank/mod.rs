@@ -15,7 +15,7 @@ use super::moka::{self, Acceptance};
 use crate::model::condition::{Cond, Expr, Int, Node, Var};
 use crate::model::logic::Fairness;
 use crate::model::system::{Fresh, System};
-pub use descent::{Descent, Fault, Lemma, RankFailure};
+pub use descent::{Descent, Fault, RankFailure};
 
 /// All ways from one cut to the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

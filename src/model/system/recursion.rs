@@ -8,8 +8,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{EdgeId, PointKind, State, Stuck, System};
-use crate::model::condition::{Node, Var};
+use itertools::Itertools;
+
+use super::{Action, EdgeId, PointKind, State, Stuck, System};
+use crate::model::condition::{Expr, Node, Var};
 use crate::model::refinement::Summary;
 use crate::model::source::Span;
 
@@ -118,6 +120,29 @@ impl System {
     pub fn call_of(&self, edge: EdgeId) -> Option<(&Call, &Procedure)> {
         let call = &self.recursion.calls[self.link(edge)?.1];
         Some((call, &self.recursion.procedures[call.procedure]))
+    }
+
+    /// Whether a summary of the procedure may speak of the variables: a caller sees them, and knows their values.
+    pub fn may_summarise(&self, procedure: usize, vars: &[Var]) -> bool {
+        let shown = |var: &Var| {
+            var.0 < self.variables.len() && self.recursion.procedures[procedure].shows(*var)
+        };
+        let binds_once = |call: &Call| self.bindings(call).map(|(var, _)| var).all_unique();
+        vars.iter().all(shown) && self.recursion.calls.iter().all(binds_once)
+    }
+
+    fn bindings(&self, call: &Call) -> impl Iterator<Item = &(Var, Expr)> {
+        self.graph[call.enter].actions.iter().flat_map(Action::assignments)
+    }
+
+    /// The value of a variable at the callee's exit, in terms of the state before the call and the `*`
+    /// operands of its passing edge. `None` if the call leaves it alone.
+    pub fn at_exit(&self, call: &Call, var: Var) -> Option<Expr> {
+        let callee = &self.recursion.procedures[call.procedure];
+        if let Some(input) = callee.outputs().position(|output| output == var) {
+            return Some(Expr::Var(Var(self.variables.len() + input)));
+        }
+        self.bindings(call).find(|(own, _)| *own == var).map(|(_, value)| value.clone())
     }
 
     fn link(&self, edge: EdgeId) -> Option<(Role, usize)> {

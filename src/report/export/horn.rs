@@ -9,8 +9,9 @@ use crate::kernel::smt::{Application, Clause};
 use crate::model::condition::{Expr, Var};
 use crate::model::logic::Equations;
 use crate::model::problem::Problem;
+use crate::model::smtlib::{Term, and, comment, variable};
 use crate::model::source::Diagnostic;
-use crate::proof::smtlib::{Writer, comment, connect};
+use crate::model::system::System;
 
 /// Horn clauses that are satisfiable exactly if all properties hold.
 pub fn render(problem: &Problem) -> Result<String, Box<Diagnostic>> {
@@ -51,30 +52,30 @@ pub fn render(problem: &Problem) -> Result<String, Box<Diagnostic>> {
                     [system.source(edge), system.target(edge)].map(|node| system.name(node));
                 text += &comment(&format!("{from} -> {to}: {}", system.graph[edge].text));
             }
-            text += &assertion(&Writer(system), clause, &names);
+            text += &assertion(system, clause, &names);
         }
     }
     Ok(text + "(check-sat)\n")
 }
 
-fn assertion(writer: &Writer, clause: &Clause, names: &[String]) -> String {
+fn assertion(system: &System, clause: &Clause, names: &[String]) -> String {
+    let env = |var| variable(system, var);
     let apply = |(relation, arguments): &Application| match &arguments[..] {
         [] => names[*relation].clone(),
         _ => format!(
             "({} {})",
             names[*relation],
-            arguments.iter().map(|argument| writer.expr(argument)).join(" ")
+            arguments.iter().map(|argument| Term::expr(argument).at(&env)).join(" ")
         ),
     };
-    let constraints = clause.constraint.conjuncts().iter().map(|cond| writer.cond(cond));
-    let body =
-        connect("and", "true", clause.premises.iter().map(apply).chain(constraints).collect());
+    let constraints = clause.constraint.conjuncts().iter().map(|cond| Term::cond(cond).at(&env));
+    let body = and(clause.premises.iter().map(apply).chain(constraints));
     let rule = format!("(=> {body} {})", clause.conclusion.as_ref().map_or("false".into(), apply));
     let arguments =
         clause.premises.iter().chain(&clause.conclusion).flat_map(|(_, arguments)| arguments);
     let vars: BTreeSet<Var> =
         arguments.flat_map(Expr::vars).chain(clause.constraint.vars()).collect();
-    match vars.iter().map(|var| format!("({} Int)", writer.var(*var))).join(" ") {
+    match vars.iter().map(|var| format!("({} Int)", env(*var))).join(" ") {
         bound if bound.is_empty() => format!("(assert {rule})\n"),
         bound => format!("(assert (forall ({bound}) {rule}))\n"),
     }

@@ -71,7 +71,7 @@ pub fn check(
     let small = small.flatten().map(enumerated);
     small.iter().for_each(publish);
 
-    let options = &Options { engine: Engine::Abstract, certificate: false, ..options.clone() };
+    let options = &Options { engine: Engine::Abstract, ..options.clone() };
     let mut chooser = Chooser::new(problem, property, options, deadline, publish);
     let found = match options.repair {
         Route::None => chooser.with_given_choices(),

@@ -14,7 +14,8 @@ use crate::model::problem::Premise;
 use crate::model::refinement::{Choice, Refinement, Summary};
 use crate::model::source::Span;
 use crate::model::system::State;
-use crate::proof::certificate::Certificate;
+use crate::proof::certificate::Omission;
+use crate::proof::checker::strategy::Strategy;
 pub use repair::{Origin, RankKind, Repair};
 pub use round::{Alarm, Loss, Operation, Round};
 
@@ -35,8 +36,8 @@ pub struct Outcome {
     pub enumeration: Option<Enumeration>,
     /// With a proof of `AG` over a state condition: what holds in the reachable states of each node.
     pub invariants: Option<Arc<[Cond]>>,
-    /// With a proof, on request.
-    pub certificate: Option<Arc<Certificate>>,
+    /// With a verdict, on request.
+    pub certificate: Option<Result<Arc<Strategy>, Omission>>,
     /// On request.
     pub precondition: Option<Precondition>,
     pub vacuities: Vec<Vacuity>,

@@ -13,11 +13,10 @@ use super::outcome::{Origin, Repair};
 use crate::kernel::abstraction::{Analysis, readable};
 use crate::kernel::verdict::{Conclusion, Proof};
 use crate::model::condition::Cond;
-use crate::model::limits::work;
+use crate::model::limits::{Deadline, work};
 use crate::model::logic::Formula;
 use crate::model::options::Route;
 use crate::model::refinement::Refinement;
-use crate::proof::certificate::certify;
 
 /// Of more ranks than this, all stay that `loop?` made use of: testing one takes a whole run.
 const FEW_RANKS: usize = 12;
@@ -27,9 +26,14 @@ const FEW_RANKS: usize = 12;
 const NODES_FOR_TESTS: usize = 6_000;
 
 impl Search<'_> {
-    pub(super) fn shrink(&mut self, proof: Proof, mut analysis: Analysis) {
+    pub(super) fn shrink(&mut self, proof: Proof, analysis: Analysis) {
         self.outcome.conclusion = Conclusion::Holds(proof);
-        self.read_off(&mut analysis);
+        self.read_off(&analysis);
+        if self.options.certificate {
+            // The other half of the time is for the certificate.
+            let deadline = &mut self.known.oracle.solver.deadline;
+            *deadline = Deadline::after(deadline.remaining() / 2);
+        }
         if self.outcome.repairs.is_empty() {
             return;
         }
@@ -46,7 +50,7 @@ impl Search<'_> {
         self.mark_helpers();
         let order = |repair: &Repair| (repair.is_helper, repair.round, repair.node);
         self.outcome.repairs.sort_by_key(order);
-        smallest.iter_mut().for_each(|analysis| self.read_off(analysis));
+        smallest.iter().for_each(|analysis| self.read_off(analysis));
     }
 
     /// A weakest precondition is a helper if it stands away from the tests of loops, and has the
@@ -89,22 +93,13 @@ impl Search<'_> {
         self.known.interpret(&domain).ok().filter(|analysis| analysis.proof().is_some())
     }
 
-    /// Puts the proof's invariants and certificate on record.
-    fn read_off(&mut self, analysis: &mut Analysis) {
+    /// Puts the proof's invariants on record.
+    fn read_off(&mut self, analysis: &Analysis) {
         let invariance = match &self.property.formula {
             Formula::Globally(inner) => inner.is_state_condition(),
             _ => false,
         };
-        let wanted = self.options.certificate && !self.property.formula.has_automaton();
-        if wanted && self.budget.is_some() {
-            self.known.oracle.solver.renew();
-        }
-        let certificate = wanted
-            .then(|| certify(&mut self.known.oracle, analysis, &self.known.equations, invariance));
         self.outcome.invariants = invariance.then(|| self.invariants(analysis).into());
-        // If dropping repairs took all the time, the first certificate still serves.
-        self.outcome.certificate =
-            certificate.flatten().map(Into::into).or(self.outcome.certificate.take());
     }
 
     /// The values at which `next*` came to rest.

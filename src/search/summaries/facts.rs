@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::horn;
 use crate::kernel::flow::{Arc, ENTRY, FAIL, Flow, Place, PlaceId, Region};
 use crate::kernel::smt::Solver;
-use crate::kernel::summary::{assuming, at_exit};
+use crate::kernel::summary::assuming;
 use crate::model::condition::{Cond, Expr, Node, Var};
 use crate::model::limits::Deadline;
 use crate::model::logic::{Equations, Formula};
@@ -241,7 +241,7 @@ fn atoms(system: &System, equations: &Equations) -> Vec<Cond> {
     let mut all = written.clone();
     for call in &system.recursion.calls {
         let callee = &system.recursion.procedures[call.procedure];
-        let passed = callee.inputs().filter_map(|input| match at_exit(system, call, input)? {
+        let passed = callee.inputs().filter_map(|input| match system.at_exit(call, input)? {
             Expr::Var(argument) => Some((argument, input)),
             _ => None,
         });

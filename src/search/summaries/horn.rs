@@ -4,7 +4,6 @@
 use super::facts::place;
 use crate::kernel::flow::{Arc, ENTRY, FAIL, Flow, PlaceId};
 use crate::kernel::smt::{Clause, Solution, solve_clauses};
-use crate::kernel::summary::at_exit;
 use crate::model::condition::{Cond, Expr, Var};
 use crate::model::system::{Role, Symbolic, System};
 
@@ -27,7 +26,7 @@ pub fn solve(
         let passed = arc.edge.filter(|edge| system.role(*edge) == Some(Role::Pass));
         let passed = passed.and_then(|edge| system.call_of(edge)).map(|(call, _)| {
             apply(summary(call.procedure), &|var| {
-                at_exit(system, call, var).unwrap_or(Expr::Var(var))
+                system.at_exit(call, var).unwrap_or(Expr::Var(var))
             })
         });
         let before = (arc.from != ENTRY).then(|| apply(arc.from, &Expr::Var));

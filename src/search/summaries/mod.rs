@@ -71,7 +71,7 @@ pub fn check(
     let small = small.flatten().map(enumerated);
     small.iter().for_each(publish);
 
-    let options = &Options { engine: Engine::Abstract, certificate: false, ..options.clone() };
+    let options = &Options { engine: Engine::Abstract, ..options.clone() };
     let (is_small, last) = (small.is_some(), Outcome::default());
     let mut prover =
         Prover { problem, property, options, deadline, publish, is_small, wave: 0, last };

@@ -1,0 +1,120 @@
+//! Holds a certificate to the problem that was read, and asks for its obligations.
+
+use std::io;
+
+use super::Subject;
+use super::claims::Obligation;
+use super::read::{Section, sections};
+use super::solver::{self, Linked};
+use super::steps::{Relation, Steps};
+use crate::model::condition::Var;
+use crate::model::limits::Deadline;
+use crate::model::problem::{Problem, Property};
+use crate::model::smtlib::variable;
+use crate::model::source::{Diagnostic, Sources, Span};
+
+/// The most variables whose values are shown for an obligation that fails.
+const SHOWN: usize = 12;
+
+pub enum Judgement {
+    /// With the number of obligations.
+    Verified(usize),
+    /// The first obligation that is not shown, and the solver's answer.
+    Open(Obligation, String),
+}
+
+/// For each property of the problem, its section. The certificate is the source with this number.
+pub fn read(
+    sources: &Sources,
+    source: usize,
+    problem: &Problem,
+) -> Result<Vec<Section>, Diagnostic> {
+    let (name, text) = (sources.name(source), sources.text(source));
+    let malformed = |(what, start): (String, usize)| {
+        let span = Span {
+            source,
+            start,
+            end: start + text[start..].chars().next().map_or(0, char::len_utf8),
+        };
+        Diagnostic::error()
+            .with_message(format!("cannot read the certificate {name}"))
+            .with_label(span.primary(what))
+    };
+    let foreign = |what: &str, note: String| {
+        Diagnostic::error()
+            .with_message(format!("{name} is a certificate for {what}"))
+            .with_note(note)
+    };
+    let ((subject, forms), own) =
+        (Subject::read(text).map_err(malformed)?, Subject::of(sources, problem));
+    if subject.source != own.source {
+        return Err(foreign(
+            "another text",
+            format!("the SHA-256 of {} is {}", sources.name(Sources::FILE), own.source),
+        ));
+    } else if subject != own {
+        let options: String =
+            subject.options.iter().map(|(name, value)| format!(" --{name} \"{value}\"")).collect();
+        return Err(foreign(
+            "other options",
+            format!("it was made with{}", if options.is_empty() { " none" } else { &options }),
+        ));
+    }
+    let all = sections(&problem.system, forms).map_err(malformed)?;
+    let section = |property: &Property| {
+        all.iter().find(|(text, _)| *text == property.text).cloned().ok_or_else(|| {
+            let texts: Vec<_> = all.iter().map(|(text, _)| format!("`{text}`")).collect();
+            foreign(
+                "other properties",
+                format!("it has nothing on `{}`, but on {}", property.text, texts.join(", ")),
+            )
+        })
+    };
+    problem.properties.iter().map(section).collect()
+}
+
+/// Asks the program that `command` names, or without one the linked Z3.
+pub fn judge(
+    steps: &Steps,
+    property: &Property,
+    command: &[String],
+    deadline: Deadline,
+) -> io::Result<Judgement> {
+    let mut obligations = steps.obligations(property);
+    if let Some(broken) = obligations.iter().position(|it| it.query.is_empty()) {
+        return Ok(Judgement::Open(obligations.swap_remove(broken), "sat".into()));
+    }
+    let edges = steps.relations.iter().map(|Relation { definitions, .. }| definitions.clone());
+    let preamble: String =
+        ["(set-logic ALL)\n".into()].into_iter().chain(edges).chain(steps.preamble()).collect();
+    let open = if command.is_empty() {
+        let shown: Vec<_> = (0..steps.system.variables.len().min(SHOWN))
+            .map(|it| variable(steps.system, Var(it)))
+            .collect();
+        let values = if shown.is_empty() {
+            String::new()
+        } else {
+            format!("(get-value ({}))", shown.join(" "))
+        };
+        let mut z3 = Linked::new();
+        let complaint = Some(z3.add(&preamble).0).filter(|it| !it.is_empty());
+        let answers = obligations.iter().map(|it| match deadline.check() {
+            Ok(()) => complaint.clone().unwrap_or_else(|| z3.ask(&it.query, &values, deadline)),
+            Err(_) => "unknown".into(),
+        });
+        answers.enumerate().find(|(_, answer)| answer != "unsat")
+    } else {
+        let queries =
+            obligations.iter().map(|it| format!("(push 1)\n{}(check-sat)\n(pop 1)\n", it.query));
+        solver::run(
+            command,
+            &(preamble + &queries.collect::<String>()),
+            obligations.len(),
+            deadline,
+        )?
+    };
+    Ok(match open {
+        Some((index, answer)) => Judgement::Open(obligations.swap_remove(index), answer),
+        None => Judgement::Verified(obligations.len()),
+    })
+}

@@ -1,0 +1,258 @@
+//! Takes the data out of a certificate. Its declarations, edges and queries are passed over.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+
+use super::strategy::{By, Component, Frame, Function, Move, Set, Strategy};
+use super::syntax::{Error, Forms, Sexp};
+use crate::model::condition::{Int, Node, Var};
+use crate::model::smtlib::{Env, Term, variable};
+use crate::model::system::{EdgeId, Role, System};
+
+const OPERATORS: [&str; 16] = [
+    "and", "or", "not", "=>", "=", "distinct", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod",
+    "ite",
+];
+
+/// How many more auxiliary variables there may be than variables of the program.
+const MORE_AUXILIARIES: usize = 1000;
+
+/// A property as it is written, and its proof if it has one.
+pub type Section = (String, Option<Strategy>);
+
+/// The name of each place of a set: that of the node if no other has it, or the number of an explicit state.
+pub fn places(system: &System) -> Vec<(String, (Node, Option<usize>))> {
+    let counts = system.graph.node_weights().counts_by(|point| &point.name);
+    let name = |node: Node| match &system.graph[node].name {
+        name if counts[name] == 1 && name.chars().all(|it| it.is_ascii_alphanumeric()) => {
+            name.clone()
+        }
+        _ => format!("node{}", node.index()),
+    };
+    match system.is_explicit() {
+        true => {
+            (0..system.states.len()).map(|it| (it.to_string(), (system.start, Some(it)))).collect()
+        }
+        false => system.graph.node_indices().map(|node| (name(node), (node, None))).collect(),
+    }
+}
+
+/// The sections from the present one on.
+pub fn sections(system: &System, mut forms: Forms) -> Result<Vec<Section>, Error> {
+    let vars = (0..2 * system.variables.len() + MORE_AUXILIARIES)
+        .map(|it| (variable(system, Var(it)), Var(it)));
+    let (places, definitions, names) =
+        (places(system).into_iter().collect(), HashMap::new(), HashMap::new());
+    let mut reader = Reader { system, vars: vars.collect(), places, definitions, names };
+    let mut sections: Vec<Section> = Vec::new();
+    while let Some(form) = forms.form()? {
+        match (form.head(), form.items.get(1..).unwrap_or_default(), sections.last_mut()) {
+            ("exit", [], _) => return Ok(sections),
+            ("set-logic" | "declare-const" | "assert" | "push" | "pop" | "check-sat", ..) => {}
+            ("define-fun", [name, _, _, _], _) => _ = reader.definitions.insert(name.word, form),
+            ("property", [text, verdict], _)
+                if ["holds", "violated", "unknown"].contains(&verdict.word) =>
+            {
+                let start =
+                    (verdict.word == "violated").then(|| vec![Int::ZERO; system.variables.len()]);
+                let strategy =
+                    (verdict.word != "unknown").then(|| Strategy { start, ..Strategy::default() });
+                sections.push((text.string()?, strategy));
+                (reader.definitions, reader.names) = Default::default();
+            }
+            (.., Some((_, Some(strategy)))) => reader.datum(&form, strategy)?,
+            _ => return Err(form.expected("a property with its verdict")),
+        }
+    }
+    Err(("the certificate is cut off: it does not end with `(exit)`".into(), forms.at))
+}
+
+struct Reader<'a> {
+    system: &'a System,
+    vars: HashMap<String, Var>,
+    places: HashMap<String, (Node, Option<usize>)>,
+    definitions: HashMap<&'a str, Sexp<'a>>,
+    /// The number of each set, frame and rank. Its name begins with its kind.
+    names: HashMap<String, usize>,
+}
+
+impl Reader<'_> {
+    fn datum(&mut self, form: &Sexp, strategy: &mut Strategy) -> Result<(), Error> {
+        let (system, arguments) = (self.system, form.items.get(1..).unwrap_or_default());
+        let claim = |equation: &Sexp, set| {
+            Ok((equation.numbered("X", usize::MAX, "an equation")?, self.find("inv", set)?))
+        };
+        match (form.head(), arguments, &mut strategy.start, &mut strategy.summaries) {
+            ("strengthened", [], ..) => strategy.is_strengthened = true,
+            ("stackless", [], _, summaries @ None) => *summaries = Some(Vec::new()),
+            ("start", [var, value], Some(start), _) => {
+                let own = self.vars.get(var.word).and_then(|it| start.get_mut(it.0));
+                let number = value.word.parse().map_err(|_| value.expected("a number"))?;
+                *own.ok_or_else(|| var.expected("a variable of the program"))? = number;
+            }
+            ("summary", [name, procedure], _, Some(summaries)) => {
+                let procedures = &system.recursion.procedures;
+                let (summary, number) = (
+                    self.define("summary", name, 0)?,
+                    procedure.number(procedures.len(), "a procedure")?,
+                );
+                if !system.may_summarise(number, &summary.parameters) {
+                    return Err(name.expected("a summary of what a caller can see"));
+                }
+                summaries.push((number, summary));
+            }
+            ("frame", [name, call, below @ ..], _, None) if below.len() < 2 => {
+                let (edge, below) =
+                    (self.edge(call)?, below.first().map(|it| self.find("frame", it)).transpose()?);
+                let saved = self.define("frame", name, strategy.frames.len())?;
+                let callee =
+                    system.call_of(edge).filter(|_| system.role(edge) == Some(Role::Enter));
+                if !callee.is_some_and(|(_, it)| {
+                    saved.parameters.iter().all(|var| it.locals.contains(var))
+                }) {
+                    return Err(call.expected(
+                        "an edge that enters a procedure whose locals the frame speaks of",
+                    ));
+                }
+                strategy.frames.push(Frame { call: edge, saved, below });
+            }
+            ("set", [name, place, frame @ ..], ..) if frame.len() < 2 => {
+                let place = *self.places.get(place.word).ok_or_else(|| place.expected("a node"))?;
+                let frame = frame.first().map(|it| self.find("frame", it)).transpose()?;
+                strategy.sets.push(Set {
+                    states: self.define("inv", name, strategy.sets.len())?,
+                    place,
+                    frame,
+                });
+            }
+            ("rank", [name], ..) => {
+                strategy.ranks.push(self.define("rank", name, strategy.ranks.len())?)
+            }
+            ("initial", sets, ..) => {
+                strategy.initial = sets.iter().map(|it| self.find("inv", it)).try_collect()?
+            }
+            ("moves", [equation, set, moves @ ..], ..) => {
+                strategy.moves.insert(
+                    claim(equation, set)?,
+                    moves.iter().map(|it| self.one_move(it)).try_collect()?,
+                );
+            }
+            ("measure", [number, equation, set, components @ ..], ..)
+                if components.len() <= MORE_AUXILIARIES =>
+            {
+                let component = |it: &Sexp| match it.word.bytes().next() {
+                    Some(b'r') => self.find("rank", it).map(Component::Rank),
+                    Some(b'p') => it.numbered("pair", usize::MAX, "a pair").map(Component::Pair),
+                    _ => it.number(usize::MAX, "a number, a rank or a pair").map(Component::Level),
+                };
+                let key =
+                    (number.number(usize::MAX, "the number of a loop")?, claim(equation, set)?);
+                strategy.measures.insert(key, components.iter().map(component).try_collect()?);
+            }
+            _ => {
+                return Err((
+                    "this is no part of a certificate, or not in its place".into(),
+                    form.at,
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn one_move(&self, form: &Sexp) -> Result<Move, Error> {
+        let [by, to, details @ ..] = &form.items[..] else { return Err(form.expected("a move")) };
+        let by = by
+            .numbered("X", usize::MAX, "")
+            .map(By::Operand)
+            .or_else(|_| self.edge(by).map(By::Edge))?;
+        let mut own = Move {
+            by,
+            when: None,
+            inputs: Vec::new(),
+            assigned: Vec::new(),
+            to: self.find("inv", to)?,
+        };
+        for detail in details {
+            let auxiliary =
+                self.vars.get(detail.head()).filter(|it| it.0 >= self.system.variables.len());
+            match (detail.head(), &detail.items[..], auxiliary) {
+                ("when", [_, cond], _) => own.when = Some(self.term(cond)?),
+                ("any", [_, value], _) => own.inputs.push(self.term(value)?),
+                (_, [_, value], Some(var)) => own.assigned.push((*var, self.term(value)?)),
+                _ => {
+                    return Err(
+                        detail.expected("`when`, `any` or an auxiliary variable, with a term")
+                    );
+                }
+            }
+        }
+        Ok(own)
+    }
+
+    fn edge(&self, name: &Sexp) -> Result<EdgeId, Error> {
+        name.numbered("edge", self.system.graph.edge_count(), "an edge of the program")
+            .map(EdgeId::new)
+    }
+
+    fn find(&self, kind: &str, name: &Sexp) -> Result<usize, Error> {
+        let number = self.names.get(name.word).filter(|_| name.word.starts_with(kind));
+        number.copied().ok_or_else(|| name.expected(&format!("the name of an earlier `{kind}_`")))
+    }
+
+    /// The function that an earlier `define-fun` gives this name.
+    fn define(&mut self, kind: &str, name: &Sexp, number: usize) -> Result<Function, Error> {
+        let is_plain = |rest: &str| {
+            rest.starts_with('_')
+                && rest.chars().all(|it| it.is_ascii_alphanumeric() || "_.".contains(it))
+        };
+        let is_new = name.word.strip_prefix(kind).is_some_and(is_plain)
+            && self.names.insert(name.word.into(), number).is_none();
+        let definition = self.definitions.remove(name.word).filter(|_| is_new);
+        let definition = definition.ok_or_else(|| {
+            name.expected(&format!("a name `{kind}_..` that is new and has a `define-fun`"))
+        })?;
+        Ok(Function::new(name.word.into(), self.term(&definition.items[4])?))
+    }
+
+    fn term(&self, form: &Sexp) -> Result<Term, Error> {
+        let mut error = None;
+        let term = Term::with(|env| {
+            self.text(form, env).map_err(|it| error = Some(it)).unwrap_or_default()
+        });
+        error.map_or(Ok(term), Err)
+    }
+
+    /// Only arithmetic passes. A `let` binds single letters, which nothing else is named by.
+    fn text(&self, form: &Sexp, env: Env) -> Result<String, Error> {
+        let is_letter = |it: &Sexp| matches!(it.word.as_bytes(), [b'a'..=b'z']);
+        let binding = |it: &Sexp| match &it.items[..] {
+            [name, value] if is_letter(name) => {
+                Ok(format!("({} {})", name.word, self.text(value, env)?))
+            }
+            _ => Err(it.expected("a letter and its value")),
+        };
+        Ok(match &form.items[..] {
+            [] if form.is_numeral()
+                || is_letter(form)
+                || ["true", "false"].contains(&form.word) =>
+            {
+                form.word.into()
+            }
+            [] => env(*self
+                .vars
+                .get(form.word)
+                .ok_or_else(|| form.expected("a variable of the program or a number"))?),
+            [head, bindings, body] if head.word == "let" => {
+                let bindings: Vec<_> = bindings.items.iter().map(binding).try_collect()?;
+                format!("(let ({}) {})", bindings.join(" "), self.text(body, env)?)
+            }
+            [head, operands @ ..] if OPERATORS.contains(&head.word) => {
+                let operands: Vec<_> =
+                    operands.iter().map(|it| self.text(it, env)).try_collect()?;
+                format!("({} {})", head.word, operands.join(" "))
+            }
+            [head, ..] => return Err(head.expected("an operator of integer arithmetic")),
+        })
+    }
+}
