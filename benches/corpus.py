@@ -22,12 +22,10 @@ from pathlib import Path
 from statistics import median
 
 from measure import Measured, measure, release_binary, table
-from recheck import Json, certificate_holds, invariants_hold, run_is_real
+from recheck import Json, invariants_hold, run_is_real
 from tasks import FORMULAS, Task, find
 
 DECIDED = ("holds", "violated")
-# Such a proof may have no certificate, so it is only replayed.
-EXISTENTIAL = re.compile(r"\bE[XFGU]\b|!\(?A[XFG]\b")
 
 
 @dataclass
@@ -45,6 +43,8 @@ class Result:
     repairs: int
     without_spacer: bool
     rechecked: bool
+    # Of `--verify` on the certificate of a verdict.
+    verification: Answer | None
 
 
 class Bench:
@@ -84,21 +84,29 @@ class Bench:
                 return False
         if "replay" not in result:
             return True
+        return self.mokac(task, *formula, "--repair", "none", *result["replay"])[0].verdict == "holds"
+
+    def verify(self, task: Task) -> Answer:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "proof.smt2"
-            again, _ = self.mokac(task, *formula, "--repair", "none", *result["replay"], "--certificate", str(path))
-            if EXISTENTIAL.search(result["property"]):
-                return again.verdict == "holds"
-            return path.exists() and certificate_holds(path.read_text())
+            command = [self.binary, str(task.file), *task.reading, *task.checking, "--timeout", str(self.timeout)]
+            cost = measure([*command, "--certificate", str(path)], self.timeout + 5)
+            if not path.exists():
+                return Answer("uncertified", cost)
+            cost = measure([*command, "--format", "json", "--verify", str(path)], self.timeout + 5)
+        statuses = {result["status"] for result in json.loads(cost.output or "{}").get("results", [])}
+        return Answer("rejected" if "rejected" in statuses else "verified" if statuses == {"verified"} else "unverified", cost)
 
     def run(self, task: Task, is_alone: bool) -> Result:
         ours, results = self.mokac(task, *task.checking)
         repairs = sum(not repair.get("helper") for result in results for repair in result["repairs"])
+        verification = self.verify(task) if ours.verdict in DECIDED else None
+        rechecked = not verification or verification.verdict != "rejected"
         if is_alone:
-            return Result(task.name, task.expected, ours, None, repairs, False, True)
+            return Result(task.name, task.expected, ours, None, repairs, False, rechecked, verification)
         without = ours.verdict in DECIDED and self.mokac(task, *task.checking, "--no-spacer")[0].verdict in DECIDED
-        rechecked = all(self.recheck(task, result) for result in results)
-        return Result(task.name, task.expected, ours, self.spacer(task), repairs, without, rechecked)
+        rechecked = rechecked and all(self.recheck(task, result) for result in results)
+        return Result(task.name, task.expected, ours, self.spacer(task), repairs, without, rechecked, verification)
 
 
 def is_wrong(task: Result, answer: Answer) -> bool:
@@ -128,6 +136,10 @@ def report(tasks: list[Result], timeout: float, is_alone: bool) -> None:
     rows = [["", "mokac", "Spacer"], *map(list, zip(titles, ours, peer))]
     rows.append(["median ratio of times", f"{median(ratios):.2f}" if ratios else "-", "1" if ratios else "-"])
     rows.append(["median repairs in a proof", f"{median(proofs):g}" if proofs else "-", "-"])
+    tried = [task.verification for task in tasks if task.verification]
+    verified = [answer.cost.seconds for answer in tried if answer.verdict == "verified"]
+    rows.append(["verified", f"{len(verified)} of {len(tried)}", "-"])
+    rows.append(["time to verify them all", f"{sum(verified):.1f} s", "-"])
     if not is_alone:
         rows.append(["decided with `--no-spacer`", str(sum(task.without_spacer for task in tasks)), "-"])
         rows.append(["failed rechecks", str(sum(not task.rechecked for task in tasks)), "-"])
@@ -137,6 +149,8 @@ def report(tasks: list[Result], timeout: float, is_alone: bool) -> None:
             print(f"{'WRONG' if task.rechecked else 'FAILED RECHECK'}: {task.name} ({task.ours.verdict})")
         elif task.ours.verdict not in DECIDED:
             print(f"missed: {task.name} (expected: {task.expected})")
+        elif task.verification and task.verification.verdict != "verified":
+            print(f"{task.verification.verdict}: {task.name}")
 
 
 def main() -> int:
@@ -144,7 +158,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--timeout", type=float, default=10, help="seconds for a task")
     parser.add_argument("--property", choices=FORMULAS, help="check this property of SV-COMP, and no other")
-    parser.add_argument("--alone", action="store_true", help="run mokac once, with no peer and no recheck")
+    parser.add_argument("--alone", action="store_true", help="no peer, and no recheck but `--verify`")
     parser.add_argument("--jobs", type=int, default=1, help="tasks at a time")
     arguments = parser.parse_args()
     found = find(arguments.folder, arguments.property)

@@ -90,10 +90,6 @@ def invariants_hold(horn: str, invariants: dict[str, str], modulus: int | None) 
     return answers(script + "".join(checks)) == ["unsat"] * len(checks)
 
 
-def certificate_holds(certificate: str) -> bool:
-    return answers(certificate) == ["unsat"] * certificate.splitlines().count("(check-sat)")
-
-
 def run_is_real(horn: str, run: Json, initial: bool = True) -> bool:
     """Whether the run starts in an initial state and each listed step is one of `horn`'s, the clauses of `AG true`."""
     variables = parameters(horn)

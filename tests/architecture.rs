@@ -99,7 +99,19 @@ fn z3_stays_in_smt_and_no_rendering_asks_a_solver() {
     for (module, code) in modules() {
         let name = module.join("::");
         assert!(name.starts_with("kernel::smt") || !code.contains("z3::"), "{name}");
+        assert!(name == "proof::checker::solver" || !code.contains("z3_sys::"), "{name}");
         let asks = ["Solver::new", "&mut Solver", "Oracle"].iter().any(|word| code.contains(word));
         assert!(module[0] != "report" || !asks, "{name}");
     }
+}
+
+#[test]
+fn the_checker_of_certificates_uses_the_model_and_nothing_else() {
+    let (checker, mut seen) = (["proof", "checker"].map(String::from), BTreeSet::new());
+    for (module, code) in modules().into_iter().filter(|(module, _)| module.starts_with(&checker)) {
+        seen.extend(
+            imports(&module, &code).into_iter().filter(|it| *it != checker).map(|it| it[0].clone()),
+        );
+    }
+    assert_eq!(seen, ["model".to_owned()].into());
 }

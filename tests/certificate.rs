@@ -1,12 +1,23 @@
-//! Certificates, checked by solvers that know nothing of mokac.
+//! Certificates, checked by `--verify` and by solvers that know nothing of mokac.
 
 mod common;
 mod solvers;
 
 use std::fs;
 
-use common::mokac;
+use common::{Call, mokac};
 use solvers::{CVC5, Z3};
+
+const RUNNING: &str = "programs/running.while";
+const COUNTDOWN: &str = "programs/cases/countdown-ends.while";
+
+fn verify(arguments: &[&str], input: &str, certificate: &str) -> Call {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, certificate).unwrap();
+    let path = file.path().to_str().unwrap();
+    let call = mokac(&[arguments, &["--verify", path, "--timeout", "300"]].concat(), input);
+    Call { stderr: call.stderr.replace(path, "proof.smt2"), ..call }
+}
 
 /// The certificate of a call, if it writes one.
 fn certificate(arguments: &[&str], input: &str) -> Option<String> {
@@ -27,47 +38,150 @@ fn the_running_example_and_a_countdown_read_well() {
 }
 
 #[test]
-fn every_program_that_holds_has_a_certificate_that_solvers_accept() {
+fn every_verdict_on_the_programs_is_verified_and_accepted_by_solvers() {
     let mut programs = common::programs();
-    let all_hold = |line: &str| line.starts_with("// expect: holds") && !line.contains("violated");
-    programs.retain(|path| fs::read_to_string(path).unwrap().lines().any(all_hold));
-    // A certificate cannot hold choices, automata or summaries.
-    let folders = ["logics", "models", "procedures", "traps"];
-    programs.retain(|path| !folders.iter().any(|it| path.parent().unwrap().ends_with(it)));
+    let is_decided = |line: &str| line.starts_with("// expect: ") && !line.contains("unknown");
+    programs.retain(|path| {
+        let text = fs::read_to_string(path).unwrap();
+        text.lines().any(is_decided) && !text.contains("// too many states for a certificate")
+    });
     let faults = common::faults(&programs, |path| {
-        let options = [path.to_str().unwrap(), "--engine", "abstract", "--timeout", "300"];
-        let Some(text) = certificate(&options, "").filter(|it| !it.contains("No certificate"))
+        let (source, path) = (fs::read_to_string(path).unwrap(), path.to_str().unwrap());
+        let Some(text) = certificate(&[path, "--timeout", "300"], "")
+            .filter(|it| !it.contains("No certificate"))
         else {
             return Some("no certificate".into());
         };
         // Non-linear arithmetic is undecidable, so such a program may name solvers that get no answer.
-        let source = fs::read_to_string(path).unwrap();
         let excused =
             source.lines().find_map(|it| it.strip_prefix("// certificate too hard for: "));
         let is_excused = |name| excused.is_some_and(|names| names.split(", ").any(|it| it == name));
-        let mut solvers = [Z3, CVC5].into_iter().filter(|solver| !is_excused(solver.0));
-        solvers.find(|it| it.accepts(&text) == Some(false)).map(|it| format!("{} rejects it", it.0))
+        let call =
+            (!is_excused("mokac")).then(|| verify(&[path], "", &text)).filter(|it| it.status != 0);
+        let is_short = text.len() < 200_000;
+        let mut solvers = [Z3, CVC5].into_iter().filter(|solver| is_short && !is_excused(solver.0));
+        let doubter = solvers.find(|it| it.accepts(&text) == Some(false));
+        call.map(|it| it.to_string()).or(doubter.map(|it| format!("{} rejects it", it.0)))
     });
     assert!(faults.is_empty(), "{faults:#?}");
 }
 
 #[test]
-fn a_tampered_certificate_fails() {
+fn a_tampered_proof_is_rejected_on_its_line() {
     let tamperings = [
-        ("programs/running.while", "(=> (= $x $y) (= $z 0))", "true"),
-        (
-            "programs/running.while",
-            "(define-fun inv_s () Bool true)",
-            "(define-fun inv_s () Bool false)",
-        ),
-        ("programs/cases/countdown-ends.while", "(($x Int)) Int $x)", "(($x Int)) Int (- $x 5))"),
-        ("programs/cases/countdown-ends.while", "(($x Int)) Int $x)", "(($x Int)) Int (- $x))"),
+        (RUNNING, "(=> (= $x $y) (= $z 0))", "true", "edge5 leads into inv_e"),
+        (RUNNING, "inv_s () Bool true", "inv_s () Bool false", "every initial state"),
+        (RUNNING, " (edge5 inv_e)", "", "edge5 leads into no set"),
+        (RUNNING, "(edge5 inv_e)", "(edge5 inv_s)", "the game has the move"),
+        (RUNNING, "\" holds)", "\" violated)", "the game has the move"),
+        (COUNTDOWN, "(($x Int)) Int $x)", "(($x Int)) Int (- $x 5))", "the measure falls"),
+        (COUNTDOWN, "(($x Int)) Int $x)", "(($x Int)) Int (- $x))", "the measure falls"),
+        (COUNTDOWN, "inv_s rank_1)", "inv_s pair0)", "the measure falls"),
+        (COUNTDOWN, ";> (measure", "; (measure", "passes a claim with a measure"),
     ];
-    for (path, honest, forged) in tamperings {
+    for (path, honest, forged, obligation) in tamperings {
         let text = certificate(&[path], "").unwrap();
         assert!(text.contains(honest), "{honest}");
-        assert_ne!(Z3.accepts(&text.replace(honest, forged)), Some(true), "{forged}");
+        // The file's own queries have no say.
+        let forged = text
+            .replace(honest, forged)
+            .replace("(set-logic ALL)", "(set-logic ALL)(assert false)");
+        let call = verify(&[path], "", &forged);
+        assert!(call.status == 1 && call.stdout.contains(obligation), "{honest}: {call}");
     }
+    let text = certificate(&[COUNTDOWN], "").unwrap().replace("Int $x)", "Int (- $x 2))");
+    assert_ne!(Z3.accepts(&text), Some(true));
+    insta::assert_snapshot!("rejected", verify(&[COUNTDOWN], "", &text));
+}
+
+#[test]
+fn a_frame_and_a_summary_are_held_to_the_calls() {
+    let program = "proc f(k) { if (k <= 0) { return 0 }; return f(k - 1) + 1 }\nr := f(x)";
+    let cases = [
+        (["-", "--init", "x = 2", "--prop", "AG r != 2"], "(define-fun frame_2 "),
+        (["-", "--init", "x >= 0", "--prop", "AG(@e -> r = x)"], "(define-fun summary_1 "),
+    ];
+    for (arguments, start) in cases {
+        let text = certificate(&arguments, program).unwrap();
+        assert_eq!(verify(&arguments, program, &text).status, 0);
+        let line = text.lines().find(|line| line.starts_with(start)).unwrap();
+        for body in ["true", "false"] {
+            let call = verify(
+                &arguments,
+                program,
+                &text.replace(line, &format!("{start}() Bool {body})")),
+            );
+            assert_eq!(call.status, 1, "{start}{body}: {call}");
+        }
+    }
+}
+
+#[test]
+fn a_malformed_or_foreign_certificate_is_an_error() {
+    let text = certificate(&[COUNTDOWN], "").unwrap();
+    let changed = |old: &str, new: &str| verify(&[COUNTDOWN], "", &text.replace(old, new));
+    let calls = [
+        verify(&[COUNTDOWN], "", ""),
+        verify(&[COUNTDOWN], "", text.strip_suffix("(exit)\n").unwrap()),
+        verify(&[COUNTDOWN], "", &text[..text.find("(edge1 inv_e)").unwrap()]),
+        changed("(set inv_1 1)", "(set inv_1 7)"),
+        changed("Int $x)", "Int (forall ((y Int)) $x))"),
+        changed("Int $x)", "Int $y)"),
+        verify(&[RUNNING], "", &text),
+        verify(&[COUNTDOWN, "--init", "x < x"], "", &text),
+        verify(&[COUNTDOWN, "--prop", "AG x > 0"], "", &text),
+        verify(&[COUNTDOWN, "--solver", "no-such-solver --quick"], "", &text),
+    ];
+    assert!(calls.iter().all(|call| call.status == 2 && call.stdout.is_empty()));
+    insta::assert_snapshot!("errors", calls.map(|call| call.stderr).concat());
+}
+
+#[test]
+fn the_options_are_stated_and_must_be_the_same() {
+    let arguments = [RUNNING, "--init", "x < x", "--modulus", "3", "--step", "statement"];
+    let text = certificate(&arguments, "").unwrap();
+    let stated =
+        ["(option init \"x < x\")", "(option modulus \"3\")", "(option step \"statement\")"];
+    assert!(stated.iter().all(|option| text.contains(option)));
+    assert_eq!(verify(&arguments, "", &text).status, 0);
+    let unrestricted = [&[RUNNING], &arguments[3..]].concat();
+    assert_eq!(verify(&unrestricted, "", &text).status, 2);
+    assert_eq!(verify(&unrestricted, "", &text.replace(stated[0], "")).status, 1);
+}
+
+#[test]
+fn a_named_solver_gives_the_answers() {
+    let text = certificate(&[COUNTDOWN], "").unwrap();
+    for solver in [Z3, CVC5].iter().filter(|it| it.answers("").is_some()) {
+        let status = |text: &str| verify(&[COUNTDOWN, "--solver", solver.0], "", text).status;
+        assert_eq!([status(&text), status(&text.replace("Int $x)", "Int 0)"))], [0, 1]);
+    }
+    // Neither silence nor an echo is an answer.
+    for program in ["true", "cat"] {
+        assert_eq!(verify(&[COUNTDOWN, "--solver", program], "", &text).status, 3);
+    }
+}
+
+#[test]
+fn an_earlier_certificate_never_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("proof.smt2");
+    let call = |program: &str| {
+        mokac(
+            &["-", "--repair", "none", "--prop", "AF @e", "--certificate", path.to_str().unwrap()],
+            program,
+        );
+        fs::read_to_string(&path).ok()
+    };
+    let (undecided, faulty) = ("while (x > 0) { x := x - 1 }", "x :=");
+    for program in [undecided, faulty] {
+        assert!(call("x := 1").unwrap().contains("\" holds)"));
+        assert_eq!(call(program), None);
+    }
+    call("x := 1");
+    assert!(call("while (true) { x := 1 }").unwrap().contains("\" violated)"));
+    fs::write(&path, "my own notes").unwrap();
+    assert_eq!(call(undecided).as_deref(), Some("my own notes"));
 }
 
 #[test]
@@ -75,21 +189,41 @@ fn a_users_names_stay_names() {
     let program = "// (check-sat) |\nand_ := 1; größe := 2; div := größe / and_; aux0 := *; inv_s := n;\nassert(div = 2)";
     let text = certificate(&["-"], program).unwrap();
     assert!([Z3, CVC5].iter().all(|solver| solver.accepts(&text) != Some(false)));
+    assert_eq!(verify(&["-"], program, &text).status, 0);
 }
 
 #[test]
-fn only_what_the_abstract_engine_proved_is_certified() {
-    let both = ["programs/running.while", "--prop", "AG z = 5", "--prop", "AX z = 0"];
-    let text = certificate(&both, "").unwrap();
-    assert!(
-        text.contains("No certificate for AG z = 5: it is violated")
-            && text.contains("===== AX z = 0")
-    );
-    assert_eq!(certificate(&both[..3], ""), None);
+fn a_property_without_a_verdict_stays_unverified() {
+    let arguments = [COUNTDOWN, "--repair", "none", "--prop", "AG x = 5", "--prop", "AF @e"];
+    let text = certificate(&arguments, "").unwrap();
+    assert!(text.contains("No certificate for AF n = e: it has no verdict"), "{text}");
+    let call = verify(&[&arguments[..], &["--format", "json"]].concat(), "", &text);
+    let json: serde_json::Value = serde_json::from_str(&call.stdout).unwrap();
+    let found = |index: usize| {
+        ["claim", "status"].map(|field| json["results"][index][field].as_str().unwrap())
+    };
     assert_eq!(
-        certificate(&["programs/running.while", "--modulus", "2", "--engine", "concrete"], ""),
-        None
+        (call.status, found(0), found(1)),
+        (3, ["violated", "verified"], ["unknown", "unverified"])
     );
+}
+
+#[test]
+fn a_certificate_that_would_be_too_large_is_said_to_be() {
+    let program = "x := 0; while (x < 100000) { x := x + 1 }";
+    let arguments = [
+        "-",
+        "--engine",
+        "concrete",
+        "--prop",
+        "AF @e",
+        "--timeout",
+        "300",
+        "--certificate",
+        "/dev/null",
+    ];
+    let call = mokac(&arguments, program);
+    assert!(call.status == 0 && call.stderr.contains("it would be too large"), "{call}");
 }
 
 #[test]

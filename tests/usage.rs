@@ -39,7 +39,7 @@ fn the_cause_is_in_the_json_too() {
 #[test]
 fn an_option_is_not_taken_for_the_value_of_another() {
     let options = "prop init modulus step pred element split rank repair engine timeout html emit \
-                   certificate color";
+                   certificate verify solver color";
     for option in options.split(' ').map(|name| format!("--{name}")) {
         for next in ["--explain", "--explain=2", "--no-spacer", "--help", "--engine=concrete"] {
             let call = mokac(&["programs/running.while", &option, next], "");

@@ -1,5 +1,8 @@
 //! Running the binary as a user does.
 
+#[allow(dead_code, reason = "not every test that includes this module uses it")]
+pub mod expectation;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

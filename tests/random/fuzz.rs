@@ -111,6 +111,9 @@ fn options(input: &Input) -> Options {
             "split" => given.split.push(value),
             "rank" => given.rank.push(value),
             "choice" => given.choice.push(value),
+            "summary" => given.summary.push(value),
+            "ltl" => given.ltl.push(value),
+            "fair" => given.fair.push(value),
             "modulus" => given.modulus = Some(value),
             _ => given.step = Some(value),
         }
@@ -136,14 +139,19 @@ fn check(input: &Input, options: &Options) -> Vec<Verdict> {
         assert_eq!(report.text(true).is_empty(), report.exit_status() == 2);
         assert_eq!(report.explanation(false).is_empty(), report.exit_status() == 2);
         assert_eq!(report.html().is_none(), report.exit_status() == 2);
-        assert!(report.certificate().is_none() || report.verdicts().contains(&Verdict::Holds));
         report
     });
+    if let Some(certificate) = report.certificate() {
+        let file = (&input.name[..], &input.content[..]);
+        let found = timed(input, || mokac::verify(file, ("proof.smt2", certificate), options, &[]));
+        let said = found.report.messages(false) + &found.text(false);
+        assert!([0, 3].contains(&found.exit_status()) || said.contains("limit"), "{said}");
+    }
     for result in list(&well_formed(input, &report)["results"]) {
         let mut again = input.clone();
         again.options.push(("prop", text(&result["property"]).into()));
         for (option, value) in list(&result["replay"]).iter().map(text).tuples() {
-            let name = ["pred", "element", "split", "rank", "choice"]
+            let name = ["pred", "element", "split", "rank", "choice", "summary"]
                 .into_iter()
                 .find(|it| *it == &option[2..]);
             again.options.push((name.expect("a replay gives a domain"), value.into()));

@@ -1,9 +1,10 @@
 //! Chooses the seeds, calls mokac, and says how to repeat a case that fails.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use mokac::{Engine, Options, Route};
+use mokac::{Engine, Options, Report, Route, Verdict, Verification};
 use serde_json::Value;
 
 use crate::case::{Case, Directive};
@@ -15,6 +16,11 @@ use crate::shrink::shrinking;
 pub const AMPLE: Duration = Duration::from_secs(20);
 /// For routes that may repair for ever.
 pub const BRIEF: Duration = Duration::from_millis(800);
+
+thread_local! {
+    /// What became of the certificates of this test's verdicts.
+    static CERTIFICATES: RefCell<BTreeMap<&'static str, u64>> = RefCell::default();
+}
 
 /// Runs a test on each seed, and counts what it returns. The name makes the cases its own.
 /// The first case that fails is shrunk, and ends the test.
@@ -34,7 +40,7 @@ pub fn for_each_seed(
         let outcome = outcome.unwrap_or_else(|| panic!("failed: MOKAC_SEED={seed} MOKAC_CASES=1"));
         *counts.entry(outcome).or_default() += 1;
     }
-    println!("{name}: {cases} cases, {counts:?}");
+    println!("{name}: {cases} cases, {counts:?}; certificates: {:?}", CERTIFICATES.take());
     Tally { cases, counts }
 }
 
@@ -65,6 +71,31 @@ impl Tally {
             self.counts
         );
     }
+}
+
+pub fn verify(name: &str, file: &str, certificate: String, options: &Options) -> Verification {
+    mokac::verify((name, file.as_bytes()), ("proof.smt2", certificate), options, &[])
+}
+
+/// Checks the file, and has the certificate of its verdicts verified. Only a limit may stand in the way.
+pub fn check(name: &str, file: &str, options: &Options) -> Report {
+    let mut options = options.clone();
+    options.certificate = true;
+    let report = mokac::check(name, file.as_bytes(), &options);
+    let messages = report.messages(false);
+    assert!(!messages.contains("could not be put in this form"), "{file}{messages}");
+    let decided = report.verdicts().iter().filter(|it| !matches!(it, Verdict::Unknown(_))).count();
+    options.timeout = AMPLE;
+    let found = report.certificate().map(|certificate| verify(name, file, certificate, &options));
+    let text =
+        found.as_ref().map_or(String::new(), |it| it.report.messages(false) + &it.text(false));
+    assert!(found.is_none_or(|it| [0, 3].contains(&it.exit_status())), "{file}{text}");
+    assert!(!text.contains("did not take the query"), "{file}{text}");
+    let verified = text.lines().filter(|line| line.starts_with("verified: ")).count();
+    for (what, count) in [("verified", verified), ("past a limit", decided - verified)] {
+        CERTIFICATES.with_borrow_mut(|all| *all.entry(what).or_default() += count as u64);
+    }
+    report
 }
 
 /// One call of mokac.
@@ -103,7 +134,7 @@ impl Call {
         options.directives.prop.push(property.clone());
         (options.engine, options.repair, options.timeout) = (*engine, *repair, *timeout);
         let panics = panics_in_mokac();
-        let report = mokac::check(&name, file.as_bytes(), &options).json();
+        let report = check(&name, &file, &options).json();
         let mut report: Value = serde_json::from_str(&report).expect("the report is JSON");
         assert!(report["results"][0].is_object(), "refused: {:#}", report["diagnostics"]);
         let result = report["results"][0].take();

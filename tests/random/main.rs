@@ -10,6 +10,15 @@ mod ltl;
 mod parse;
 mod program;
 
+// Programs of C, for the fuzzer.
+#[path = "../c/expressions.rs"]
+mod expressions;
+#[path = "../c/programs.rs"]
+mod programs;
+#[path = "../c/types.rs"]
+#[allow(dead_code, reason = "only the text of these programs is used")]
+mod types;
+
 // What they mean.
 mod abstract_semantics;
 mod constraints;
@@ -38,6 +47,7 @@ mod trial;
 
 // The tests.
 mod alternation;
+mod certificates;
 mod dialects;
 mod exactness;
 mod existential;

@@ -10,16 +10,23 @@ use crate::case::{Case, KINDS, LOGICS};
 use crate::choices::Rng;
 use crate::common::files;
 use crate::generate::pick;
+use crate::programs::{self, Shape};
 
 /// Tokens that can stand for each other, so that the text often stays valid.
-const ALIKE: [&str; 9] = [
+const ALIKE: [&str; 15] = [
     "+ - * / %",
     "= != < <= > >= == ≠ ≤",
     "&& || -> <-> ∧ ∨ AU",
     "AX AF AG [] !EF !EG !EX ! [next*] [next;next] [(x>0)?;next] []^3 [next^0]",
     "0 1 2 3 7 -1 255 4294967296 9223372036854775807 -9223372036854775808 18446744073709551616",
     "x y z n i e s * 0 1 (x/0) (x%y) (x*x) (x<y) (-x) (*/*) é next mu true false",
-    "if while",
+    "G F X EF EG EX AG <> <next*> GF FG",
+    "U W R V && ||",
+    "int char short long unsigned signed _Bool void static const volatile enum float",
+    "<< >> & | ^ && || , =",
+    "= += -= *= /= %= <<= >>= &= |= ^=",
+    "fi od end done endif until } )",
+    "if while switch for",
     "assume assert",
     "skip break continue return",
 ];
@@ -47,9 +54,19 @@ const STATEMENTS: [&str; 16] = [
 const STRAYS: &str = "( ) { } [ ] ; , : . := ^ ? @ # // /* */ < > A U mu nu μ X X. else then do \
     od fi for in to range elif begin end int var ++ += ** => & | \\ ' \" “ ` $ repeat until main \
     print G F initial label #prop #init #rank #split #modulus 0x 1e9 1.5 ^99999999999 \n \r \t \0 \
+    process proc await atomic forall exists choose array [0] [9999999] .. (int) sizeof goto case \
+    default typedef struct extern #define #if #include ... 'a' 1u 1ll 077 ~ -- \
     \u{a0} \u{feff} \u{301} \u{202e} \u{2028} ； 变 𝑥 ﬁ İ ² </script>";
 
-const OPTIONS: [(&str, &[&str]); 8] = [
+const OPTIONS: [(&str, &[&str]); 13] = [
+    (
+        "prop",
+        &["AG EF x = 0", "E[x > 0 U @e]", "G(x > 0 -> F @e)", "nu X. mu Y. x = 0 && <> X || <> Y"],
+    ),
+    ("ltl", &["[]<> x = 0", "x > 0 V @e", "<>[] (x = 0 U y = 0)"]),
+    ("fair", &["x = 0", "x > 0, @e", "false"]),
+    ("choice", &["s: x = 0", "1: @e"]),
+    ("summary", &["f: result >= 0"]),
     ("prop", &["AF n = e", "AG x >= 0", "nu X. x != 3 && [] X", "mu X. @e || [] X", "true", "@s"]),
     ("init", &["x = 0", "false", "x = x0", "x * x < 9", "x = 1 && y = 2", "@s"]),
     ("pred", &["true", "false", "x > 0", "x % 2 = 0", "@e", "x / y = 1"]),
@@ -113,7 +130,11 @@ fn original(seed: u64, rng: &mut Rng) -> (String, String) {
         };
         paths.iter().filter_map(|path| sample(path)).collect()
     });
-    let (name, text) = if rng.u8(..3) == 0 {
+    let (name, text) = if rng.u8(..5) == 0 {
+        let shape =
+            Shape { has_long: rng.bool(), has_recursion: rng.bool(), has_inputs: rng.u8(..4) > 0 };
+        ("p.c".into(), programs::program(rng.usize(..1 << 20) as u64, shape))
+    } else if rng.u8(..3) == 0 {
         let case = Case::new(seed, rng, &KINDS, &LOGICS);
         (case.file_name(), case.file(&case.formula.to_string(), &case.domain))
     } else {
@@ -122,7 +143,7 @@ fn original(seed: u64, rng: &mut Rng) -> (String, String) {
     (name, text.lines().filter(|line| !line.starts_with("//")).join("\n"))
 }
 
-fn change_tokens(text: &str, rng: &mut Rng, harm: Harm) -> String {
+pub fn change_tokens(text: &str, rng: &mut Rng, harm: Harm) -> String {
     let _part = rng.part();
     // Letters and the signs of operators hold together; anything else stands alone.
     let kind = |(at, c): &(usize, char)| match c {

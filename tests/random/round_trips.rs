@@ -68,24 +68,3 @@ fn prove_with(case: &Case, domain: Vec<Directive>) {
     let again = call.run(case);
     assert!(evidence::judge(case, &again) == "holds" || again.gave_up(), "the proof is lost");
 }
-
-/// Z3 checks the certificate, and knows nothing of MOKA.
-#[test]
-fn every_abstract_proof_has_a_certificate() {
-    let tally = for_each_seed("certificates", 100, |seed, rng| {
-        let case = Case::new(seed * 2, rng, &KINDS, &LOGICS);
-        let mut options = mokac::Options::default();
-        (options.engine, options.certificate, options.timeout) = (Engine::Abstract, true, AMPLE);
-        let file = case.file(&case.formula.to_string(), &case.domain);
-        options.directives.prop.push(case.formula.to_string());
-        let report = mokac::check(&case.file_name(), file.as_bytes(), &options);
-        if report.verdicts() != [mokac::Verdict::Holds] {
-            return "unproved".into();
-        }
-        let certificate =
-            report.certificate().unwrap_or_else(|| panic!("no certificate for\n{file}"));
-        assert_ne!(crate::solvers::Z3.accepts(&certificate), Some(false), "{file}");
-        "certified".into()
-    });
-    tally.require("certified", 80);
-}

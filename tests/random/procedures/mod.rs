@@ -9,7 +9,7 @@ use itertools::Itertools;
 use mokac::{Emit, Engine, Options, Verdict};
 
 use crate::choices::Rng;
-use crate::harness::{AMPLE, BRIEF, for_each_seed};
+use crate::harness::{AMPLE, BRIEF, check, for_each_seed};
 use crate::panics::panics_in_mokac;
 use tree::Program;
 
@@ -42,7 +42,7 @@ fn claims(program: &Program, rng: &mut Rng) -> Vec<(String, bool)> {
 /// The verdicts, none of which is wrong.
 fn judge(text: &str, claims: &[(String, bool)], options: &Options) -> Vec<Verdict> {
     let panics = panics_in_mokac();
-    let report = mokac::check("p.while", text.as_bytes(), options);
+    let report = check("p.while", text, options);
     let verdicts = report.verdicts().to_vec();
     assert_eq!(verdicts.len(), claims.len(), "{text}{}", report.messages(false));
     for ((claim, truth), verdict) in claims.iter().zip(&verdicts) {
