@@ -40,7 +40,9 @@ fn the_running_example_and_a_countdown_read_well() {
 #[test]
 fn every_verdict_on_the_programs_is_verified_and_accepted_by_solvers() {
     let mut programs = common::programs();
-    let is_decided = |line: &str| line.starts_with("// expect: ") && !line.contains("unknown");
+    let is_decided = |line: &str| {
+        line.starts_with("// expect: ") && !line.contains("unknown") && !line.contains("open")
+    };
     programs.retain(|path| {
         let text = fs::read_to_string(path).unwrap();
         text.lines().any(is_decided) && !text.contains("// too many states for a certificate")
@@ -73,7 +75,7 @@ fn a_tampered_proof_is_rejected_on_its_line() {
         (RUNNING, "inv_s () Bool true", "inv_s () Bool false", "every initial state"),
         (RUNNING, " (edge5 inv_e)", "", "edge5 leads into no set"),
         (RUNNING, "(edge5 inv_e)", "(edge5 inv_s)", "the game has the move"),
-        (RUNNING, "\" holds)", "\" violated)", "the game has the move"),
+        (RUNNING, "\" holds)", "\" violated)", "satisfies a condition of X3"),
         (COUNTDOWN, "(($x Int)) Int $x)", "(($x Int)) Int (- $x 5))", "the measure falls"),
         (COUNTDOWN, "(($x Int)) Int $x)", "(($x Int)) Int (- $x))", "the measure falls"),
         (COUNTDOWN, "inv_s rank_1)", "inv_s pair0)", "the measure falls"),
@@ -98,7 +100,7 @@ fn a_tampered_proof_is_rejected_on_its_line() {
 fn a_frame_and_a_summary_are_held_to_the_calls() {
     let program = "proc f(k) { if (k <= 0) { return 0 }; return f(k - 1) + 1 }\nr := f(x)";
     let cases = [
-        (["-", "--init", "x = 2", "--prop", "AG r != 2"], "(define-fun frame_2 "),
+        (["-", "--init", "x = 2", "--prop", "AG(@e -> r != 2)"], "(define-fun frame_2 "),
         (["-", "--init", "x >= 0", "--prop", "AG(@e -> r = x)"], "(define-fun summary_1 "),
     ];
     for (arguments, start) in cases {
@@ -127,6 +129,10 @@ fn a_malformed_or_foreign_certificate_is_an_error() {
         changed("(set inv_1 1)", "(set inv_1 7)"),
         changed("Int $x)", "Int (forall ((y Int)) $x))"),
         changed("Int $x)", "Int $y)"),
+        changed("Int $x)", "Int true)"),
+        changed("Int $x)", "Int (+ (let ((a 1)) a) a))"),
+        changed("Int $x)", "Int (mod $x))"),
+        changed("\"AF n = e\" holds", "\"\u{1b}[2J\nverified: AF n = e holds\" holds"),
         verify(&[RUNNING], "", &text),
         verify(&[COUNTDOWN, "--init", "x < x"], "", &text),
         verify(&[COUNTDOWN, "--prop", "AG x > 0"], "", &text),
@@ -144,6 +150,8 @@ fn the_options_are_stated_and_must_be_the_same() {
         ["(option init \"x < x\")", "(option modulus \"3\")", "(option step \"statement\")"];
     assert!(stated.iter().all(|option| text.contains(option)));
     assert_eq!(verify(&arguments, "", &text).status, 0);
+    let respelt = [&[RUNNING, "--scheduler", "any", "--init", "x<x"], &arguments[3..]].concat();
+    assert_eq!(verify(&respelt, "", &text).status, 0);
     let unrestricted = [&[RUNNING], &arguments[3..]].concat();
     assert_eq!(verify(&unrestricted, "", &text).status, 2);
     assert_eq!(verify(&unrestricted, "", &text.replace(stated[0], "")).status, 1);
@@ -196,7 +204,7 @@ fn a_users_names_stay_names() {
 fn a_property_without_a_verdict_stays_unverified() {
     let arguments = [COUNTDOWN, "--repair", "none", "--prop", "AG x = 5", "--prop", "AF @e"];
     let text = certificate(&arguments, "").unwrap();
-    assert!(text.contains("No certificate for AF n = e: it has no verdict"), "{text}");
+    assert!(text.contains("No certificate for AF @e: it has no verdict"), "{text}");
     let call = verify(&[&arguments[..], &["--format", "json"]].concat(), "", &text);
     let json: serde_json::Value = serde_json::from_str(&call.stdout).unwrap();
     let found = |index: usize| {

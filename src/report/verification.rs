@@ -58,14 +58,16 @@ impl Verification {
             Some(Judgement::Verified(count)) => {
                 (Status::Verified, format!("All {count} obligations are met."), None)
             }
-            Some(Judgement::Open(obligation, answer)) => {
+            Some(Judgement::Open(obligation, answer, [number, count])) => {
                 let (status, detail) = match answer.strip_prefix("sat") {
                     Some(values) => {
                         (Status::Rejected, format!("This obligation fails{}.", example(values)))
                     }
                     None if answer == "unknown" => (
                         Status::Unverified,
-                        "The solver did not decide this obligation within the limits.".into(),
+                        format!(
+                            "The solver did not get past obligation {number} of {count} within the limits."
+                        ),
                     ),
                     None => (
                         Status::Unverified,

@@ -58,6 +58,14 @@ struct Certified {
 
 impl Certified {
     fn random(rng: &mut Rng) -> Certified {
+        Certified::with(rng, |_, _| Some(())).0
+    }
+
+    /// One for which `wanted` finds something.
+    fn with<T>(
+        rng: &mut Rng,
+        wanted: impl Fn(&Certified, &mut Rng) -> Option<T>,
+    ) -> (Certified, T) {
         let mut attempts = rng.attempts();
         loop {
             attempts.begin();
@@ -75,15 +83,21 @@ impl Certified {
             {
                 continue;
             }
-            let mut options = options(&formula, pick(rng, &[Engine::Abstract, Engine::Concrete]));
-            let Some(certificate) =
-                mokac::check(NAME, system.text.as_bytes(), &options).certificate()
-            else {
-                continue;
-            };
-            options.timeout = AMPLE;
+            let options = options(&formula, pick(rng, &[Engine::Abstract, Engine::Concrete]));
             let holds = textbook::violating(&system.model, &formula).is_empty();
-            return Certified { statements, system, formula, options, holds, certificate };
+            let mut own = Certified {
+                statements,
+                system,
+                formula,
+                options,
+                holds,
+                certificate: String::new(),
+            };
+            let Some(found) = wanted(&own, rng) else { continue };
+            let report = mokac::check(NAME, own.system.text.as_bytes(), &own.options);
+            let Some(certificate) = report.certificate() else { continue };
+            (own.certificate, own.options.timeout) = (certificate, AMPLE);
+            return (own, found);
         }
     }
 
@@ -101,7 +115,7 @@ impl Certified {
     fn opposite(&self, rng: &mut Rng) -> Option<String> {
         let System { machine, model, text, .. } = &self.system;
         let modulus = machine.as_ref()?.modulus;
-        (0..40).find_map(|_| {
+        (0..10).find_map(|_| {
             let mut statements = self.statements.clone();
             (0..rng.usize(1..3)).for_each(|_| mutate(rng, &mut statements));
             let machine = Machine::new(&statements, modulus, false)?;
@@ -185,10 +199,9 @@ fn damaged(rng: &mut Rng, certificate: &str) -> String {
 
 #[test]
 fn no_mutant_of_a_certificate_proves_the_verdict_of_a_program_that_has_the_other() {
-    let tally = for_each_seed("mutants", 60, |_, rng| {
-        let own = Certified::random(rng);
+    let tally = for_each_seed("mutants", 30, |_, rng| {
+        let (own, program) = Certified::with(rng, Certified::opposite);
         assert_eq!(own.status(&own.system.text, &own.certificate), 0);
-        let Some(program) = own.opposite(rng) else { return "robust".into() };
         let first = own.status(&program, &own.certificate);
         let mutants = (0..8).map(|_| damaged(rng, &own.certificate));
         for mutant in mutants.chain([own.certificate.clone()]) {
@@ -199,7 +212,7 @@ fn no_mutant_of_a_certificate_proves_the_verdict_of_a_program_that_has_the_other
         }
         if first == 1 { "rejected" } else { "refused" }.into()
     });
-    tally.require("rejected", 20);
+    tally.require("rejected", 70);
 }
 
 /// The sets to which the game's first equation is applied, each with its node.

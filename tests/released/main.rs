@@ -57,7 +57,7 @@ fn a_user_of_the_api_builds_and_gets_its_answers() {
 
 #[test]
 fn a_script_finds_its_options_and_fields() {
-    let arguments = "- --prop=AG(x<=3) --prop=AG(x<3) --init=true --pred=x<3 --element=x>=0 --split=e --rank=1:3-x \
+    let arguments = "- --prop=AG(x<=3) --prop=AG(x<3) --init=x=0 --pred=x<3 --element=x>=0 --split=e --rank=1:3-x \
         --modulus=8 --step=block --repair=auto --engine=abstract --no-spacer --timeout=300 --color=never --format=json";
     let call = common::mokac(&arguments.split_whitespace().collect_vec(), COUNT);
     let report: Value = serde_json::from_str(&call.stdout).unwrap();

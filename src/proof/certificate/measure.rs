@@ -316,7 +316,10 @@ impl Search<'_, '_, '_> {
             way.get_or_init(|| self.claims.way(segment)).commands
         );
         deadline.check().is_ok()
-            && solver.ask(&query, "", Deadline::after(PATIENCE.min(deadline.remaining())))
-                == "unsat"
+            && solver.ask(
+                &query,
+                |_| String::new(),
+                Deadline::after(PATIENCE.min(deadline.remaining())),
+            ) == "unsat"
     }
 }

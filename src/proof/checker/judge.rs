@@ -1,6 +1,9 @@
 //! Holds a certificate to the problem that was read, and asks for its obligations.
 
+use std::collections::HashSet;
 use std::io;
+
+use itertools::Itertools;
 
 use super::Subject;
 use super::claims::Obligation;
@@ -14,13 +17,13 @@ use crate::model::smtlib::variable;
 use crate::model::source::{Diagnostic, Sources, Span};
 
 /// The most variables whose values are shown for an obligation that fails.
-const SHOWN: usize = 12;
+const SHOWN: usize = 24;
 
 pub enum Judgement {
     /// With the number of obligations.
     Verified(usize),
-    /// The first obligation that is not shown, and the solver's answer.
-    Open(Obligation, String),
+    /// The first obligation that is not shown, and the solver's answer. Then its number, and that of all.
+    Open(Obligation, String, [usize; 2]),
 }
 
 /// For each property of the problem, its section. The certificate is the source with this number.
@@ -43,7 +46,7 @@ pub fn read(
     let foreign = |what: &str, note: String| {
         Diagnostic::error()
             .with_message(format!("{name} is a certificate for {what}"))
-            .with_note(note)
+            .with_note(note.replace(char::is_control, " ").chars().take(400).collect::<String>())
     };
     let ((subject, forms), own) =
         (Subject::read(text).map_err(malformed)?, Subject::of(sources, problem));
@@ -52,7 +55,7 @@ pub fn read(
             "another text",
             format!("the SHA-256 of {} is {}", sources.name(Sources::FILE), own.source),
         ));
-    } else if subject != own {
+    } else if subject.meaning() != own.meaning() {
         let options: String =
             subject.options.iter().map(|(name, value)| format!(" --{name} \"{value}\"")).collect();
         return Err(foreign(
@@ -81,40 +84,40 @@ pub fn judge(
     deadline: Deadline,
 ) -> io::Result<Judgement> {
     let mut obligations = steps.obligations(property);
+    let count = obligations.len();
     if let Some(broken) = obligations.iter().position(|it| it.query.is_empty()) {
-        return Ok(Judgement::Open(obligations.swap_remove(broken), "sat".into()));
+        return Ok(Judgement::Open(
+            obligations.swap_remove(broken),
+            "sat".into(),
+            [broken + 1, count],
+        ));
     }
     let edges = steps.relations.iter().map(|Relation { definitions, .. }| definitions.clone());
     let preamble: String =
         ["(set-logic ALL)\n".into()].into_iter().chain(edges).chain(steps.preamble()).collect();
     let open = if command.is_empty() {
-        let shown: Vec<_> = (0..steps.system.variables.len().min(SHOWN))
-            .map(|it| variable(steps.system, Var(it)))
-            .collect();
-        let values = if shown.is_empty() {
-            String::new()
-        } else {
-            format!("(get-value ({}))", shown.join(" "))
+        let values = |query: &str| {
+            let words: HashSet<_> = query.split(['(', ')', ' ']).collect();
+            let names = (0..steps.system.variables.len()).map(|it| variable(steps.system, Var(it)));
+            let shown = names.filter(|it| words.contains(&**it)).take(SHOWN).join(" ");
+            if shown.is_empty() { shown } else { format!("(get-value ({shown}))") }
         };
         let mut z3 = Linked::new();
         let complaint = Some(z3.add(&preamble).0).filter(|it| !it.is_empty());
         let answers = obligations.iter().map(|it| match deadline.check() {
-            Ok(()) => complaint.clone().unwrap_or_else(|| z3.ask(&it.query, &values, deadline)),
+            Ok(()) => complaint.clone().unwrap_or_else(|| z3.ask(&it.query, values, deadline)),
             Err(_) => "unknown".into(),
         });
         answers.enumerate().find(|(_, answer)| answer != "unsat")
     } else {
         let queries =
             obligations.iter().map(|it| format!("(push 1)\n{}(check-sat)\n(pop 1)\n", it.query));
-        solver::run(
-            command,
-            &(preamble + &queries.collect::<String>()),
-            obligations.len(),
-            deadline,
-        )?
+        solver::run(command, &(preamble + &queries.collect::<String>()), count, deadline)?
     };
     Ok(match open {
-        Some((index, answer)) => Judgement::Open(obligations.swap_remove(index), answer),
-        None => Judgement::Verified(obligations.len()),
+        Some((index, answer)) => {
+            Judgement::Open(obligations.swap_remove(index), answer, [index + 1, count])
+        }
+        None => Judgement::Verified(count),
     })
 }

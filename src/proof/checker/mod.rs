@@ -14,6 +14,7 @@ pub mod solver;
 pub mod steps;
 pub mod strategy;
 pub mod syntax;
+mod terms;
 
 use std::collections::BTreeSet;
 
@@ -30,7 +31,6 @@ use syntax::{Error, Forms};
 pub const VERSION: &str = "1";
 
 /// What a certificate is about, beside its properties.
-#[derive(PartialEq)]
 pub struct Subject {
     /// The SHA-256 of the file's text, in UTF-8 and with a line feed at the end of each line.
     pub source: String,
@@ -48,6 +48,15 @@ impl Subject {
         };
         let source = hash.iter().map(|byte| format!("{byte:02x}")).collect();
         Subject { source, options: problem.meaning.iter().map(value).collect() }
+    }
+
+    /// The options without their blanks, their order and the defaults.
+    pub fn meaning(&self) -> BTreeSet<String> {
+        let options =
+            self.options.iter().map(|(name, value)| format!("{name}={}", value.replace(' ', "")));
+        options
+            .filter(|it| !["step=block", "scheduler=any", "data-model=ilp32"].contains(&&**it))
+            .collect()
     }
 
     /// The head of a certificate, and the forms that follow it.

@@ -6,14 +6,10 @@ use itertools::Itertools;
 
 use super::strategy::{By, Component, Frame, Function, Move, Set, Strategy};
 use super::syntax::{Error, Forms, Sexp};
+use super::terms::{self, Sort};
 use crate::model::condition::{Int, Node, Var};
-use crate::model::smtlib::{Env, Term, variable};
+use crate::model::smtlib::{Term, variable};
 use crate::model::system::{EdgeId, Role, System};
-
-const OPERATORS: [&str; 16] = [
-    "and", "or", "not", "=>", "=", "distinct", "<", "<=", ">", ">=", "+", "-", "*", "div", "mod",
-    "ite",
-];
 
 /// How many more auxiliary variables there may be than variables of the program.
 const MORE_AUXILIARIES: usize = 1000;
@@ -177,9 +173,11 @@ impl Reader<'_> {
             let auxiliary =
                 self.vars.get(detail.head()).filter(|it| it.0 >= self.system.variables.len());
             match (detail.head(), &detail.items[..], auxiliary) {
-                ("when", [_, cond], _) => own.when = Some(self.term(cond)?),
-                ("any", [_, value], _) => own.inputs.push(self.term(value)?),
-                (_, [_, value], Some(var)) => own.assigned.push((*var, self.term(value)?)),
+                ("when", [_, cond], _) => own.when = Some(self.term(cond, Sort::Bool)?),
+                ("any", [_, value], _) => own.inputs.push(self.term(value, Sort::Int)?),
+                (_, [_, value], Some(var)) => {
+                    own.assigned.push((*var, self.term(value, Sort::Int)?))
+                }
                 _ => {
                     return Err(
                         detail.expected("`when`, `any` or an auxiliary variable, with a term")
@@ -212,47 +210,11 @@ impl Reader<'_> {
         let definition = definition.ok_or_else(|| {
             name.expected(&format!("a name `{kind}_..` that is new and has a `define-fun`"))
         })?;
-        Ok(Function::new(name.word.into(), self.term(&definition.items[4])?))
+        let sort = if kind == "rank" { Sort::Int } else { Sort::Bool };
+        Ok(Function::new(name.word.into(), self.term(&definition.items[4], sort)?))
     }
 
-    fn term(&self, form: &Sexp) -> Result<Term, Error> {
-        let mut error = None;
-        let term = Term::with(|env| {
-            self.text(form, env).map_err(|it| error = Some(it)).unwrap_or_default()
-        });
-        error.map_or(Ok(term), Err)
-    }
-
-    /// Only arithmetic passes. A `let` binds single letters, which nothing else is named by.
-    fn text(&self, form: &Sexp, env: Env) -> Result<String, Error> {
-        let is_letter = |it: &Sexp| matches!(it.word.as_bytes(), [b'a'..=b'z']);
-        let binding = |it: &Sexp| match &it.items[..] {
-            [name, value] if is_letter(name) => {
-                Ok(format!("({} {})", name.word, self.text(value, env)?))
-            }
-            _ => Err(it.expected("a letter and its value")),
-        };
-        Ok(match &form.items[..] {
-            [] if form.is_numeral()
-                || is_letter(form)
-                || ["true", "false"].contains(&form.word) =>
-            {
-                form.word.into()
-            }
-            [] => env(*self
-                .vars
-                .get(form.word)
-                .ok_or_else(|| form.expected("a variable of the program or a number"))?),
-            [head, bindings, body] if head.word == "let" => {
-                let bindings: Vec<_> = bindings.items.iter().map(binding).try_collect()?;
-                format!("(let ({}) {})", bindings.join(" "), self.text(body, env)?)
-            }
-            [head, operands @ ..] if OPERATORS.contains(&head.word) => {
-                let operands: Vec<_> =
-                    operands.iter().map(|it| self.text(it, env)).try_collect()?;
-                format!("({} {})", head.word, operands.join(" "))
-            }
-            [head, ..] => return Err(head.expected("an operator of integer arithmetic")),
-        })
+    fn term(&self, form: &Sexp, sort: Sort) -> Result<Term, Error> {
+        terms::read(form, sort, &self.vars)
     }
 }

@@ -85,8 +85,13 @@ impl Linked {
         is_linear && term.items.iter().all(|it| self.is_linear(it))
     }
 
-    /// `unsat`, `unknown` or an error; or `sat` and then the answer to the commands `after`.
-    pub fn ask(&mut self, query: &str, after: &str, deadline: Deadline) -> String {
+    /// `unsat`, `unknown` or an error; or `sat` and then the answer to the commands that `after` gives for the query.
+    pub fn ask(
+        &mut self,
+        query: &str,
+        after: impl Fn(&str) -> String,
+        deadline: Deadline,
+    ) -> String {
         let known = self.nonlinear.clone();
         let (mut answer, is_linear) = self.add(&format!("(push 1)\n{query}"));
         if answer.is_empty() {
@@ -104,7 +109,7 @@ impl Linked {
             ));
         }
         if answer == "sat" {
-            answer = format!("sat {}", self.eval(after));
+            answer = format!("sat {}", self.eval(&after(query)));
         }
         self.eval("(pop 1)");
         self.nonlinear = known;
