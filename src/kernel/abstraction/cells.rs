@@ -237,8 +237,8 @@ mod tests {
         let [left, right] = [(); 2].map(|()| Expr::Var(Var(rng.usize(..3))));
         match rng.u8(..if depth == 0 { 6 } else { 12 }) {
             0 => left.compare(rel.unwrap(), right),
-            ..6 => left.compare(rel.unwrap(), Expr::num(rng.i8(-2..=2))),
-            ..8 => Cond::all([(); 2].map(|()| condition(rng, depth - 1))),
+            1..6 => left.compare(rel.unwrap(), Expr::num(rng.i8(-2..=2))),
+            6..8 => Cond::all([(); 2].map(|()| condition(rng, depth - 1))),
             _ => Cond::any([(); 2].map(|()| condition(rng, depth - 1))),
         }
     }

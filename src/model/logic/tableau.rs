@@ -210,11 +210,12 @@ fn merged(rows: Rows) -> Rows {
     let (mut class, mut count) = (vec![0; rows.len()], 1);
     loop {
         let mut classes = IndexSet::new();
-        let signature = |(state, (accepts, row)): (usize, &(bool, Vec<(Set, usize)>))| {
+        let signature = |state: usize| {
+            let (accepts, row) = &rows[state];
             let row: BTreeSet<_> = row.iter().map(|(now, to)| (now.clone(), class[*to])).collect();
             classes.insert_full((class[state], *accepts, row)).0
         };
-        let finer = rows.iter().enumerate().map(signature).collect();
+        let finer = (0..rows.len()).map(signature).collect();
         if classes.len() == count {
             let rows = classes.into_iter().map(|(own, accepts, row)| (own, (accepts, row)));
             let rows: BTreeMap<_, _> = rows.collect();

@@ -162,8 +162,10 @@ impl<'a, 'p> Text<'a, 'p> {
 
     /// The choices and repairs of a proof, unless the explanation has told them.
     fn remedies(&mut self, word: &str) {
-        let is_empty = self.outcome.repairs.is_empty() && self.outcome.choices().is_empty();
-        if !(is_empty && self.story.summaries().is_empty()) && !self.repairs_told {
+        let is_empty = self.outcome.repairs.is_empty()
+            && self.outcome.choices().is_empty()
+            && self.story.summaries().is_empty();
+        if !is_empty && !self.repairs_told {
             self.terminal.heading(word, Color::Blue, &self.property.text);
             show_choices(self.terminal, self.story);
             show_summaries(self.terminal, self.story);

@@ -119,7 +119,8 @@ impl<'a> Names<'a> {
         let constants = constants.collect();
         let variable = |(name, sort)| {
             let is_bool = sort == Some(Sort::Bool);
-            let start = is_bool.then(|| Interval::between(Int::ZERO, Int::ONE)).unwrap_or_default();
+            let start =
+                if is_bool { Interval::between(Int::ZERO, Int::ONE) } else { Interval::default() };
             Variable { name, sort, start, range: Interval::default() }
         };
         (self.variables.into_iter().map(variable).collect(), constants)
