@@ -84,7 +84,7 @@ def pack(z3: Path, folder: Path | None) -> Path:
         add_program(top, z3)
         add_licences(top, packages)
         shutil.copy(ROOT / "README.md", top)
-        for part in ("docs", "programs"):
+        for part in ("docs", "editors", "programs"):
             shutil.copytree(ROOT / part, top / part)
         tarball.parent.mkdir(parents=True, exist_ok=True)
         with tarfile.open(tarball, "w:gz") as archive:

@@ -51,9 +51,9 @@ use model::source::Diagnostic;
 pub use proof::certificate::script::TITLE as CERTIFICATE_TITLE;
 use proof::checker::judge;
 use proof::checker::steps::{Relation, Steps};
-#[doc(hidden)]
-pub use report::Verification;
 pub use report::{Report, Verdict};
+#[doc(hidden)]
+pub use report::{Verification, annotations};
 use search::outcome::Outcome;
 
 /// A file of more bytes than this is refused, so there is no need to read further.
@@ -144,7 +144,9 @@ pub fn verify(
     let deadline = options.deadline();
     let mut found = Verification::new(read(name, content, options, deadline, None));
     let Some(problem) = found.report.problem.clone() else { return found };
-    let source = found.report.sources.add(certificate.0, certificate.1);
+    // Messages quote the text, so it must not be able to steer a terminal.
+    let source =
+        found.report.sources.add(certificate.0, frontend::syntax::normalize(&certificate.1));
     let (sources, shared) = (found.report.sources.clone(), problem.clone());
     let sections = until(deadline, move || judge::read(&sources, source, &shared));
     let sections = match sections.unwrap_or_else(|| Err(report::unfinished())) {

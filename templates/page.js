@@ -1,10 +1,12 @@
 // Shows one slide at a time, and marks what it names. All text is in the page already.
-"use strict";
+/* global makeZoomable */
 
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const byId = (id) => document.getElementById(id);
 const checks = all(".check").map((check) => all("article", check));
 const NEARBY = 9;
+const ZOOM = 1.3;
+const zoom = makeZoomable(document.querySelector("#graph .scroll"));
 let check = 0;
 let at = 0;
 
@@ -38,7 +40,7 @@ function reveal(element) {
 function revealMarks() {
   // A failing step has an `error` of its own in the graph, so the edge says best where to look.
   const first = (...selectors) => selectors.map((it) => document.querySelector(it)).find(Boolean);
-  reveal(first("#graph [data-edge].on polygon", "#graph .on"));
+  reveal(first("#graph [data-edge].on polygon", "#graph .on", "#graph .initial"));
   reveal(first("#source .on", "#source .changed"));
   reveal(first("#term code:not([hidden]) .on"));
   reveal(first("#domain .scroll:not([hidden]) .fresh"));
@@ -182,6 +184,9 @@ addEventListener("keydown", (event) => {
     End: () => go(Infinity),
     d: switchTheme,
     D: switchTheme,
+    "+": () => zoom(ZOOM),
+    "-": () => zoom(1 / ZOOM),
+    0: () => zoom(0),
   }[event.key];
   if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
@@ -192,6 +197,7 @@ addEventListener("hashchange", followAddress);
 byId("back").onclick = () => step(-1);
 byId("next").onclick = () => step(1);
 byId("theme").onclick = switchTheme;
+all("#zoom button").forEach((button, index) => (button.onclick = () => zoom([1 / ZOOM, 0, ZOOM][index])));
 byId("slider").oninput = ({ target }) => go(firstOf(chapterOf(checks[check][at])) + Number(target.value));
 all("#properties button").forEach((button, index) => (button.onclick = () => go(0, index)));
 
@@ -203,4 +209,8 @@ for (const [from, to] of [["graph", "source"], ["source", "graph"]]) {
     reveal(byId(to).querySelector(".picked"));
   });
 }
+
+// The source opens on its first statement, and not on the comments above it.
+const start = document.querySelector("#source [data-stop]")?.closest("tr");
+if (start) start.closest(".scroll").scrollTop = start.offsetTop - start.offsetHeight;
 followAddress();

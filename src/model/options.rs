@@ -1,8 +1,9 @@
 //! What a caller can choose.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::limits::Deadline;
+use super::limits::clock::Instant;
 
 /// The options of a check. Start from [`Options::default`] and set fields.
 #[derive(Clone, Debug)]

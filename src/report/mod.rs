@@ -1,6 +1,7 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
 mod abridged;
+pub mod annotations;
 mod assemble;
 mod command;
 pub(crate) mod export;

@@ -3,6 +3,7 @@
 //! Each check has a thread, and with it a Z3 context, of its own, and publishes what it knows as it
 //! goes. At the deadline those records are the answer, even if Z3 is stuck in a query.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use std::time::Duration;
 use super::outcome::Outcome;
 use crate::kernel::verdict::{Conclusion, Reason};
 use crate::model::limits::threads::{GRACE, PULSE, STACK};
-use crate::model::limits::{Deadline, memory};
+use crate::model::limits::{Deadline, IS_IN_BROWSER, memory};
 
 /// The next check starts when the latest one has ended or has had this long.
 const HEAD_START: Duration = Duration::from_millis(100);
@@ -31,6 +32,9 @@ pub fn run_all(
     check: impl Fn(usize, Deadline, &dyn Fn(&Outcome)) -> Outcome + Send + Sync + 'static,
     mut watch: impl FnMut(&[Outcome], usize),
 ) -> Vec<Outcome> {
+    if IS_IN_BROWSER {
+        return run_in_turn(count, deadline, check, watch);
+    }
     let mut outcomes = vec![Outcome::default(); count];
     let (check, (sender, receiver)) = (Arc::new(check), mpsc::channel());
     let last_moment = deadline.later(GRACE);
@@ -64,6 +68,36 @@ pub fn run_all(
         outcomes[index] = outcome;
     }
     outcomes
+}
+
+/// The same without threads. Each check gets an equal share of the time that is left, and one for
+/// which that was too little is tried again if it can have more.
+fn run_in_turn(
+    count: usize,
+    deadline: Deadline,
+    check: impl Fn(usize, Deadline, &dyn Fn(&Outcome)) -> Outcome,
+    watch: impl FnMut(&[Outcome], usize),
+) -> Vec<Outcome> {
+    let shared = RefCell::new((vec![Outcome::default(); count], watch));
+    let mut waiting: VecDeque<_> = (0..count).map(|index| (index, Duration::ZERO)).collect();
+    while let Some((index, had)) = waiting.pop_front() {
+        let share = deadline.remaining() / u32::try_from(waiting.len() + 1).unwrap_or(u32::MAX);
+        if share <= 2 * had {
+            continue;
+        }
+        let publish = |outcome: &Outcome| {
+            let (outcomes, watch) = &mut *shared.borrow_mut();
+            outcomes[index] = outcome.clone();
+            watch(outcomes, index);
+        };
+        let own = Deadline::after(share);
+        let outcome = check(index, own, &publish);
+        publish(&outcome);
+        if own.check().is_err() && matches!(outcome.conclusion, Conclusion::Unknown(_)) {
+            waiting.push_back((index, share));
+        }
+    }
+    shared.into_inner().0
 }
 
 fn failure() -> Outcome {
@@ -183,6 +217,20 @@ mod tests {
             proved()
         });
         assert_eq!(held, [PLACES - 1, PLACES, PLACES + 1, PLACES + 2]);
+    }
+
+    #[test]
+    fn without_threads_a_hard_check_starves_no_other_and_gets_a_second_turn() {
+        let turns = RefCell::new(Vec::new());
+        let check = |index, own: Deadline, _: &dyn Fn(&Outcome)| {
+            turns.borrow_mut().push(index);
+            if turns.borrow().len() == 1 {
+                thread::sleep(own.remaining());
+            }
+            Outcome::default()
+        };
+        run_in_turn(10, Deadline::after(Duration::from_secs(5)), check, |_, _| {});
+        assert_eq!(turns.into_inner(), [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0]);
     }
 
     #[test]

@@ -172,6 +172,33 @@ fn with_200_nodes_the_marked_places_are_scrolled_into_view() {
     });
 }
 
+/// The labels of the edges that pass behind a node or a label of another.
+const HIDDEN_EDGES: &str = "[...document.querySelectorAll('#graph [data-edge] > path')].filter(path => {
+    const boxes = [...document.querySelectorAll('#graph rect')].filter(it => !path.parentNode.contains(it)).map(it => it.getBoundingClientRect());
+    const [matrix, length] = [path.getScreenCTM(), path.getTotalLength()];
+    const points = Array.from({length: 60}, (_, at) => path.getPointAtLength(14 + (length - 20) * at / 60).matrixTransform(matrix));
+    return points.some(({x, y}) => boxes.some(it => x > it.left + 2 && x < it.right - 2 && y > it.top + 2 && y < it.bottom - 2));
+}).map(path => path.parentNode.textContent)";
+
+#[test]
+fn a_graph_fits_its_pane_hides_no_edge_and_can_be_zoomed() {
+    for program in
+        ["programs/models/peterson.while", "programs/models/bubble-sort.while", "programs/c/lock.c"]
+    {
+        with_page(&[program], "", |browser| {
+            let overflow = "(it => it.scrollWidth - it.clientWidth + it.scrollHeight - it.clientHeight)(document.querySelector('#graph .scroll'))";
+            assert!(
+                browser.sees("#graph .initial rect + *") && browser.sees("#source [data-stop]")
+            );
+            assert_eq!(browser.eval(HIDDEN_EDGES), json!([]), "{program}");
+            (0..3).for_each(|_| browser.click("#larger"));
+            assert_ne!(browser.eval(overflow), 0);
+            browser.press("0");
+            assert_eq!(browser.eval(overflow), 0);
+        });
+    }
+}
+
 #[test]
 fn it_fits_a_phone_and_follows_dark_mode() {
     with_page(&[RUNNING], "", |browser| {

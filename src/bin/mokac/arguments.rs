@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ColorChoice, Parser, ValueEnum, ValueHint};
+use clap::{ArgAction, ColorChoice, Parser, ValueEnum, ValueHint};
 use mokac::{Detail, Emit, Engine, Options, Route};
 
 use crate::choices::{EMITS, ENGINES, ROUTES, one_of};
@@ -12,7 +12,7 @@ use crate::manual::{self, Document};
 /// Checks temporal properties of a while-program, a C program or an explicit system, and shows how it repaired
 /// its abstract domain to do so.
 #[derive(Debug, Parser)]
-#[command(name = "mokac", after_help = manual::after_help())]
+#[command(name = "mokac", disable_help_flag = true, after_help = manual::after_help())]
 pub struct Arguments {
     /// A .while, .kripke or C file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -30,8 +30,8 @@ pub struct Arguments {
     #[arg(long, value_name = "[A,] B", allow_hyphen_values = true, help_heading = "What to check")]
     fair: Vec<String>,
 
-    /// Count only the runs in which a process moves that can do so all the time (weak), or again and again (strong) [default: any]
-    #[arg(long, value_parser = ["any", "weak", "strong"], help_heading = "What to check")]
+    /// How fairly processes take turns [default: any]
+    #[arg(long, value_name = "HOW", value_parser = ["any", "weak", "strong"], help_heading = "What to check")]
     scheduler: Option<String>,
 
     /// Also tell for which initial states each property holds
@@ -126,9 +126,21 @@ pub struct Arguments {
     #[arg(long, value_name = "COMMAND", requires = "verify", help_heading = "Certificates")]
     pub solver: Option<String>,
 
+    /// Serve an editor as a language server
+    #[arg(long, exclusive = true)]
+    lsp: bool,
+
+    /// What that server runs on each text
+    #[arg(long, value_name = "NAME", exclusive = true, hide = true, allow_hyphen_values = true)]
+    annotate: Option<String>,
+
     /// Print the manual page, or the completions for a shell
     #[arg(long, value_name = "WHAT", exclusive = true)]
     generate: Option<Document>,
+
+    /// Print this help. The manual page says more
+    #[arg(short, long, action = ArgAction::HelpShort)]
+    help: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -5,6 +5,7 @@ mod arguments;
 mod choices;
 mod clock;
 mod input;
+mod lsp;
 mod manual;
 mod output;
 mod progress;
@@ -34,9 +35,11 @@ fn main() -> ExitCode {
         return ExitCode::from(complain(&complaint, &words));
     }
     let status = command.clone().try_get_matches().and_then(|matches| {
-        Ok(match matches.get_one("generate") {
-            Some(document) => print(&manual::generate(*document, command), 0),
-            None => run(&Arguments::from_arg_matches(&matches)?),
+        Ok(match (matches.get_one("generate"), matches.get_one::<String>("annotate")) {
+            (Some(document), _) => print(&manual::generate(*document, command), 0),
+            (_, Some(name)) => lsp::check::annotate(name),
+            _ if matches.get_flag("lsp") => lsp::serve(),
+            _ => run(&Arguments::from_arg_matches(&matches)?),
         })
     });
     ExitCode::from(status.unwrap_or_else(|error| refuse(&error, &words)))

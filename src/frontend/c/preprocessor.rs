@@ -10,7 +10,7 @@ use super::headers;
 use super::text::{Text, in_file, lines};
 use crate::frontend::settings::DataModel;
 use crate::frontend::syntax::{DIRECTIVES, error, excerpt, limits};
-use crate::model::limits::Deadline;
+use crate::model::limits::{Deadline, IS_IN_BROWSER};
 use crate::model::source::{Diagnostic, Span};
 
 /// The first of these that is there does the work.
@@ -34,6 +34,11 @@ pub fn run(
     deadline: Deadline,
     first: Span,
 ) -> Result<String, Diagnostic> {
+    if IS_IN_BROWSER {
+        return Err(error("there is no C preprocessor in the browser", first, "a directive").with_note(
+            "help: leave out `#include`, since `assert` needs none, and write an `enum` for `#define`; or use the command `mokac`",
+        ));
+    }
     let deadline = Deadline::after(deadline.remaining().min(LONGEST));
     let ended = attempt(name, text, model, deadline).map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => {

@@ -24,8 +24,9 @@ pub fn next_state(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
     }
     let (operator, word, meant, same) = operators.first()?;
     let message = format!("`{}` speaks of the next state", written(operator));
-    let help =
-        format!("help: for \"{word}\", write `{meant}`; if one step is meant, write `{same}`");
+    let help = format!(
+        "help: for \"{word}\", write `{meant}` here; if one step is meant, write `{same}` here"
+    );
     Some(warning(message, **operator, format!("it does not mean \"{word}\"")).with_note(help))
 }
 

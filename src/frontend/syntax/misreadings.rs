@@ -113,7 +113,10 @@ fn hash(tokens: &Tokens, at: usize) -> Option<Diagnostic> {
             tokens.span(start, 1 + comment.len()),
             label,
         )
-        .with_note("help: \"is not equal to\" is `!=`; if a comment is meant, begin it with `//`"),
+        .with_note(format!(
+            "help: for \"is not equal to\", write `{}` here; a comment begins with `//`",
+            excerpt(&format!("!={comment}"))
+        )),
     )
 }
 
@@ -180,14 +183,14 @@ fn leading_zero(tokens: &Tokens, at: usize) -> Option<Diagnostic> {
     let decimal =
         excerpt(Some(word.trim_start_matches('0')).filter(|it| !it.is_empty()).unwrap_or("0"));
     let octal = u64::from_str_radix(word, 8).ok().filter(|octal| octal.to_string() != decimal);
-    let other = octal.map(|octal| format!(", or `{octal}` for the octal number of C"));
+    let other = octal.map(|octal| format!("; for the octal number of C, write `{octal}` here"));
     Some(
         warning(
             "a number begins with a zero",
             tokens.span(tokens.tokens[at].0, word.len()),
             format!("it is decimal: {decimal}"),
         )
-        .with_note(format!("help: write `{decimal}`{}", other.unwrap_or_default())),
+        .with_note(format!("help: write `{decimal}` here{}", other.unwrap_or_default())),
     )
 }
 

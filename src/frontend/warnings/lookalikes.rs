@@ -116,7 +116,7 @@ fn annotation(text: &str, block: Span, body: &[Statement]) -> Option<Diagnostic>
     let claim = excerpt(&claims.join(" && "));
     let message = format!("this block assigns `{}`", excerpt(&first.variable.text));
     let help = format!(
-        "help: to check it, write `assert({claim});`, and to require it, `assume({claim});`"
+        "help: to check it, write `assert({claim});` here; to require it, write `assume({claim});` here"
     );
     text[block.range()]
         .starts_with('{')
@@ -154,7 +154,7 @@ fn negation(text: &str, term: &Term) -> Option<Diagnostic> {
             [inner, left, right].map(|part| excerpt(&text[part.span.range()]));
         warning("this `!` negates the whole comparison", term.span, "unlike in C").with_note(
             format!(
-                "help: write `!({whole})`, or `(!{left}) {} {right}` for C's meaning",
+                "help: write `!({whole})` here; for C's meaning, write `(!{left}) {} {right}` here",
                 rel.symbol()
             ),
         )
@@ -167,15 +167,17 @@ fn no_variable<'a>(term: &'a Term, meant: &mut BTreeSet<&'a str>) -> Option<Diag
     meant.insert(name).then_some(())?;
     let (arbitrary, constant) = ("its value is arbitrary", "it has one value, which never changes");
     let (label, help) = match (&**name, &*name.to_lowercase()) {
-        ("True" | "TRUE" | "tt", _) => (arbitrary, "the constant is `true`"),
-        ("False" | "FALSE" | "ff", _) => (arbitrary, "the constant is `false`"),
+        ("True" | "TRUE" | "tt", _) => (arbitrary, "for the constant, write `true` here"),
+        ("False" | "FALSE" | "ff", _) => (arbitrary, "for the constant, write `false` here"),
         ("fi" | "od" | "endif" | "endwhile", _) => {
             (arbitrary, "if it is to close a body, an operand is missing before it")
         }
         (_, "int_max" | "int_min" | "uint_max" | "maxint" | "infinity") => {
             (arbitrary, "numbers have no bounds; give it a value by `const` or `--init`")
         }
-        (_, word) if is_input(word) => (constant, "for a new arbitrary value each time, write `*`"),
+        (_, word) if is_input(word) => {
+            (constant, "for a new arbitrary value each time, write `*` here")
+        }
         _ => return None,
     };
     let message = format!("`{}` is a variable", excerpt(name));

@@ -1,10 +1,16 @@
 //! The time limit of a call.
 
+pub mod clock;
 pub mod memory;
 pub mod threads;
 pub mod work;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use clock::Instant;
+
+/// In a browser there are no threads and no processes. The page ends a check that overruns its deadline.
+pub const IS_IN_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// The moment at which all work stops. Stages are budgeted in work, not in time, so this is the
 /// only clock that can change an answer.

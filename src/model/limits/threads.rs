@@ -4,7 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::{Deadline, memory};
+use super::{Deadline, IS_IN_BROWSER, memory};
 
 /// Formulas and expressions are walked by recursion. Only the part in use takes memory.
 pub const STACK: usize = if cfg!(debug_assertions) { 256 << 20 } else { 96 << 20 };
@@ -17,6 +17,9 @@ pub const GRACE: Duration = Duration::from_millis(150);
 
 /// Runs `work` on a stack that is deep enough for any input within the stated limits.
 pub fn with_deep_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
+    if IS_IN_BROWSER {
+        return work();
+    }
     thread::scope(|scope| {
         let worker = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
         worker
@@ -32,6 +35,9 @@ pub fn until<R: Send + 'static>(
     work: impl FnOnce() -> R + Send + 'static,
 ) -> Option<R> {
     deadline.check().ok()?;
+    if IS_IN_BROWSER {
+        return Some(work());
+    }
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new().stack_size(STACK).spawn(move || _ = sender.send(work())).ok()?;
     let last_moment = deadline.later(GRACE);

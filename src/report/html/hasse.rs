@@ -76,7 +76,7 @@ pub fn hasse(system: &System, conditions: &[(&Cond, bool)], cells: &[State]) -> 
         below(lower, upper) && !all().any(|between| below(lower, between) && below(between, upper))
     };
     let links = all().cartesian_product(all()).filter(covers);
-    let links = links.map(|(from, to)| Link { from, to, label: 0.0 }).collect_vec();
+    let links = links.map(|(from, to)| Link { from, to, label: (0.0, 0.0) }).collect_vec();
 
     let letters = |(set, written): &(u64, Vec<(usize, bool)>)| match (set, &written[..]) {
         (0, _) => vec![('⊥', false)],
@@ -85,7 +85,8 @@ pub fn hasse(system: &System, conditions: &[(&Cond, bool)], cells: &[State]) -> 
     };
     let widths = meets.iter().map(|meet| letters(meet).len() as f64 * 11.0 + 12.0).collect_vec();
     let gap = if meets.len() > MOST_ELEMENTS / 2 { 5.0 } else { 40.0 };
-    let placed = layout(&widths, &links, &Spacing { descent: 1, layer: 46.0, gap })?;
+    let placed =
+        layout(&widths, &links, &Spacing { vertex_height: 24.0, below: 11.0, beside: gap })?;
     let element = |at: usize| Element {
         cells: meets[at].0,
         letters: letters(&meets[at]),
@@ -97,7 +98,8 @@ pub fn hasse(system: &System, conditions: &[(&Cond, bool)], cells: &[State]) -> 
         y: placed.centres[at].1,
         width: widths[at],
     };
-    let lines = placed.routes.iter().flat_map(|route| route.iter().tuple_windows());
+    // A line bends only where it passes a layer of elements.
+    let lines = placed.routes.iter().flat_map(|route| route.iter().step_by(2).tuple_windows());
     Some(Hasse {
         view: View {
             left: -4.0,

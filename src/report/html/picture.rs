@@ -10,7 +10,9 @@ use crate::report::story::phrases;
 const RADIUS: f64 = 17.0;
 const MARGIN: f64 = 26.0;
 const LETTER: f64 = 8.6;
-const LONGEST_LABEL: usize = 22;
+const LINE: f64 = 17.0;
+const LONGEST_LABEL: usize = 30;
+const LONGEST_LINE: usize = 13;
 const ARROWHEAD: f64 = 10.0;
 
 /// How far the edge of a node to itself reaches out.
@@ -46,10 +48,12 @@ pub struct Arrow {
     pub path: String,
     pub head: String,
     pub text: String,
-    pub label: String,
+    /// The lines of the label.
+    pub label: Vec<String>,
     pub x: f64,
     pub y: f64,
     pub width: f64,
+    pub height: f64,
 }
 
 /// `None` if the graph is too large to draw.
@@ -65,23 +69,23 @@ pub fn picture(system: &System) -> Option<Picture> {
         (0..names.len()).filter(|stop| Some(*stop) != error && is_linked(*stop)).collect_vec();
     let drawn = stops.clone();
     let vertex = |stop: usize| drawn.partition_point(|it| *it < stop);
-    let label = |text: &str| phrases::cut(text, LONGEST_LABEL);
-    let breadth = |text: &str| match label(text).chars().count() {
-        0 => 0.0,
-        letters => (letters as f64 * LETTER + 10.0).round(),
-    };
+    let breadth = |text: &str| size(text).0;
     let (ears, others): (Vec<_>, Vec<_>) = edges.iter().partition(|edge| edge.from == edge.to);
     let mut links = Vec::new();
     for edge in &others {
         let to = if Some(edge.to) == error { stops.len() } else { vertex(edge.to) };
         stops.extend(error.filter(|error| *error == edge.to));
-        links.push(Link { from: vertex(edge.from), to, label: breadth(&edge.text) });
+        links.push(Link { from: vertex(edge.from), to, label: size(&edge.text) });
     }
     let own = |stop: usize| (names[stop].chars().count() as f64 * 10.0 + 18.0).max(2.0 * RADIUS);
     let mut widths = stops.iter().map(|stop| own(*stop)).collect_vec();
     ears.iter().for_each(|ear| widths[vertex(ear.from)] += 2.0 * (EAR + breadth(&ear.text)));
-    let layer = if system.is_explicit() { 40.0 } else { 46.0 };
-    let placed = layout(&widths, &links, &Spacing { descent: 2, layer, gap: 22.0 })?;
+    let spacing = Spacing { vertex_height: 2.0 * RADIUS, below: 19.0, beside: 18.0 };
+    let placed = layout(&widths, &links, &spacing)?;
+
+    let labels = placed.labels.iter().zip(&links).map(|((_, y), link)| (y.to_bits(), link.label.1));
+    let layers = labels.into_grouping_map().reduce(|tallest, _, own| tallest.max(own));
+    let label_height = |y: f64| layers.get(&y.to_bits()).copied().unwrap_or(0.0);
 
     let arrow = |edge: &crate::report::graph::Arrow, (path, head), (x, y): Point| Arrow {
         edge: edge.id.index(),
@@ -92,10 +96,11 @@ pub fn picture(system: &System) -> Option<Picture> {
         x: x.round(),
         y: y.round(),
         width: breadth(&edge.text),
+        height: size(&edge.text).1,
     };
     let mut arrows = Vec::new();
-    for (edge, route) in others.iter().zip(&placed.routes) {
-        arrows.push(arrow(edge, curve(route, own(edge.from), own(edge.to)), route[1]));
+    for ((edge, route), label) in others.iter().zip(&placed.routes).zip(&placed.labels) {
+        arrows.push(arrow(edge, curve(route, own(edge.from), own(edge.to), label_height), *label));
     }
     let mut taken = vec![0.0; names.len()];
     for edge in ears {
@@ -148,31 +153,61 @@ pub fn picture(system: &System) -> Option<Picture> {
     Some(Picture { view, nodes: stops.iter().zip(&placed.centres).map(shape).collect(), arrows })
 }
 
-/// The path along a route from the rim of one node to that of another, and its arrowhead.
-fn curve(route: &[Point], from: f64, to: f64) -> (String, String) {
-    let (mut points, last) = (route.to_vec(), route.len() - 1);
-    let facing = |end: Point, bend: Point| (bend.0, end.1 + (bend.1 - end.1) * 0.8);
-    let (leaving, arriving) = (facing(route[0], route[1]), facing(route[last], route[last - 1]));
-    let tip = rim(route[last], to, arriving);
-    (points[0], points[last]) = (rim(route[0], from, leaving), toward(tip, arriving, ARROWHEAD));
-    // Each point gets a slope of x over y with which the curve does not overshoot its neighbours.
-    let slope = |a: Point, b: Point| (b.0 - a.0) / (b.1 - a.1);
-    let slope_at = |at: usize| match at {
-        0 => slope(points[0], leaving),
-        _ if at == last => slope(tip, arriving),
-        _ => match (slope(points[at - 1], points[at]), slope(points[at], points[at + 1])) {
-            (before, after) if before * after > 0.0 => 2.0 * before * after / (before + after),
-            _ => 0.0,
-        },
+/// The text in short lines, since wide labels make a wide graph. A line keeps the space at its end.
+fn label(text: &str) -> Vec<String> {
+    let words = phrases::cut(text, LONGEST_LABEL)
+        .split_inclusive(' ')
+        .map(|word| phrases::cut(word, 2 * LONGEST_LINE))
+        .collect_vec();
+    let join = |line: String, word: String| match line.ends_with("; ")
+        || line.chars().count() + word.trim_end_matches([' ', ';']).chars().count() > LONGEST_LINE
+    {
+        true => Err((line, word)),
+        false => Ok(line + &word),
     };
-    let mut path = format!("M{}", xy(points[0]));
-    for (at, (a, b)) in points.iter().tuple_windows().enumerate() {
-        let third = (b.1 - a.1) / 3.0;
-        let first = (a.0 + slope_at(at) * third, a.1 + third);
-        let second = (b.0 - slope_at(at + 1) * third, b.1 - third);
-        path += &format!(" C{} {} {}", xy(first), xy(second), xy(*b));
+    words.into_iter().coalesce(join).collect()
+}
+
+/// The width and height of that label.
+fn size(text: &str) -> (f64, f64) {
+    let lines = label(text);
+    let longest = lines.iter().map(|line| line.trim_end().chars().count()).max();
+    longest.map_or((0.0, 0.0), |it| {
+        ((it as f64 * LETTER + 10.0).round(), lines.len() as f64 * LINE + 3.0)
+    })
+}
+
+/// The path along a route from the rim of one node to that of another, and its arrowhead. It crosses each
+/// layer straight and turns only between them, so it passes behind no node and no label.
+fn curve(
+    route: &[Point],
+    from: f64,
+    to: f64,
+    label_height: impl Fn(f64) -> f64,
+) -> (String, String) {
+    let last = route.len() - 1;
+    let down = (route[last].1 - route[0].1).signum();
+    // An end leans toward the next bend, by at most 45 degrees.
+    let facing = |(x, y): Point, width: f64, (toward, _): Point, down: f64| {
+        let reach = width / 2.0 + RADIUS;
+        (x + ((toward - x) * 0.6).clamp(-reach, reach), y + 2.0 * RADIUS * down)
+    };
+    let (leaving, arriving) =
+        (facing(route[0], from, route[1], down), facing(route[last], to, route[last - 1], -down));
+    let tip = rim(route[last], to, arriving);
+    let base = toward(tip, arriving, ARROWHEAD);
+    let mut at = rim(route[0], from, leaving);
+    let (mut path, mut lead) = (format!("M{}", xy(at)), toward(at, leaving, ARROWHEAD));
+    for (index, &(x, y)) in route.iter().enumerate().take(last).skip(1) {
+        let half = down * if index % 2 == 0 { RADIUS } else { label_height(y) / 2.0 };
+        let middle = (at.1 + y - half) / 2.0;
+        lead.1 = if index == 1 { lead.1 } else { middle };
+        path +=
+            &format!(" C{} {} {} V{:.1}", xy(lead), xy((x, middle)), xy((x, y - half)), y + half);
+        (at, lead) = ((x, y + half), (x, y + half + down * ARROWHEAD * 0.7));
     }
-    (path, arrowhead(tip, points[last]))
+    path += &format!(" C{} {} {}", xy(lead), xy(toward(base, arriving, ARROWHEAD / 2.0)), xy(base));
+    (path, arrowhead(tip, base))
 }
 
 /// Where the way from a node's centre to `outside` leaves the node.

@@ -1,0 +1,156 @@
+// The page. Every change is read at once, and checked after a pause.
+
+import { byId, make, part } from "./dom";
+import { example, examples } from "./examples";
+import { exerciseOf, exercises, opened, shortfall } from "./exercises";
+import { Form } from "./form";
+import type { Answer, Reply } from "./protocol";
+import { compile, Runner } from "./runner";
+import { requestOf, save, stored, type Work, workAt } from "./work";
+
+const SECONDS = 30;
+const PAUSE_MILLISECONDS = 250;
+
+const [mokac, z3] = [compile("mokac.wasm"), compile("z3-built.wasm")];
+const reader = new Runner(mokac.then((mokac) => ({ mokac })));
+const checker = new Runner(Promise.all([mokac, z3]).then(([mokac, z3]) => ({ mokac, z3 })));
+const form = new Form(edited);
+const menu = byId("examples", HTMLSelectElement);
+let pause: number | undefined;
+
+function setStatus(text: string, isRunning = false): void {
+  part("status").textContent = text;
+  byId("stop", HTMLButtonElement).disabled = !isRunning;
+}
+
+function stop(status = ""): void {
+  clearTimeout(pause);
+  reader.stop();
+  checker.stop();
+  setStatus(status);
+}
+
+/** What is shown is no longer about what is typed. */
+function outdate(): void {
+  stop();
+  document.body.classList.add("stale");
+  part("grade").textContent = part("shared").textContent = "";
+}
+
+function edited(): void {
+  outdate();
+  save(form.work);
+  pause = window.setTimeout(check, PAUSE_MILLISECONDS);
+}
+
+function show(work: Work, answer: Answer): void {
+  const verdicts = answer.marks.filter(({ kind }) => ["holds", "violated", "unknown", "alarm", "error"].includes(kind));
+  part("verdicts").replaceChildren(...verdicts.map(({ kind, text }) => make("li", text.split("\n")[0] ?? "", kind)));
+  part("output").textContent = answer.messages + answer.text;
+  part("steps").replaceChildren();
+  form.editor.show(answer.marks);
+  document.body.classList.remove("stale");
+  const exercise = exerciseOf(work);
+  if (!exercise || (exercise.question && !work.answer)) return;
+  const left = shortfall(exercise, work, answer);
+  Object.assign(part("grade"), { textContent: left ?? "Solved.", className: left ? "" : "solved" });
+}
+
+/** A new frame each time, since loading into the old one would add to the browser's history. */
+function showSteps(srcdoc: string): void {
+  const frame = document.createElement("iframe");
+  frame.sandbox.add("allow-scripts");
+  part("steps").replaceChildren(Object.assign(frame, { title: "The steps of the check", srcdoc }));
+}
+
+function fail(why: string): void {
+  const cause = /call stack|recursion/i.test(why) ? "the input is nested too deeply for a browser" : why;
+  setStatus(`The check was given up: ${cause}. The command mokac has wider limits.`);
+}
+
+function check(): void {
+  outdate();
+  const work = form.work;
+  const request = requestOf(work);
+  save(work);
+  const hear = ({ progress, answer, page, failure, done }: Reply) => {
+    if (progress) setStatus(progress, true);
+    if (answer) show(work, answer);
+    if (page) showSteps(page);
+    if (failure) fail(failure);
+    if (done) setStatus("");
+  };
+  setStatus("Loading the checker…", true);
+  void reader.start(request, ({ answer, failure }) => {
+    if (failure) fail(failure);
+    if (!answer) return;
+    if (answer.marks.some(({ kind }) => kind === "error")) return hear({ answer, done: true });
+    // The verdict would give the answer away.
+    if (exerciseOf(work)?.question && !work.answer) return hear({ answer: { ...answer, text: "Answer the question first." }, done: true });
+    form.editor.show(answer.marks);
+    void checker.start({ ...request, seconds: SECONDS }, hear);
+  });
+}
+
+function showExercise(work: Work): void {
+  const exercise = exerciseOf(work);
+  part("exercise").hidden = !exercise;
+  if (!exercise) return;
+  part("lesson").textContent = `Exercise ${work.exercise}: ${exercise.title}`;
+  part("task").replaceChildren(...exercise.task.split("`").map((text, index) => (index % 2 ? make("code", text) : text)));
+  const buttons = (exercise.question?.[0] ?? []).map((answer) => {
+    const onclick = () => {
+      buttons.forEach((button) => (button.ariaPressed = String(button.textContent === answer)));
+      form.work = { ...form.work, answer };
+      check();
+    };
+    return Object.assign(make("button", answer), { onclick, ariaPressed: String(answer === work.answer) });
+  });
+  part("answers").replaceChildren(...buttons);
+}
+
+function open(work: Work): void {
+  form.work = work;
+  showExercise(work);
+  check();
+}
+
+/** The work that an entry of the menu stands for. A link may name one too, as in `#exercise=2`. */
+function named(fields: URLSearchParams): Work | undefined {
+  const exercise = Object.entries(exercises).find(([number]) => number === fields.get("exercise"));
+  const path = examples.find(({ path }) => path === fields.get("example"))?.path;
+  return exercise ? opened(...exercise) : path ? example(path) : undefined;
+}
+
+function followAddress(): void {
+  open(workAt(location.hash) ?? named(new URLSearchParams(location.hash.slice(1))) ?? stored() ?? example("running.while"));
+}
+
+const entries = examples.map(({ group, path }) => [group, path.replace(/.*\//, ""), `example=${path}`]);
+entries.splice(2, 0, ...Object.entries(exercises).map(([number, { title }]) => ["Exercises", `${number}. ${title}`, `exercise=${number}`]));
+for (const label of new Set(entries.map(([group]) => group))) {
+  const options = entries.filter(([group]) => group === label).map(([, text, value]) => new Option(text, value));
+  menu.appendChild(Object.assign(document.createElement("optgroup"), { label })).append(...options);
+}
+menu.onchange = () => {
+  const work = named(new URLSearchParams(menu.value));
+  if (!work) return;
+  save(work, true);
+  open(work);
+};
+part("input").onsubmit = (event) => {
+  event.preventDefault();
+  check();
+};
+part("stop").onclick = () => {
+  stop("Stopped.");
+  part("check").focus();
+};
+part("share").onclick = async () => {
+  save(form.work);
+  const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  part("shared").textContent = isCopied ? "Copied." : "Copy the address of this page: it holds all of your work.";
+};
+addEventListener("keydown", ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && check());
+addEventListener("hashchange", followAddress);
+followAddress();
