@@ -51,7 +51,9 @@ active [N] proctype Phil() {{
 
 def ours(binary: str, count: int) -> list[str]:
     Path("p.while").write_text(WHILE.format(n=count))
-    run = measure([binary, "p.while", "--timeout", "300"], 305)
+    # By default the bounds of the array are checked too, side by side, in the same memory.
+    alone = ["--prop", "AG !@deadlock"] if count > MOST_FOR_SPIN else []
+    run = measure([binary, "p.while", "--timeout", "300", *alone], 305)
     states = re.findall(r"over\s+(\d+)\s+states", run.output)
     verdicts = re.findall(r"^(holds|violated|unknown):", run.output, re.MULTILINE)
     return ["mokac", ", ".join(verdicts), "".join(states[-1:]), f"{run.seconds:.1f} s", f"{run.mebibytes:.0f} MiB"]

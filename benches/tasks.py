@@ -36,8 +36,10 @@ def of_definition(path: Path) -> Iterator[Task]:
 
 
 def of_program(path: Path, formula: str | None) -> Task:
-    expected = re.match(r"// expect: (\w+)", path.read_text(errors="replace"))
-    return Task(path.stem, path, expected[1] if expected else "open", [], ["--prop", formula] if formula else [])
+    line = re.match(r"// expect: (\w+).*", path.read_text(errors="replace"))
+    # With a verdict for each of several properties, one violation makes the task's.
+    expected = "open" if not line else "violated" if "violated" in line[0] else line[1]
+    return Task(path.stem, path, expected, [], ["--prop", formula] if formula else [])
 
 
 def find(folder: Path, wanted: str | None) -> list[Task]:

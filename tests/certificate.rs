@@ -119,6 +119,23 @@ fn a_frame_and_a_summary_are_held_to_the_calls() {
 }
 
 #[test]
+fn a_lemma_must_hold_for_all_integers() {
+    let (arguments, program) = (["-", "--modulus", "5", "--prop", "AG x < 5"], "x := x + 1");
+    let text = certificate(&arguments, program).unwrap();
+    let status = |body: &str, terms: &str| {
+        let lemma = format!(
+            "(define-fun lemma_1 () Bool {body}) (lemma lemma_1) (use initial lemma_1 {terms})\n(exit)"
+        );
+        verify(&arguments, program, &text.replace("(exit)", &lemma)).status
+    };
+    assert_eq!(status("(>= (* aux0 aux0) 0)", "(- $x 9)"), 0);
+    assert_eq!(status("(< aux0 5)", "7"), 1);
+    // The range of `x` would prove this one.
+    assert_eq!(status("(< $x 5)", "7"), 2);
+    assert_eq!(status("(>= (* aux0 aux0) 0)", "1 2"), 2);
+}
+
+#[test]
 fn a_malformed_or_foreign_certificate_is_an_error() {
     let text = certificate(&[COUNTDOWN], "").unwrap();
     let changed = |old: &str, new: &str| verify(&[COUNTDOWN], "", &text.replace(old, new));

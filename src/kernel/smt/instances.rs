@@ -20,6 +20,8 @@ const MOST_SUBSTITUTIONS: usize = 24;
 const LARGEST_TERM: usize = 40;
 /// The most multiples of one divisor that are compared with each other.
 const MOST_MULTIPLES: usize = 8;
+/// The most cases of residues for one product in a certificate.
+const MOST_RESIDUES: usize = 64;
 /// How far a quotient is compared with its estimate, to either side.
 const MOST_CARRIES: i32 = 3;
 
@@ -96,6 +98,46 @@ impl Instances {
         let divisions = self.divisions.iter().map(|(top, bottom)| lemmas::division(top, bottom));
         let signs = self.signs.iter().map(|(a, b)| lemmas::signs(&a.to_expr(), &b.to_expr()));
         divisions.chain(signs).chain(substitutions).collect()
+    }
+
+    /// For a certificate: lemmas about the variables from `first` on, each with the terms that replace those.
+    pub fn applications(mut self, first: Var) -> Vec<(Cond, Vec<Expr>)> {
+        self.lemmas();
+        let own = |index: usize| Expr::Var(Var(first.0 + index));
+        let divisions = self
+            .divisions
+            .into_iter()
+            .map(|(a, b)| (lemmas::division(&own(0), &own(1)), vec![a, b]));
+        let signs = self
+            .signs
+            .iter()
+            .map(|(a, b)| (lemmas::signs(&own(0), &own(1)), vec![a.to_expr(), b.to_expr()]));
+        let mut all = divisions.chain(signs).collect_vec();
+        for (&modulus, product) in itertools::iproduct!(&self.moduli, &self.products) {
+            let factors = product.iter().unique().collect_vec();
+            let k = Int::from(modulus);
+            let floor = |factor: &Expr| {
+                let multiple = Expr::binary(
+                    Op::Sub,
+                    factor.clone(),
+                    Expr::Wrap(factor.clone().into(), k.clone()),
+                );
+                Expr::binary(Op::Div, multiple, Expr::Num(k.clone()))
+            };
+            let terms = factors.iter().flat_map(|it| [(*it).clone(), floor(it)]).collect_vec();
+            let powers = factors
+                .iter()
+                .map(|it| product.iter().filter(|own| own == it).count())
+                .collect_vec();
+            let cases = factors.iter().fold(1, |cases, _| modulus.saturating_mul(cases));
+            if cases <= MOST_RESIDUES {
+                all.extend(
+                    lemmas::residue_cases(&powers, modulus, own)
+                        .map(|lemma| (lemma, terms.clone())),
+                );
+            }
+        }
+        all
     }
 
     /// Where ways meet, a variable has one definition for each. Z3 does not put those into products.

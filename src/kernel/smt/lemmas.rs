@@ -64,3 +64,29 @@ pub fn residues(product: &Expr, factors: &[Expr], modulus: usize) -> Cond {
         Cond::all(choice.iter().map(|(factor, r)| has(factor, *r))).implies(has(product, residue))
     }))
 }
+
+/// The same, case by case and with the quotients named, which a solver can prove. The factor with the
+/// `i`-th power is `own(2 * i)`, and its quotient follows it.
+pub fn residue_cases(
+    powers: &[usize],
+    modulus: usize,
+    own: impl Fn(usize) -> Expr,
+) -> impl Iterator<Item = Cond> {
+    let factors = powers
+        .iter()
+        .enumerate()
+        .flat_map(|(at, power)| std::iter::repeat_n(at, *power))
+        .collect_vec();
+    powers.iter().map(move |_| 0..modulus).multi_cartesian_product().map(move |choice| {
+        let split = |(at, residue): (usize, &usize)| {
+            let multiple = Expr::binary(Op::Mul, Expr::num(modulus), own(2 * at + 1));
+            own(2 * at).compare(Rel::Eq, Expr::binary(Op::Add, multiple, Expr::num(*residue)))
+        };
+        let product =
+            factors.iter().map(|at| own(2 * at)).reduce(|all, it| Expr::binary(Op::Mul, all, it));
+        let residue = factors.iter().fold(1 % modulus, |all, at| all * choice[*at] % modulus);
+        let wrapped = Expr::Wrap(Arc::new(product.unwrap_or(Expr::num(1))), Int::from(modulus));
+        Cond::all(choice.iter().enumerate().map(split))
+            .implies(wrapped.compare(Rel::Eq, Expr::num(residue)))
+    })
+}

@@ -24,7 +24,7 @@ use crate::model::limits::work::Work;
 use crate::model::system::System;
 pub use farkas::{Farkas, Template};
 pub use horn::{Application, Clause, Solution, solve_clauses};
-use instances::Instances;
+pub use instances::Instances;
 use relaxation::Relaxation;
 use terms::{Terms, Translated};
 

@@ -23,7 +23,7 @@ pub struct Draft {
 }
 
 impl Solution<'_, '_> {
-    pub fn strategy(mut self) -> Result<Strategy, Omission> {
+    pub fn strategy(mut self) -> Result<Draft, Omission> {
         let initial = (0..self.positions.initial).collect_vec();
         initial.iter().all(|it| self.won[*it]).then_some(()).ok_or(Omission::NotFound)?;
         let mut draft = self.draft(&initial, &|_| true);
@@ -32,7 +32,7 @@ impl Solution<'_, '_> {
         let measured =
             self.finder.measure(self.positions.game, &mut draft, &self.positions.game.loops());
         self.finder.deadline.check()?;
-        measured.map(|()| draft.strategy).ok_or(Omission::NotFound)
+        measured.map(|()| draft).ok_or(Omission::NotFound)
     }
 
     /// Whether no endless play among some positions, which are in order, satisfies the pairs.

@@ -6,6 +6,7 @@
 
 pub mod arena;
 mod extract;
+mod lemmas;
 mod measure;
 mod positions;
 pub mod script;
@@ -48,5 +49,7 @@ pub fn certify(
     let mut solution =
         solve::Solution::new(&positions, measure::Finder::new(system, outline, arena, deadline));
     solution.solve(&(0..game.list.len()).collect())?;
-    solution.strategy()
+    let mut draft = solution.strategy()?;
+    lemmas::add((system, property), &mut draft, arena, deadline);
+    Ok(draft.strategy)
 }

@@ -187,6 +187,16 @@ fn data(sources: &Sources, system: &System, strategy: &Strategy) -> String {
     for ((id, from), moves) in &strategy.moves {
         say(None, format!("(moves X{id} {} {})", set(from), moves.iter().map(one).join(" ")));
     }
+    strategy.lemmas.iter().for_each(|it| say(Some((it, "Bool")), format!("(lemma {})", it.name)));
+    for (step, uses) in &strategy.uses {
+        let step = step.map_or("initial".into(), |(from, edge)| {
+            format!("({} edge{})", set(&from), edge.index())
+        });
+        for (lemma, terms) in uses {
+            let terms = terms.iter().map(|it| it.at(&names)).join(" ");
+            say(None, format!("(use {step} {} {terms})", strategy.lemmas[*lemma].name));
+        }
+    }
     for ((number, (id, at)), components) in &strategy.measures {
         let component = |it: &Component| match it {
             Component::Level(level) => format!(" {level}"),

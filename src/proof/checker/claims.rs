@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::game::{Equation, Game};
 use super::steps::{Steps, input};
-use super::strategy::{By, Claim, Move, Set};
+use super::strategy::{By, Claim, Move, Set, SetId, Step};
 use crate::model::condition::{Cond, Expr, Names, Var};
 use crate::model::smtlib::{Term, and, or, variable};
 use crate::model::source::Span;
@@ -19,12 +19,14 @@ pub struct Obligation {
     pub span: Span,
     /// Commands that have no model if the obligation is met. If there are none, it plainly is not.
     pub query: String,
+    /// What it is about, if lemmas may help with it.
+    pub step: Option<Step>,
 }
 
 impl Obligation {
     pub fn new(title: String, span: Span, terms: impl IntoIterator<Item = String>) -> Obligation {
         let query = terms.into_iter().map(|term| format!("(assert {term})\n")).collect();
-        Obligation { title, span, query }
+        Obligation { title, span, query, step: None }
     }
 }
 
@@ -103,7 +105,8 @@ impl<'a> Claims<'a> {
         let initial = Term::cond(&system.init).at(&env);
         if strategy.start.is_none() {
             let title = "every initial state is in an initial set".into();
-            return Obligation::new(title, span, [initial, format!("(not {covered})")]);
+            let terms = [initial, format!("(not {covered})")];
+            return Obligation { step: Some(None), ..Obligation::new(title, span, terms) };
         }
         let ranges =
             Cond::all((0..system.variables.len()).flat_map(|var| system.range_of(Var(var))));
@@ -137,7 +140,7 @@ impl<'a> Claims<'a> {
         let moves = self.arcs[claim].iter().filter_map(|(_, by)| *by).collect_vec();
         let (mut given, mut ways) = (vec![self.steps.contains(set, &env)], Vec::new());
         let title = match &self.game.list[id] {
-            Equation::Box(_) => return self.of_edges(set, &moves),
+            Equation::Box(_) => return self.of_edges(self.list[claim].1, &moves),
             Equation::Diamond(..) => {
                 format!("each state of {name} has a step into {}", self.targets(&moves))
             }
@@ -170,7 +173,8 @@ impl<'a> Claims<'a> {
         vec![Obligation::new(title, self.span(set), given)]
     }
 
-    fn of_edges(&self, set: &Set, moves: &[&Move]) -> Vec<Obligation> {
+    fn of_edges(&self, id: SetId, moves: &[&Move]) -> Vec<Obligation> {
+        let set = &self.steps.strategy.sets[id];
         let (system, name, span) = (self.steps.system, &set.states.name, self.span(set));
         let Some(mut edges) = self.steps.edges(set) else {
             return vec![Obligation::new(
@@ -200,7 +204,8 @@ impl<'a> Claims<'a> {
             let title =
                 format!("from {name}, edge{} leads into {}", edge.index(), self.targets(moves));
             let terms = [inside.clone(), step(&edge), format!("(not {arrives})")];
-            all.push(Obligation::new(title, system.graph[edge].span, terms));
+            let own = Obligation::new(title, system.graph[edge].span, terms);
+            all.push(Obligation { step: Some(Some((id, edge))), ..own });
         }
         all
     }

@@ -221,7 +221,12 @@ impl Claims<'_> {
                         name(segment.to)
                     );
                     let query = format!("{}(assert (not {falls}))\n", way.commands);
-                    all.push(Obligation { title, span: self.span(self.set(from)), query });
+                    all.push(Obligation {
+                        title,
+                        span: self.span(self.set(from)),
+                        query,
+                        step: None,
+                    });
                 }
             }
         }
@@ -241,6 +246,7 @@ impl Claims<'_> {
         }
         query += &format!("(assert {})\n", or(claims.map(name)));
         Some(Obligation {
+            step: None,
             title: format!("the claims of loop {number} without a measure form no cycle"),
             span,
             query,

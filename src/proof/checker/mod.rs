@@ -98,7 +98,8 @@ impl Steps<'_> {
             .iter()
             .map(|it| &it.states)
             .chain(strategy.frames.iter().map(|it| &it.saved));
-        let sets = sets.chain(strategy.summaries.iter().flatten().map(|it| &it.1));
+        let sets =
+            sets.chain(strategy.summaries.iter().flatten().map(|it| &it.1)).chain(&strategy.lemmas);
         let functions =
             sets.map(|it| (it, "Bool")).chain(strategy.ranks.iter().map(|it| (it, "Int")));
         let moves = strategy.moves.values().flatten();
@@ -106,6 +107,7 @@ impl Steps<'_> {
             it.when.iter().chain(&it.inputs).chain(it.assigned.iter().map(|it| &it.1))
         });
         let vars = terms
+            .chain(strategy.uses.values().flatten().flat_map(|it| &it.1))
             .flat_map(|it| it.vars())
             .chain(functions.clone().flat_map(|it| it.0.parameters.clone()));
         let auxiliaries: BTreeSet<_> =
@@ -140,6 +142,29 @@ impl Steps<'_> {
         all.extend(
             game.loops().iter().enumerate().flat_map(|(number, own)| claims.descent(number, own)),
         );
-        all
+        self.with_lemmas(all)
+    }
+
+    /// Each lemma is an obligation, and its instances join the queries for which they are given.
+    fn with_lemmas(&self, mut all: Vec<Obligation>) -> Vec<Obligation> {
+        let (lemmas, names) = (&self.strategy.lemmas, |var| variable(self.system, var));
+        for obligation in &mut all {
+            for (lemma, arguments) in
+                obligation.step.and_then(|it| self.strategy.uses.get(&it)).into_iter().flatten()
+            {
+                let arguments: String =
+                    arguments.iter().map(|it| format!(" {}", it.at(&names))).collect();
+                obligation.query += &format!("(assert ({}{arguments}))\n", lemmas[*lemma].name);
+            }
+        }
+        let span = self.system.graph[self.system.start].span;
+        let validity = |it: &strategy::Function| {
+            Obligation::new(
+                format!("{} holds for all integers", it.name),
+                span,
+                [format!("(not {})", it.at(&names))],
+            )
+        };
+        lemmas.iter().map(validity).chain(all).collect()
     }
 }

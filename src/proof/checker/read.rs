@@ -125,6 +125,26 @@ impl Reader<'_> {
             ("rank", [name], ..) => {
                 strategy.ranks.push(self.define("rank", name, strategy.ranks.len())?)
             }
+            ("lemma", [name], ..) => {
+                let lemma = self.define("lemma", name, strategy.lemmas.len())?;
+                if lemma.parameters.first().is_none_or(|var| var.0 < system.variables.len()) {
+                    return Err(name.expected("a lemma about auxiliary variables alone"));
+                }
+                strategy.lemmas.push(lemma);
+            }
+            ("use", [step, lemma, terms @ ..], ..) => {
+                let step = match &step.items[..] {
+                    [set, edge] => Some((self.find("inv", set)?, self.edge(edge)?)),
+                    _ if step.word == "initial" => None,
+                    _ => return Err(step.expected("`initial`, or a set with an edge")),
+                };
+                let number = self.find("lemma", lemma)?;
+                if terms.len() != strategy.lemmas[number].parameters.len() {
+                    return Err(lemma.expected("a term for each parameter"));
+                }
+                let terms = terms.iter().map(|it| self.term(it, Sort::Int)).try_collect()?;
+                strategy.uses.entry(step).or_default().push((number, terms));
+            }
             ("initial", sets, ..) => {
                 strategy.initial = sets.iter().map(|it| self.find("inv", it)).try_collect()?
             }

@@ -32,7 +32,14 @@ pub struct Strategy {
     pub ranks: Vec<Function>,
     /// For each of the game's loops: a lexicographic measure at enough claims to cut every cycle.
     pub measures: IndexMap<(usize, Claim), Vec<Component>>,
+    /// Facts of arithmetic. They read only auxiliaries, which have no range, so any terms may replace those.
+    pub lemmas: Vec<Function>,
+    /// The lemmas that help with an obligation, each with a term for each of its parameters.
+    pub uses: IndexMap<Step, Vec<(usize, Vec<Term>)>>,
 }
+
+/// The step from a set along an edge, or else the start.
+pub type Step = Option<(SetId, EdgeId)>;
 
 #[derive(Clone, Debug)]
 pub struct Set {
