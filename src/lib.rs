@@ -42,6 +42,7 @@ use std::time::Duration;
 
 #[doc(hidden)]
 pub use kernel::smt::version as z3_version;
+use kernel::verdict::Conclusion;
 pub use kernel::verdict::Reason;
 use model::limits::threads::until;
 use model::limits::{Deadline, memory};
@@ -77,14 +78,26 @@ pub fn check_with_progress(
     name: &str,
     content: &[u8],
     options: &Options,
+    progress: impl FnMut(&str),
+) -> Report {
+    check_in_stages(name, content, options, progress, None)
+}
+
+/// As [`check_with_progress`]. After each verdict but the last, `interim` gets the report as it would be if time were up.
+#[doc(hidden)]
+pub fn check_in_stages(
+    name: &str,
+    content: &[u8],
+    options: &Options,
     mut progress: impl FnMut(&str),
+    interim: Option<fn(&Report)>,
 ) -> Report {
     memory::reset();
     let deadline = options.deadline();
     let mut report = read(name, content, options, deadline, None);
     if let Some(problem) = report.problem.clone() {
         let options = Arc::new(options.clone());
-        let shared = problem.clone();
+        let (shared, mut open) = (problem.clone(), problem.properties.len());
         let mut outcomes = search::schedule::run_all(
             problem.properties.len(),
             deadline,
@@ -97,7 +110,19 @@ pub fn check_with_progress(
                 let publish = |outcome: &Outcome| publish(&judged(outcome.clone()));
                 judged(search::check(&shared, property, &options, deadline, &publish))
             },
-            |outcomes, latest| progress(&report::progress(outcomes, latest)),
+            |outcomes, latest| {
+                progress(&report::progress(outcomes, latest));
+                let left = outcomes
+                    .iter()
+                    .filter(|it| matches!(it.conclusion, Conclusion::Unknown(_)))
+                    .count();
+                if let Some(interim) = interim.filter(|_| (1..open).contains(&left)) {
+                    let mut so_far = report.clone();
+                    so_far.conclude(&problem, outcomes.to_vec());
+                    interim(&so_far);
+                }
+                open = left;
+            },
         );
         search::record::examples::add_examples(&problem, &mut outcomes, deadline);
         report.conclude(&problem, outcomes);

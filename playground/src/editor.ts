@@ -2,7 +2,7 @@
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { type Range, StateEffect, StateField } from "@codemirror/state";
+import { EditorState, type Extension, type Range, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers, WidgetType } from "@codemirror/view";
 
 import { highlighting } from "./highlight";
@@ -30,9 +30,10 @@ const remarks = StateField.define<DecorationSet>({
 
 export class Editor {
   readonly #view: EditorView;
+  readonly #extensions: Extension;
 
   constructor(parent: HTMLElement, onEdit: () => void) {
-    const extensions = [
+    this.#extensions = [
       lineNumbers(),
       history(),
       // Ctrl+Enter is the page's, and Tab leaves the editor.
@@ -43,15 +44,16 @@ export class Editor {
       EditorView.contentAttributes.of({ "aria-label": "Program" }),
       EditorView.updateListener.of(({ docChanged }) => docChanged && onEdit()),
     ];
-    this.#view = new EditorView({ parent, extensions });
+    this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
 
   get text(): string {
     return this.#view.state.doc.toString();
   }
 
-  set text(insert: string) {
-    this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert }, selection: { anchor: 0 }, scrollIntoView: true });
+  /** It is no edit, and cannot be undone. */
+  set text(doc: string) {
+    this.#view.setState(EditorState.create({ doc, extensions: this.#extensions }));
   }
 
   /** The marks must be those of the present text. */

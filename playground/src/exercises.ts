@@ -120,16 +120,20 @@ export function opened(number: string, { path, property = "", given = [], questi
 }
 
 /** What is still to do, or nothing if the exercise is solved. */
-export function shortfall(exercise: Exercise, work: Work, { verdicts, marks }: Answer): string | undefined {
-  const { question, allowed = {}, isInitFree } = exercise;
-  if (question) return work.answer === question[1] ? undefined : "That is not so. The verdict shows why.";
-  const essence = ({ program, property }: Work) => `${property}\n${program}`.replace(isInitFree ? /^#init.*|\s/gm : /\s/g, "");
+export function shortfall(exercise: Exercise, work: Work, { marks }: Answer): string | undefined {
+  const { question, given = [], allowed = {}, isInitFree } = exercise;
+  const free = isInitFree ? /^#init.*|\/\/.*|\s/gm : /\/\/.*|\s/g;
+  const essence = ({ program, property }: Work) => `${property}\n${program}`.replace(free, "");
   if (essence(work) !== essence(opened(work.exercise, exercise))) return "The program or the property is no longer that of the exercise.";
+  if (question) return work.answer === question[1] ? undefined : "That is not so. The verdict shows why.";
   if (!work.isOwn) return "This is mokac's answer. Turn on “Try it yourself” to give yours.";
-  if (verdicts.length === 0 || verdicts.some((it) => it !== "holds")) return "Not solved yet.";
-  if (marks.some((it) => it.kind === "warning")) return "It holds, but see the warning.";
+  const has = (...kinds: string[]) => marks.some(({ kind }) => kinds.includes(kind));
+  if (!has("holds") || has("violated", "unknown")) return "Not solved yet.";
+  if (has("warning")) return "It holds, but see the warning.";
   const used = work.refinements.filter(([, text]) => text.trim()).map(([kind]) => kind);
   if (used.length === 0) return "It holds with the domain that mokac starts from. Give your own.";
+  const missing = given.find(([kind, text]) => !text && !used.includes(kind));
+  if (missing) return `It holds, but the exercise asks for your ${missing[0]}.`;
   const surplus = used.find((kind) => used.filter((it) => it === kind).length > (allowed[kind] ?? 0));
   return surplus && `It holds. Now do it with ${allowed[surplus] ? "fewer refinements" : "only the kinds of refinement that the exercise names"}.`;
 }

@@ -6,7 +6,7 @@ import { exerciseOf, exercises, opened, shortfall } from "./exercises";
 import { Form } from "./form";
 import type { Answer, Reply } from "./protocol";
 import { compile, Runner } from "./runner";
-import { requestOf, save, stored, type Work, workAt } from "./work";
+import { addressOf, keep, kept, requestOf, showInAddress, type Work, workAt } from "./work";
 
 const SECONDS = 30;
 const PAUSE_MILLISECONDS = 250;
@@ -17,6 +17,8 @@ const checker = new Runner(Promise.all([mokac, z3]).then(([mokac, z3]) => ({ mok
 const form = new Form(edited);
 const menu = byId("examples", HTMLSelectElement);
 let pause: number | undefined;
+/** Whether the work is an entry of the menu as it was opened, to which Back need not return. */
+let isUntouched = false;
 
 function setStatus(text: string, isRunning = false): void {
   part("status").textContent = text;
@@ -39,14 +41,16 @@ function outdate(): void {
 
 function edited(): void {
   outdate();
-  save(form.work);
+  isUntouched = false;
+  keep(form.work, "sessionStorage");
+  keep(form.work, "localStorage");
   pause = window.setTimeout(check, PAUSE_MILLISECONDS);
 }
 
 function show(work: Work, answer: Answer): void {
   const verdicts = answer.marks.filter(({ kind }) => ["holds", "violated", "unknown", "alarm", "error"].includes(kind));
   part("verdicts").replaceChildren(...verdicts.map(({ kind, text }) => make("li", text.split("\n")[0] ?? "", kind)));
-  part("output").textContent = answer.messages + answer.text;
+  part("output").textContent = answer.text;
   part("steps").replaceChildren();
   form.editor.show(answer.marks);
   document.body.classList.remove("stale");
@@ -63,17 +67,31 @@ function showSteps(srcdoc: string): void {
   part("steps").replaceChildren(Object.assign(frame, { title: "The steps of the check", srcdoc }));
 }
 
-function fail(why: string): void {
-  const cause = /call stack|recursion/i.test(why) ? "the input is nested too deeply for a browser" : why;
-  setStatus(`The check was given up: ${cause}. The command mokac has wider limits.`);
+/** Ends a check without its answer. No earlier verdict stays, since it was about something else. */
+function giveUp(status: string): void {
+  stop(status);
+  if (!document.body.classList.contains("stale")) return;
+  for (const id of ["verdicts", "steps"]) part(id).replaceChildren();
+  part("output").textContent = "No verdict.";
+  form.editor.show([]);
+  document.body.classList.remove("stale");
 }
 
 function check(): void {
   outdate();
   const work = form.work;
   const request = requestOf(work);
-  save(work);
-  const hear = ({ progress, answer, page, failure, done }: Reply) => {
+  showInAddress(work);
+  keep(work, "sessionStorage");
+  let soFar: Answer | undefined;
+  const fail = (why: string) => {
+    const isAnswered = !document.body.classList.contains("stale");
+    if (soFar && !isAnswered) show(work, soFar);
+    const cause = /call stack|recursion/i.test(why) ? "the input is nested too deeply for a browser" : why;
+    giveUp(`${isAnswered ? "Drawing the steps" : "The check"} was given up: ${cause}.`);
+  };
+  const hear = ({ progress, interim, answer, page, failure, done }: Reply) => {
+    soFar = interim ?? soFar;
     if (progress) setStatus(progress, true);
     if (answer) show(work, answer);
     if (page) showSteps(page);
@@ -119,11 +137,16 @@ function open(work: Work): void {
 function named(fields: URLSearchParams): Work | undefined {
   const exercise = Object.entries(exercises).find(([number]) => number === fields.get("exercise"));
   const path = examples.find(({ path }) => path === fields.get("example"))?.path;
-  return exercise ? opened(...exercise) : path ? example(path) : undefined;
+  const work = exercise ? opened(...exercise) : path ? example(path) : undefined;
+  return work && { ...work, property: fields.get("prop") ?? work.property };
 }
 
 function followAddress(): void {
-  open(workAt(location.hash) ?? named(new URLSearchParams(location.hash.slice(1))) ?? stored() ?? example("running.while"));
+  const linked = workAt(location.hash) ?? named(new URLSearchParams(location.hash.slice(1)));
+  const isUnread = !linked && location.hash.length > 1;
+  [menu.value, isUntouched] = ["", false];
+  open(linked ?? kept("localStorage") ?? example("running.while"));
+  if (isUnread) part("shared").textContent = "That link names no program, example or exercise.";
 }
 
 const entries = examples.map(({ group, path }) => [group, path.replace(/.*\//, ""), `example=${path}`]);
@@ -135,22 +158,30 @@ for (const label of new Set(entries.map(([group]) => group))) {
 menu.onchange = () => {
   const work = named(new URLSearchParams(menu.value));
   if (!work) return;
-  save(work, true);
+  showInAddress(form.work);
+  showInAddress(work, !isUntouched);
   open(work);
+  isUntouched = true;
 };
 part("input").onsubmit = (event) => {
   event.preventDefault();
   check();
 };
 part("stop").onclick = () => {
-  stop("Stopped.");
+  giveUp("Stopped.");
   part("check").focus();
 };
 part("share").onclick = async () => {
-  save(form.work);
-  const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  showInAddress(form.work);
+  const link = new URL(addressOf(form.work), location.href).href;
+  const isCopied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
   part("shared").textContent = isCopied ? "Copied." : "Copy the address of this page: it holds all of your work.";
 };
 addEventListener("keydown", ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && check());
 addEventListener("hashchange", followAddress);
-followAddress();
+
+// The address may lag behind the last keys.
+const isReload = performance.getEntriesByType("navigation").some((it) => it instanceof PerformanceNavigationTiming && it.type === "reload");
+const unsaved = isReload ? kept("sessionStorage") : undefined;
+if (unsaved) open(unsaved);
+else followAddress();

@@ -1,7 +1,6 @@
 // What the page and its workers say to each other. `wasm/src/lib.rs` is the other side.
 
 export type Option = [name: string, value: string];
-export type Verdict = "holds" | "violated" | "unknown";
 
 export interface Request {
   name: string;
@@ -18,16 +17,15 @@ export interface Place {
 }
 
 export interface Mark {
-  kind: "error" | "warning" | "note" | "repair" | "alarm" | Verdict;
+  kind: "error" | "warning" | "note" | "repair" | "alarm" | "holds" | "violated" | "unknown";
   place: Place | null;
   text: string;
   fixes: { title: string; edits: { place: Place; text: string }[] }[];
 }
 
 export interface Answer {
-  verdicts: Verdict[];
   marks: Mark[];
-  messages: string;
+  /** As the command prints it. */
   text: string;
 }
 
@@ -40,6 +38,8 @@ export interface Job {
 /** A job sends any of the others, and last `done`. */
 export interface Reply {
   progress?: string;
+  /** The answer if the job gets no further. */
+  interim?: Answer;
   answer?: Answer;
   page?: string | null;
   failure?: string;

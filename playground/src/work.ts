@@ -7,7 +7,7 @@ export const REFINEMENTS: Record<string, [label: string, example: string]> = {
   pred: ["predicate", "x = y"],
   rank: ["rank", "s: k - i"],
   choice: ["choice", "1: x > 0"],
-  split: ["split", "3"],
+  split: ["split", "s"],
   element: ["element", "x = y -> z = 0"],
   summary: ["summary", "f: result >= 0"],
 };
@@ -51,28 +51,29 @@ export function workAt(address: string): Work | undefined {
   };
 }
 
-/** With `isNew`, the browser's Back returns to the work before. */
-export function save(work: Work, isNew = false): void {
-  const address = addressOf(work);
-  // An address or a store has a limited size, and either may be forbidden.
-  const attempts = [() => history[isNew ? "pushState" : "replaceState"](null, "", address), () => localStorage.setItem(STORED, address)];
-  for (const attempt of attempts) {
-    try {
-      attempt();
-    } catch (error) {
-      console.warn("the work is not saved", error);
-    }
-  }
-}
-
-/** The work of the last visit. */
-export function stored(): Work | undefined {
+/** An address or a store has a limited size, and either may be forbidden. */
+function attempt<Result>(action: () => Result): Result | undefined {
   try {
-    return workAt(localStorage.getItem(STORED) ?? "");
-  } catch {
+    return action();
+  } catch (error) {
+    console.warn("the work is not kept", error);
     return undefined;
   }
 }
+
+/** With `isNew`, the browser's Back returns to the work before. Browsers ignore a change of address at every key. */
+export function showInAddress(work: Work, isNew = false): void {
+  attempt(() => history[isNew ? "pushState" : "replaceState"](null, "", addressOf(work)));
+}
+
+/** The session has the work of this tab, and the local store what was last typed in any. */
+type Store = "sessionStorage" | "localStorage";
+
+export function keep(work: Work, store: Store): void {
+  attempt(() => window[store].setItem(STORED, addressOf(work)));
+}
+
+export const kept = (store: Store): Work | undefined => workAt(attempt(() => window[store].getItem(STORED)) ?? "");
 
 export function requestOf({ name, program, property, isOwn, refinements }: Work): Request {
   const own: Option[] = isOwn ? [["repair", "none"], ...refinements] : [];

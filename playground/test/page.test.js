@@ -104,6 +104,16 @@ test("an attempt shows where precision is lost, and a proof of something else so
     assert.match(await page.textContent("#grade"), /no longer that of the exercise/);
   }));
 
+test("a link cannot solve an exercise with another program, nor a proof without what it asks for", () =>
+  site.visit(link({ program: "assert(true)", exercise: 11, answer: "No" }), async (page) => {
+    await verdicts(page);
+    assert.match(await page.textContent("#grade"), /no longer/);
+    await page.selectOption("#examples", "exercise=4");
+    await refine(page, ["pred d != 0"]);
+    await verdicts(page);
+    assert.match(await page.textContent("#grade"), /asks for your split/);
+  }));
+
 test("an error is shown as one types, and its fix mends it", () =>
   site.visit("", async (page) => {
     await type(page, "// größe 𝑥\nx := 1\ny := x ^ 2;\nassert(y = 1)");
@@ -128,9 +138,12 @@ test("the address holds the work, which survives a reload, a new visit and an ex
     await page.reload();
     await isAsTyped(page);
     await site.visit(new URL(page.url()).hash, isAsTyped);
+    await page.goto(`${site.url}#exercise=1`);
+    await page.getByText("Exercise 1").waitFor();
     await page.goto(site.url);
     await isAsTyped(page);
     await page.selectOption("#examples", "example=running.while");
+    await page.selectOption("#examples", "exercise=3");
     await page.goBack();
     await page.waitForFunction(() => document.getElementById("property").value);
     await isAsTyped(page);
@@ -153,7 +166,7 @@ test("a long check shows its round, can be stopped, and leaves the page working"
   site.visit(link({ program: "while (x > 1) { if (x % 2 = 0) { x := x / 2 } else { x := 3 * x + 1 } }", prop: "AF @e" }), async (page) => {
     await page.getByText(/round \d/).waitFor();
     await page.press("#stop", "Enter");
-    assert.equal(await page.textContent("#status"), "Stopped.");
+    assert.deepEqual([await page.textContent("#status"), await page.textContent("#output")], ["Stopped.", "No verdict."]);
     await page.fill("#property", "AG x > 0");
     assert.deepEqual(await verdicts(page), ["violated: AG x > 0"]);
   }));

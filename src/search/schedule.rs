@@ -19,6 +19,9 @@ use crate::model::limits::{Deadline, IS_IN_BROWSER, memory};
 /// The next check starts when the latest one has ended or has had this long.
 const HEAD_START: Duration = Duration::from_millis(100);
 
+/// Without threads, the time of a first attempt.
+const FIRST_TURN: Duration = Duration::from_secs(2);
+
 /// The most checks at a time, and the most together with those that are stuck past their limit.
 const PLACES: usize = 8;
 const MOST_THREADS: usize = 2 * PLACES;
@@ -70,8 +73,8 @@ pub fn run_all(
     outcomes
 }
 
-/// The same without threads. Each check gets an equal share of the time that is left, and one for
-/// which that was too little is tried again if it can have more.
+/// The same without threads. Several checks first get a short turn each, since one query can take all the time. Those
+/// for which it was too little share what is left.
 fn run_in_turn(
     count: usize,
     deadline: Deadline,
@@ -82,6 +85,7 @@ fn run_in_turn(
     let mut waiting: VecDeque<_> = (0..count).map(|index| (index, Duration::ZERO)).collect();
     while let Some((index, had)) = waiting.pop_front() {
         let share = deadline.remaining() / u32::try_from(waiting.len() + 1).unwrap_or(u32::MAX);
+        let share = if count > 1 && had.is_zero() { share.min(FIRST_TURN) } else { share };
         if share <= 2 * had {
             continue;
         }

@@ -144,10 +144,26 @@ fn a_counterexample_has_its_steps_as_related_places() {
 }
 
 #[test]
+fn a_lasso_says_that_it_loops_and_a_hover_names_its_step() {
+    let mut client = Client::start();
+    client.edit("x := 0;\nwhile (true) {\n  x := 1 - x;\n  y := x\n}\n#init x = 0\n#prop AF @e\n#prop AG x >= 0");
+    assert!(client.diagnostics()[0]["message"].as_str().unwrap().contains("for ever"));
+    let hover = client.ask("textDocument/hover", json!({"position": {"line": 3, "character": 3}}));
+    assert!(
+        hover["result"]["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .contains("before `x := 1 - x; y := x`"),
+        "{hover}"
+    );
+}
+
+#[test]
 fn each_fix_mends_its_mistake() {
     let cases = [
         ("  y := x ^ 2", "  y := x * x"),
         ("if(( True )) { skip }", "if(( true )) { skip }"),
+        ("x := 1\n#prop: AG x > 0", "x := 1\n#prop AG x > 0"),
         ("x := 010", "x := 10"),
         ("x := input", "x := *"),
         ("x := 1;\nassume x # 0\n;skip", "x := 1;\nassume x != 0\n;skip"),

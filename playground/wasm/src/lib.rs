@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use mokac::{Detail, Emit, Options, Route, Verdict};
+use mokac::{Detail, Emit, Options, Report, Route};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -52,26 +52,18 @@ pub extern "C" fn answer(length: usize) {
     unsafe { receive(request.as_mut_ptr()) };
     let request: Request = serde_json::from_slice(&request).expect("the page sends a request");
     let (name, content, options) = (&request.name, request.text.as_bytes(), request.options());
-    let report = match request.seconds {
-        Some(_) => mokac::check_with_progress(name, content, &options, |line| {
-            post(json!({"progress": line}))
-        }),
-        None => mokac::emit(name, content, &options, Emit::Cfg).1,
-    };
-    let verdict = |verdict| match verdict {
-        Verdict::Holds => "holds",
-        Verdict::Violated => "violated",
-        Verdict::Unknown(_) => "unknown",
-    };
-    post(json!({"answer": {
-        "verdicts": report.verdicts().into_iter().map(verdict).collect::<Vec<_>>(),
-        "marks": report.annotations().marks,
-        "messages": report.messages(false),
-        "text": report.text(false),
-    }}));
-    if request.seconds.is_some() {
-        post(json!({"page": report.html()}));
+    if request.seconds.is_none() {
+        return post(json!({"answer": shown(&mokac::emit(name, content, &options, Emit::Cfg).1)}));
     }
+    let progress = |line: &str| post(json!({"progress": line}));
+    let interim = |report: &Report| post(json!({"interim": shown(report)}));
+    let report = mokac::check_in_stages(name, content, &options, progress, Some(interim));
+    post(json!({"answer": shown(&report)}));
+    post(json!({"page": report.html()}));
+}
+
+fn shown(report: &Report) -> Value {
+    json!({"marks": report.annotations().marks, "text": report.messages(false) + &report.text(false)})
 }
 
 impl Request {

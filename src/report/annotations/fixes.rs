@@ -23,15 +23,19 @@ impl File<'_> {
                 lines.push(edit);
                 titles.push(help);
             }
-            let value =
-                quoted(help, "write `", "`").zip(self.line(own).and_then(|it| self.value_of(it)));
+            let value = quoted(help.trim_start_matches("in CTL, "), "write `", "`")
+                .zip(self.line(own).and_then(|it| self.value_of(it)));
             let here =
                 help.split("write `").skip(1).filter_map(|it| Some(it.split_once("` here")?.0));
             let here = here.chain(quoted(help, "did you mean `", "`?"));
             for (text, bytes) in
                 here.map(|text| (text, self.unwrapped(underlined.clone()))).chain(value)
             {
-                let edits = vec![Placed { place: self.place(bytes), text: text.into() }];
+                // The value of `#prop: F` begins right after the name.
+                let is_glued = self.text[..bytes.start].ends_with(char::is_alphabetic)
+                    && text.starts_with(char::is_alphanumeric);
+                let spaced = if is_glued { format!(" {text}") } else { text.into() };
+                let edits = vec![Placed { place: self.place(bytes), text: spaced }];
                 fixes.push(Fix { title: format!("write `{text}`"), edits });
             }
         }

@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use super::Report;
 use super::story::{Story, enumeration, phrases, stories};
-use crate::kernel::counterexample::Run;
+use crate::kernel::counterexample::{Ending, Run};
 use crate::kernel::verdict::Conclusion;
-use crate::model::condition::{Cond, Var};
+use crate::model::condition::{Cond, Names, Node, Var};
 use crate::model::limits::threads::with_deep_stack;
 use crate::model::source::{Diagnostic, Sources, Span};
 
@@ -97,6 +97,21 @@ impl Report {
     }
 }
 
+/// How a run goes on after its listed steps.
+fn ending(story: &Story, run: &Run) -> Option<String> {
+    match &run.ending {
+        Ending::Stop => None,
+        Ending::Loop(back) => Some(format!(
+            "After its last step the run goes back to step {}, and so on for ever.",
+            phrases::number(&run.steps_before(*back))
+        )),
+        Ending::Recurrent(recurrence) => Some(format!(
+            "After its last step the run can go on for ever, since it keeps `{}`.",
+            story.system.show(&recurrence.set)
+        )),
+    }
+}
+
 struct File<'a> {
     text: &'a str,
     /// After each character that is not ASCII: its end in bytes, and in units.
@@ -160,7 +175,12 @@ impl<'a> File<'a> {
                 (
                     Kind::Violated,
                     Some(run),
-                    story.refutation().into_iter().chain(story.remarks(run)).collect(),
+                    story
+                        .refutation()
+                        .into_iter()
+                        .chain(ending(story, run))
+                        .chain(story.remarks(run))
+                        .collect(),
                 )
             }
         };
@@ -201,7 +221,13 @@ impl<'a> File<'a> {
                 _ => (None, if index == 0 { "at the start" } else { "then" }.into()),
             };
             let text = [what, values].iter().filter(|it| !it.is_empty()).join(": ");
-            self.placed(span.unwrap_or(phrases::span_of(system, state)), format!("{index}. {text}"))
+            let skipped = if gap.is_some_and(|gap| index >= gap) {
+                listing.omitted.clone()
+            } else {
+                0.into()
+            };
+            let text = format!("{}. {text}", phrases::number(&(skipped + index)));
+            self.placed(span.unwrap_or(phrases::span_of(system, state)), text)
         };
         listing.states.iter().enumerate().filter_map(step).collect()
     }
@@ -241,7 +267,11 @@ impl<'a> File<'a> {
     /// The invariant of a proof before each step, or else the abstract values of its last round.
     fn hovers(&self, story: &Story) -> Vec<Placed> {
         let Story { system, outcome, .. } = *story;
-        let table = outcome.rounds.last().and_then(|it| it.snapshot.as_ref()?.tables.first());
+        let table = outcome
+            .rounds
+            .last()
+            .and_then(|it| it.snapshot.as_ref()?.tables.first())
+            .filter(|it| it.term.is_some());
         let (caption, values) = match (&outcome.invariants, table) {
             _ if system.is_explicit() || !outcome.is_proof() || outcome.enumeration.is_some() => {
                 return Vec::new();
@@ -257,17 +287,15 @@ impl<'a> File<'a> {
         let steps =
             sources.into_group_map().into_iter().sorted_by_key(|(span, _)| (span.start, span.end));
         let hover = |(span, nodes): (Span, Vec<_>)| {
-            let known = nodes
-                .into_iter()
-                .filter_map(|node: crate::model::condition::Node| values.get(node.index()));
+            let known = nodes.into_iter().filter_map(|node: Node| values.get(node.index()));
             let known = story.value(&Cond::any(known.unique().cloned()), &[]);
             let known = phrases::cut(&known, 4 * story.room);
+            // A run of assignments is one step, and the value is that before its first.
+            let step = self.text.get(span.range())?.split_whitespace().join(" ");
+            let (step, property) = (phrases::shortened(&step), &story.property.text);
             self.placed(
                 span,
-                format!(
-                    "{known}\n  {caption} before this step, in the proof for {}",
-                    story.property.text
-                ),
+                format!("{known}\n  before `{step}`: {caption} in the proof of {property}"),
             )
         };
         steps.take(MOST_HOVERS).filter_map(hover).collect()

@@ -4,9 +4,15 @@ use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel, Ranker};
 use itertools::Itertools;
+use petgraph::Incoming;
+use petgraph::graphmap::DiGraphMap;
+use petgraph::visit::{DfsEvent, depth_first_search};
 
 /// A graph with more vertices and links than this is not drawn.
 const MOST_PARTS: usize = 1200;
+
+/// Nor is one whose links cross more layers than this in all.
+const MOST_CROSSINGS: usize = 4000;
 
 /// Up to this many, the layers are chosen so that the links are shortest.
 const MOST_PARTS_FOR_SIMPLEX: usize = 300;
@@ -42,7 +48,8 @@ pub struct Layout {
 
 /// Places vertices of the given widths. Vertex 0 is at the top, with its centre at height 0.
 pub fn layout(widths: &[f64], links: &[Link], spacing: &Spacing) -> Option<Layout> {
-    let parts = Some(widths.len() + links.len()).filter(|parts| *parts <= MOST_PARTS)?;
+    let parts = Some(widths.len() + links.len())
+        .filter(|parts| *parts <= MOST_PARTS && crossings(widths.len(), links) <= MOST_CROSSINGS)?;
     let mut graph =
         Graph::with_options(GraphOptions { directed: true, multigraph: true, compound: false });
     for (vertex, width) in widths.iter().enumerate() {
@@ -104,9 +111,34 @@ pub fn layout(widths: &[f64], links: &[Link], spacing: &Spacing) -> Option<Layou
     Some(drawn)
 }
 
+/// An estimate, by longest paths in which a link that closes a cycle does not count.
+fn crossings(vertices: usize, links: &[Link]) -> usize {
+    let graph: DiGraphMap<usize, ()> = links.iter().map(|link| (link.from, link.to)).collect();
+    let mut finished = Vec::new();
+    depth_first_search(&graph, graph.nodes().sorted(), |event| {
+        if let DfsEvent::Finish(vertex, _) = event {
+            finished.push(vertex);
+        }
+    });
+    let mut layers: Vec<Option<usize>> = vec![None; vertices];
+    for vertex in finished.into_iter().rev() {
+        let above = graph.neighbors_directed(vertex, Incoming).filter_map(|it| layers[it]).max();
+        layers[vertex] = Some(above.map_or(0, |layer| layer + 1));
+    }
+    links.iter().filter_map(|link| Some(layers[link.from]?.abs_diff(layers[link.to]?))).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_graph_with_many_long_links_is_not_drawn() {
+        let links = (0..200)
+            .flat_map(|from| [from + 1, 201].map(|to| Link { from, to, label: (9.0, 9.0) }));
+        let spacing = Spacing { vertex_height: 30.0, below: 10.0, beside: 20.0 };
+        assert!(layout(&[30.0; 202], &links.collect_vec(), &spacing).is_none());
+    }
 
     #[test]
     fn nothing_overlaps_and_routes_join_their_ends() {
