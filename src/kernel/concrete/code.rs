@@ -112,17 +112,6 @@ fn apply(op: Op, left: i64, right: i64) -> Option<i64> {
     }
 }
 
-fn compare(rel: Rel, left: i64, right: i64) -> bool {
-    match rel {
-        Rel::Eq => left == right,
-        Rel::Ne => left != right,
-        Rel::Lt => left < right,
-        Rel::Le => left <= right,
-        Rel::Gt => left > right,
-        Rel::Ge => left >= right,
-    }
-}
-
 impl Truth {
     pub fn new(cond: &Cond) -> Truth {
         match cond {
@@ -130,7 +119,7 @@ impl Truth {
             Cond::False => Truth::Constant(false),
             Cond::Cmp(rel, left, right) => match (rel, Number::new(left), Number::new(right)) {
                 (_, Number::Constant(left), Number::Constant(right)) => {
-                    Truth::Constant(compare(*rel, left, right))
+                    Truth::Constant(rel.holds(&left, &right))
                 }
                 (Rel::Eq, Number::Register(register), Number::Constant(value @ 0..64)) => {
                     Truth::OneOf(register, 1 << value)
@@ -171,7 +160,7 @@ impl Truth {
             Truth::Constant(value) => *value,
             Truth::OneOf(..) => self.eval(registers)?,
             Truth::Compare(rel, both) => {
-                compare(*rel, both[0].eval(registers)?, both[1].eval(registers)?)
+                rel.holds(&both[0].eval(registers)?, &both[1].eval(registers)?)
             }
             Truth::Not(inner) => !inner.eval(registers)?,
             Truth::Until(decisive, parts) => {

@@ -19,7 +19,7 @@ impl Op {
 }
 
 impl Rel {
-    pub fn holds(self, left: &Int, right: &Int) -> bool {
+    pub fn holds<T: Ord>(self, left: &T, right: &T) -> bool {
         match self {
             Rel::Eq => left == right,
             Rel::Ne => left != right,
