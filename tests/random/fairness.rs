@@ -65,8 +65,8 @@ fn random_trial(seed: u64, rng: &mut Rng, kinds: &[Kind]) -> Trial {
             if violating.is_empty() == seed.is_multiple_of(2)
                 && !(must_matter(seed) && violating == textbook::violating(model, &formula))
             {
-                // What is true of all states anyway, such as `AG true`, needs no warning.
-                let is_trivial = textbook::satisfying(model, &formula).is_full();
+                // What holds without fairness too, such as `AG true`, needs no warning.
+                let is_trivial = textbook::violating(model, &formula).is_empty();
                 let (property, heeds_fairness) =
                     (formula.to_string(), heeds_fairness(&formula) && !is_trivial);
                 let domain = system.domain(rng);
