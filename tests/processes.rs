@@ -132,6 +132,7 @@ fn what_cannot_be_read_is_refused() {
         ("process P { skip } process P { skip }", "two processes"),
         ("if (x) { process { skip } }", "inside something else"),
         ("process { atomic { while (x) { skip } } }", "has a loop"),
+        ("process { atomic { x := 0; while (true) { x := 1 } } }", "has a loop"),
         ("process { atomic { x := *; await x * x = y } }", "cannot tell when"),
         ("process { deadlock: skip }", "already names another node"),
     ] {

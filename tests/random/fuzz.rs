@@ -25,6 +25,8 @@ fn damaged_text_gets_messages_that_fit_it() {
         let Some(mended) = pasted(input, &report) else { return "refused" };
         let left = errors(&read(&mended))
             .into_iter()
+            // Some options are read only once the file has no error.
+            .filter(|left| errors(&report).iter().any(|it| it["file"] == left["file"]))
             .find(|error| is_syntax_error(&mended, error))
             .cloned();
         assert!(left.is_none(), "the fixes leave {left:?} in\n{}", recipe(&mended));

@@ -12,6 +12,7 @@ mod wrapping;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use codespan_reporting::diagnostic::Severity;
 use itertools::Itertools;
 use petgraph::graph::DiGraph;
 
@@ -61,6 +62,11 @@ pub fn build(
         let own = Layout::of_process(&process.commands, diagnostics);
         let mut graph = points(&own, process.span);
         connect(&own, &mut graph, &mut edges, diagnostics)?;
+        // After an error, an `atomic` block may have a loop, and so ways without end.
+        let failure = diagnostics.iter().rposition(|it| it.severity >= Severity::Error);
+        if let Some(last) = failure.filter(|_| !own.atomic.is_empty()) {
+            return Err(diagnostics.remove(last));
+        }
         bodies.push(processes::Body::new(process, &own, graph, scope.variables.len())?);
     }
     for node in [layout.end(), layout.error()] {
