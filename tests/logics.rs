@@ -166,3 +166,10 @@ fn what_cannot_be_served_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_precondition_has_no_node_test_that_the_property_counts_with() {
+    let arguments = ["-", "--prop", "AG x + (@e) > 0", "--precondition", "--timeout", "300"];
+    let call = mokac(&arguments, "x := x - 1");
+    assert!(call.stderr.is_empty() && call.stdout.contains("precondition: x > 0"), "{call}");
+}

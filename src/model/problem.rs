@@ -78,7 +78,7 @@ impl Problem {
         if given.clone().any(is_condition) {
             return given.collect();
         }
-        let atoms = Equations::new(&property.formula).atoms();
+        let atoms = Equations::new(&property.formula).written_atoms();
         let atoms = atoms.iter().chain(&self.system.atoms).filter(|atom| !atom.vars().is_empty());
         let either_way = |atom: &&Cond| atom.tidy().min(atom.tidy().opposite());
         let positive = |atom: &Cond| match atom {

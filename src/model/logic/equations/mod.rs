@@ -121,8 +121,13 @@ impl Equations {
         self.conditions().flat_map(Cond::vars).collect()
     }
 
-    /// The comparisons and state sets in the formula.
+    /// Those of [`Equations::written_atoms`] that mean the same at every node, unlike `x + (@e) > 0`.
     pub fn atoms(&self) -> Vec<Cond> {
+        self.written_atoms().into_iter().filter(|atom| !atom.tests_node()).collect()
+    }
+
+    /// The comparisons and state sets in the formula.
+    pub fn written_atoms(&self) -> Vec<Cond> {
         let atoms = self.conditions().flat_map(Cond::atoms);
         atoms.filter(|atom| !matches!(atom, Cond::At(_))).cloned().collect()
     }
