@@ -269,9 +269,10 @@ impl Solver {
             let live = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
             let work = LINEAR_WORK.saturating_mul(self.effort);
             self.limit(&live, meter::rlimit(Work::Linear, work));
-            // Cuts by Hermite normal forms are slow on large coefficients, and seldom needed.
+            // Cuts by Hermite normal forms are slow on large coefficients, and seldom needed. Without
+            // them, 4.8.12 does not end on a counter that wraps around.
             let mut params = Params::new();
-            params.set_bool("arith.enable_hnf", false);
+            params.set_bool("arith.enable_hnf", !is_at_least([4, 9]));
             live.set_params(&params);
             // After a `push` Z3 uses its incremental core, which starts much sooner.
             live.push();
