@@ -17,8 +17,19 @@ use crate::proof::checker::strategy::{Function, Strategy};
 /// How often the solver gets more work to repeat a proof.
 const EFFORTS: usize = 4;
 
-/// Where the evidence gives no strategy and the system is finite, its states do.
+/// A search that the deadline cut short says nothing about the proof, wherever it stopped.
 pub fn strategy(
+    problem: &Problem,
+    property: &Property,
+    outcome: &Outcome,
+    deadline: Deadline,
+) -> Result<Strategy, Omission> {
+    search(problem, property, outcome, deadline)
+        .map_err(|why| if deadline.check().is_ok() { why } else { Omission::Timeout })
+}
+
+/// Where the evidence gives no strategy and the system is finite, its states do.
+fn search(
     problem: &Problem,
     property: &Property,
     outcome: &Outcome,
@@ -42,9 +53,7 @@ pub fn strategy(
         }
         None => Err(Omission::NotFound),
     };
-    if direct.as_ref().err() != Some(&Omission::NotFound) {
-        return direct;
-    }
+    let Err(failure @ (Omission::NotFound | Omission::Solver)) = direct else { return direct };
     let mut states = match run {
         Some(run) => States::from(system, formula, &run.states[0], deadline)?,
         None => {
@@ -57,13 +66,13 @@ pub fn strategy(
                 Some(Enumeration::Done(counts)) => {
                     States::all(system, formula, &counts.ignored, deadline)?
                 }
-                _ => return direct,
+                _ => return Err(failure),
             }
         }
     };
     let is_finite = outcome.enumeration.is_some() || system.is_explicit();
     certify(question, &outline, &mut states, deadline)
-        .map_err(|why| if is_finite { why } else { Omission::NotFound })
+        .map_err(|why| if is_finite { why } else { failure })
 }
 
 /// Runs the interpreter once more on the final domain. After a `run`, it proves the negation for the last state.

@@ -1,5 +1,7 @@
 //! Every verdict has a certificate that `--verify` accepts, and no mutant passes for a proof that is none.
 
+use std::time::Duration;
+
 use itertools::Itertools;
 use mokac::{Engine, Options, Verdict};
 use sha2::{Digest, Sha256};
@@ -9,7 +11,7 @@ use crate::choices::Rng;
 use crate::expression::{Expr, Op};
 use crate::formula::Formula;
 use crate::generate::{Formulas, Programs, pick};
-use crate::harness::{AMPLE, BRIEF, for_each_seed, verify};
+use crate::harness::{AMPLE, BRIEF, check, for_each_seed, verify};
 use crate::machine::Machine;
 use crate::model::Model;
 use crate::mutate::{Harm, change_tokens};
@@ -37,6 +39,23 @@ fn a_solver_accepts_the_certificate_of_every_verdict() {
         "certified".into()
     });
     tally.require("certified", 80);
+}
+
+/// `check` fails a call that blames the proof for a missing certificate.
+#[test]
+fn a_deadline_at_any_moment_costs_no_more_than_the_answer() {
+    let program = "#pred y = 0\n#pred z = 0\n#rank s: x\n#init x >= 0\n\
+        #prop mu X. @e || (y = 0 || [] X) && y != 0 || [] X\n\
+        do { y := * % 2; z := y * y; x := x - 1 } while (x > 0)";
+    let mut options = Options::default();
+    (options.engine, options.timeout) = (Engine::Abstract, Duration::from_millis(5));
+    let mut report = check(NAME, program, &options);
+    while report.certificate().is_none() {
+        assert!(!report.verdicts().contains(&Verdict::Violated) && options.timeout < AMPLE);
+        options.timeout = options.timeout.mul_f64(1.1);
+        report = check(NAME, program, &options);
+    }
+    assert_eq!(report.verdicts(), [Verdict::Holds]);
 }
 
 fn options(formula: &Formula, engine: Engine) -> Options {

@@ -25,14 +25,13 @@ pub struct Draft {
 impl Solution<'_, '_> {
     pub fn strategy(mut self) -> Result<Draft, Omission> {
         let initial = (0..self.positions.initial).collect_vec();
-        initial.iter().all(|it| self.won[*it]).then_some(()).ok_or(Omission::NotFound)?;
+        initial.iter().all(|it| self.won[*it]).then_some(()).ok_or(self.finder.failure)?;
         let mut draft = self.draft(&initial, &|_| true);
         (draft.cells.len() <= MOST_SETS).then_some(()).ok_or(Omission::TooLarge)?;
         draft.strategy.initial = draft.first.iter().map(|claim| claim.1).collect();
         let measured =
             self.finder.measure(self.positions.game, &mut draft, &self.positions.game.loops());
-        self.finder.deadline.check()?;
-        measured.map(|()| draft).ok_or(Omission::NotFound)
+        measured.map(|()| draft).ok_or(self.finder.failure)
     }
 
     /// Whether no endless play among some positions, which are in order, satisfies the pairs.

@@ -12,6 +12,7 @@ use itertools::Itertools;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
+use super::Omission;
 use super::arena::{Arena, Cell};
 use super::extract::Draft;
 use crate::model::condition::{Expr, Node};
@@ -40,6 +41,8 @@ pub struct Finder<'a, 's> {
     pub deadline: Deadline,
     /// It knows the edges.
     solver: Option<Linked>,
+    /// Why there is no strategy, if the search ends without one.
+    pub failure: Omission,
 }
 
 /// The ways of a segment on which no component has fallen.
@@ -82,6 +85,7 @@ impl<'a, 's> Finder<'a, 's> {
             places,
             deadline,
             solver: None,
+            failure: Omission::NotFound,
         }
     }
 
@@ -315,11 +319,14 @@ impl Search<'_, '_, '_> {
             "{}{limits}(assert {term})\n",
             way.get_or_init(|| self.claims.way(segment)).commands
         );
-        deadline.check().is_ok()
-            && solver.ask(
-                &query,
-                |_| String::new(),
-                Deadline::after(PATIENCE.min(deadline.remaining())),
-            ) == "unsat"
+        if deadline.check().is_err() {
+            return false;
+        }
+        let limit = Deadline::after(PATIENCE.min(deadline.remaining()));
+        let answer = solver.ask(&query, |_| String::new(), limit);
+        if answer == "unknown" {
+            self.finder.failure = Omission::Solver;
+        }
+        answer == "unsat"
     }
 }

@@ -29,6 +29,8 @@ pub enum Omission {
     Timeout,
     /// No strategy was found that the solver confirms.
     NotFound,
+    /// None was found, but the solver left a query open.
+    Solver,
 }
 
 impl From<Timeout> for Omission {

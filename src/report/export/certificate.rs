@@ -33,6 +33,9 @@ fn of(outcome: &Outcome) -> Result<&Strategy, String> {
             Err(format!("it would be too large; the limit is about {MOST_SETS} states"))
         }
         (_, Some(Err(Omission::NotFound))) => Err("its proof could not be put in this form".into()),
+        (_, Some(Err(Omission::Solver))) => {
+            Err("the solver gave no answer to a query that it needs".into())
+        }
         (_, Some(Err(Omission::Timeout)) | None) => {
             Err("it was not ready within the limits on time and memory".into())
         }
