@@ -58,6 +58,15 @@ fn places_and_locals_have_names() {
 }
 
 #[test]
+fn the_first_node_is_left_by_the_first_move() {
+    let program = "#init x = 0\nprocess P { x := 1; x := 2 }";
+    let arguments = ["AX !@s", "AG(n = s -> x = 0)", "EX @s"].map(|it| ["--prop", it]).concat();
+    for program in [program.to_owned(), format!("{program}{CROWD}")] {
+        assert_eq!(verdicts(&program, &arguments), ["holds", "holds", "violated"]);
+    }
+}
+
+#[test]
 fn a_starving_process_names_the_scheduler_that_helps() {
     let program =
         "#init x = 0\nprocess A { await x >= LEAST } process B { while (true) { x := 1 - x } }";

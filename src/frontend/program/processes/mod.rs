@@ -53,6 +53,16 @@ fn name_places(system: &System, scope: &mut Scope, spawn: Node) -> Result<(), Di
         scope.nodes.retain(|name, node| *node != spawn || name.parse::<usize>().is_err());
     }
     let mut named: Vec<(String, Cond)> = Vec::new();
+    // With counters the processes never leave `spawn`, whose names still stand for their first places.
+    let counters = system.processes.iter().filter(|it| it.counter.is_some());
+    let starts = counters.map(|it| it.counter_among(&[it.start])).collect_vec();
+    let at = |node: Node| {
+        Cond::all(
+            [Cond::At(node)].into_iter().chain(starts.iter().filter(|_| node == spawn).cloned()),
+        )
+    };
+    let own = scope.nodes.iter().filter(|(_, node)| **node == spawn && system.has_counters());
+    named.extend(own.map(|(name, _)| (name.clone(), at(spawn))));
     for (index, process) in system.processes.iter().enumerate() {
         scope.processes.insert(process.name.split('[').next().unwrap_or_default().to_owned());
         for (number, place) in process.places.iter().enumerate() {
@@ -68,7 +78,7 @@ fn name_places(system: &System, scope: &mut Scope, spawn: Node) -> Result<(), Di
                 }
                 named.push((label.clone(), there.clone()));
                 named.extend(scope.places.get(label).map(|all| (label.clone(), all.clone())));
-                named.extend(scope.nodes.get(label).map(|node| (label.clone(), Cond::At(*node))));
+                named.extend(scope.nodes.get(label).map(|node| (label.clone(), at(*node))));
             }
         }
     }
