@@ -164,6 +164,8 @@ fn each_fix_mends_its_mistake() {
         ("  y := x ^ 2", "  y := x * x"),
         ("if(( True )) { skip }", "if(( true )) { skip }"),
         ("x := 1\n#prop: AG x > 0", "x := 1\n#prop AG x > 0"),
+        ("if (x > 0); { x := 0 }", "if (x > 0) { x := 0 }"),
+        ("x := y\n#prop AG x > 0 -> y > 0", "x := y\n#prop AG(x > 0 -> y > 0)"),
         ("x := 010", "x := 10"),
         ("x := input", "x := *"),
         ("x := 1;\nassume x # 0\n;skip", "x := 1;\nassume x != 0\n;skip"),

@@ -53,9 +53,9 @@ pub fn narrow_operator(formula: &Term) -> Option<Diagnostic> {
         };
         let wide = excerpt(&format!("{modality}({operand} -> {conclusion})"));
         let message = format!("`{}` binds tighter than `->`", excerpt(&modality.to_string()));
-        let warning = warning(message, premise.span, "all this is the premise");
-        Some(warning.with_note(format!(
-            "help: did you mean `{wide}`? If not, put the premise in parentheses"
-        )))
+        let help = format!("help: write `{wide}` here, or put the premise in parentheses");
+        let warning = warning(message, part.span, "")
+            .with_label(premise.span.secondary("all this is the premise"));
+        Some(warning.with_note(help))
     })
 }

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | ``write the line as `T` ``, ``write line 3 as `T` ``, `delete ..` | That line. All of these together are one fix |
 //! | ``write `T` `` | The value of the directive |
-//! | ``.. write `T` here``, ``did you mean `T`?`` | What is underlined |
+//! | `delete this`, ``.. write `T` here``, ``did you mean `T`?`` | What is underlined |
 
 use std::ops::Range;
 
@@ -22,6 +22,11 @@ impl File<'_> {
             if let Some(edit) = self.line_edit(help, own) {
                 lines.push(edit);
                 titles.push(help);
+            }
+            if help.starts_with("delete this") {
+                let edits =
+                    vec![Placed { place: self.place(underlined.clone()), text: String::new() }];
+                fixes.push(Fix { title: "delete this".into(), edits });
             }
             let value = quoted(help.trim_start_matches("in CTL, "), "write `", "`")
                 .zip(self.line(own).and_then(|it| self.value_of(it)));

@@ -52,7 +52,7 @@ impl Block<'_> {
             return error(message, self.spans[arm], "expected a statement after this");
         }
         error(message, self.spans[arm + 1], "this `;` ends it")
-            .with_note("help: delete the `;`, or write `{}` in its place for a body that is empty")
+            .with_note("help: delete this, or write `{}` here for a body that is empty")
     }
 
     fn unclosed(&self, head: usize) -> Diagnostic {
