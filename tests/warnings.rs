@@ -51,6 +51,11 @@ fn what_no_run_gets_to_is_named_on_its_line() {
             2,
             "the premise `n = 2` is never met",
         ),
+        (
+            "x := 1; while (true) { assume(x < 5); x++ }\n#prop G x < 0",
+            2,
+            "every run stops at a false `assume`",
+        ),
         ("#init a > b\nx := rand(a, b);\nassert(x = 0)", 2, "no run gets past this `rand`"),
         ("#init x = 1\n#prop x = 2 -> AG x = 3\nx := 2", 2, "the premise `x = 2` is never met"),
         ("x := 1;\nwhile (x > 0) { x := x + 1 }\nassert(x = 77);", 3, "no run gets to an `assert`"),
@@ -80,6 +85,7 @@ fn what_no_run_gets_to_is_named_on_its_line() {
 fn what_is_meant_to_be_out_of_reach_draws_no_warning() {
     let programs = [
         "x := 1; if (x < 0) { assert(false) }",
+        "assume(x > 0); while (true) { x++ }\n#prop X G x > 0",
         "x := 1; if (x < 0) { bad: skip }\n#prop AG !@bad",
         "if (x < 0) { assume(false) }\nassert(x >= 0)",
         "x := 0; while (x < 100) { x := x + 1 }\nassume(x = 100);\nassert(x > 5)",

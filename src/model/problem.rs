@@ -45,6 +45,8 @@ pub struct Property {
     /// `None` for the implicit `AG !@error`.
     pub span: Option<Span>,
     pub premises: Vec<Premise>,
+    /// Whether it is LTL without fairness, which says nothing of a run that stops.
+    pub is_plain_ltl: bool,
 }
 
 /// The premise of an implication, which makes it true for nothing if it is never met.
@@ -59,7 +61,14 @@ pub struct Premise {
 impl Property {
     /// A property that the user has not written.
     pub fn implicit(text: &str, formula: Formula) -> Property {
-        Property { text: text.into(), formula, opposite: None, span: None, premises: Vec::new() }
+        Property {
+            text: text.into(),
+            formula,
+            opposite: None,
+            span: None,
+            premises: Vec::new(),
+            is_plain_ltl: false,
+        }
     }
 
     /// The formula by whose proof it is refuted, unless that would be too large.

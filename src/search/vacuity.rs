@@ -26,6 +26,7 @@ enum Suspicion {
     Assumptions(EdgeId),
     Premise(Premise),
     Awaited(Node),
+    NoEndlessRun,
 }
 
 impl Search<'_> {
@@ -49,6 +50,7 @@ impl Search<'_> {
                 Suspicion::Assumptions(edge) => self.dead_assumption(edge),
                 Suspicion::Premise(premise) => Some(Vacuity::Premise(premise)),
                 Suspicion::Awaited(node) => Some(Vacuity::Awaited(node)),
+                Suspicion::NoEndlessRun => Some(Vacuity::NoEndlessRun),
             });
         }
         // What lies behind a dead assumption is not reached either.
@@ -84,7 +86,11 @@ impl Search<'_> {
         let awaited = awaited
             .filter(|_| dies && self.known.equations.is_least(self.known.equations.root))
             .map(Suspicion::Awaited);
-        premises.chain(awaited).chain(assuming.map(Suspicion::Assumptions)).collect()
+        let stopping = match dies && self.property.is_plain_ltl {
+            true => vec![Suspicion::NoEndlessRun],
+            false => awaited.collect(),
+        };
+        premises.chain(stopping).chain(assuming.map(Suspicion::Assumptions)).collect()
     }
 
     fn formula_of(&self, suspicion: &Suspicion) -> Formula {
@@ -95,6 +101,7 @@ impl Search<'_> {
             }
             Suspicion::Premise(premise) => Formula::Globally(never(&premise.cond)),
             Suspicion::Awaited(node) => Formula::Globally(never(&Cond::At(*node))),
+            Suspicion::NoEndlessRun => Formula::Finally(never(&Cond::True)),
             Suspicion::Assumptions(edge) => {
                 let fails = Formula::Atom(self.known.system.error.map_or(Cond::False, Cond::At));
                 let stuck = Arc::new(Formula::Next(fails.into()));
@@ -115,6 +122,9 @@ impl Search<'_> {
                 explored.states().any(|state| state.satisfies(&premise.cond))
             }
             Suspicion::Awaited(node) => explored.states().any(|state| state.node == *node),
+            Suspicion::NoEndlessRun => {
+                explored.states().any(|state| self.known.system.is_final(state.node))
+            }
             Suspicion::Assumptions(edge) => (0..explored.size() as u32)
                 .any(|at| explored.successors(at).iter().any(|(_, step)| step.edge == *edge)),
         }

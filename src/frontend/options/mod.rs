@@ -60,6 +60,7 @@ impl OptionReader<'_> {
                 opposite,
                 span: Some(term.span),
                 premises,
+                is_plain_ltl: is_linear && fairness.is_empty(),
             })
         });
         let is_variable = |name: &str| scope.has_value(name);

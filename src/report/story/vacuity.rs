@@ -41,6 +41,11 @@ fn warning(
                 "so whatever is said of all fair runs holds there; a program that ends stays at `@e` for ever".into(),
             )
         }
+        Vacuity::NoEndlessRun => (
+            "every run stops at a false `assume`".into(),
+            property.span.iter().map(|span| span.primary("this holds whatever it says")).collect(),
+            "LTL speaks only of endless runs; `AG` also looks at those that stop".into(),
+        ),
         Vacuity::Assumption(span) if !sources.text(span.source)[span.range()].starts_with("assume") => (
             "no run gets past this `rand`".into(),
             vec![span.primary("its range is empty in every run that gets here")],

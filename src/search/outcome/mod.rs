@@ -80,6 +80,8 @@ pub enum Vacuity {
     NoInitialState,
     /// No fair run begins in this initial state, or without one, in any.
     NoFairRun(Option<State>),
+    /// Every run stops at a false `assume`.
+    NoEndlessRun,
     /// Runs get to this `assume`, and none past it.
     Assumption(Span),
     Premise(Premise),
