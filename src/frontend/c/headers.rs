@@ -70,7 +70,9 @@ pub fn text(name: &str, model: DataModel) -> String {
                 _ = writeln!(text, "#define U{signed}_C(n) n{mark}{suffix}");
                 text += &limits((&signed, &format!("U{signed}"), bits, suffix));
             }
-            for bits in [8, 16, 32, 64] {
+            for (bits, fast) in [(8, 8), (16, long), (32, long), (64, 64)] {
+                _ = writeln!(text, "typedef int{fast}_t int_fast{bits}_t;");
+                _ = writeln!(text, "typedef uint{fast}_t uint_fast{bits}_t;");
                 _ = writeln!(text, "typedef int{bits}_t int_least{bits}_t;");
                 _ = writeln!(text, "typedef uint{bits}_t uint_least{bits}_t;");
             }

@@ -2,12 +2,14 @@
 
 use lang_c::ast::{
     ArraySize, DeclarationSpecifier, Declarator, DeclaratorKind, DerivedDeclarator, EnumType,
-    Extension, SpecifierQualifier, StructDeclaration, StructKind, TypeName, TypeOf, TypeSpecifier,
+    Extension, Identifier, SpecifierQualifier, StructDeclaration, StructKind, TypeName, TypeOf,
+    TypeSpecifier,
 };
 use lang_c::span::Node;
 
 use super::{Lowered, Lowering, Meaning, Operand};
 use crate::frontend::c::types::{POINTER, Type, VARIABLE_LENGTH};
+use crate::frontend::syntax::warning;
 use crate::model::condition::Int;
 
 const FLOAT: &str = "a floating-point number";
@@ -65,7 +67,7 @@ impl<'a> Lowering<'a> {
                 | TypeSpecifier::TS18661Float(_) => return Type::Other(FLOAT),
                 TypeSpecifier::Atomic(inner) => return self.type_name(&inner.node),
                 TypeSpecifier::Enum(definition) => return self.enumeration(&definition.node),
-                TypeSpecifier::TypedefName(name) => return self.named_type(&name.node.name),
+                TypeSpecifier::TypedefName(name) => return self.typedef(name),
                 TypeSpecifier::TypeOf(of) => {
                     return match &of.node {
                         TypeOf::Type(name) => self.type_name(&name.node),
@@ -93,12 +95,28 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    fn typedef(&mut self, name: &Node<Identifier>) -> Type {
+        let (word, ty) = (&name.node.name, self.named_type(&name.node.name));
+        if let (Type::Integer(named), Some(Meaning::Type(Type::Integer(own)))) =
+            (&ty, self.meaning(word))
+            && (named.bits, own.bits) == (64, 32)
+        {
+            let message = "this file seems to be preprocessed for a `long` of 64 bits";
+            let label = "this type keeps them, but `long` and constants such as `1UL` have 32";
+            let warning = warning(message, self.code.span(name), label);
+            self.warn(warning.with_note("help: give `--data-model lp64`"));
+        }
+        ty
+    }
+
     /// A header of another data model may have said that `int64_t` is `long`, or an attribute may give
     /// the size. There the name has the last word.
     fn named_type(&self, name: &str) -> Type {
         let unsigned = name.strip_prefix('u');
         let digits =
             unsigned.unwrap_or(name).strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
+        let digits =
+            digits.map(|it| if it == "max" { "64" } else { it.trim_start_matches("_least") });
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
             (Some(bits), Some(Meaning::Type(Type::Integer(own))))
                 if own.bits.min(bits) < 32 || own.is_signed == unsigned.is_some() =>
