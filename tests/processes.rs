@@ -67,6 +67,21 @@ fn the_first_node_is_left_by_the_first_move() {
 }
 
 #[test]
+fn halt_in_a_procedure_ends_the_program_or_its_process() {
+    for program in [
+        "proc stop() { halt } ok := 0; stop(); ok := 1",
+        "proc down(k) { if (k = 0) { halt } down(k - 1) } ok := 0; down(3); ok := 1",
+        "proc stop() { halt } ok := 0; process { stop(); ok := 1 } process { skip }",
+        "proc stop() { halt } ok := 0; process { atomic { stop(); ok := 1 } ok := 2 }",
+    ] {
+        let arguments = ["--prop", "AG(@e -> ok = 0)", "--prop", "AF @e"];
+        for text in [program, &mokac(&["-", "--emit", "while"], program).stdout] {
+            assert_eq!(verdicts(text, &arguments), ["holds"; 2], "{text}");
+        }
+    }
+}
+
+#[test]
 fn a_starving_process_names_the_scheduler_that_helps() {
     let program =
         "#init x = 0\nprocess A { await x >= LEAST } process B { while (true) { x := 1 - x } }";

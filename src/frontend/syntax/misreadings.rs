@@ -96,6 +96,7 @@ fn hash(tokens: &Tokens, at: usize) -> Option<Diagnostic> {
             | Continue
             | Return
             | Fail
+            | Halt
             | Step(_)
     );
     let is_complete = matches!(tokens.token(at + 1), None | Some(LineEnd | CloseBrace))

@@ -92,8 +92,8 @@ impl Statement {
                 self::For::Clauses(_, test, _) => vec![&test.condition],
                 self::For::Range(range) => vec![&range.first, &range.last],
             },
-            Havoc(_) | Skip | Fail | Block(_) | Main(..) | Procedure(_) | Break | Continue
-            | Label(_) | Atomic(_) | Process(..) => Vec::new(),
+            Havoc(_) | Skip | Fail | Halt | Block(_) | Main(..) | Procedure(_) | Break
+            | Continue | Label(_) | Atomic(_) | Process(..) => Vec::new(),
         }
     }
 

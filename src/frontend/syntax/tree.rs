@@ -54,6 +54,8 @@ pub enum StatementKind {
     Break,
     Continue,
     Return(Option<Term>),
+    /// `return`, but from within a procedure too.
+    Halt,
     /// `name:`, which names whatever node comes next.
     Label(Name),
 }

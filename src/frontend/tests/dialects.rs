@@ -70,6 +70,7 @@ const FORMS: &[(&str, &str)] = &[
     ("for (i, j = 0, 5; i < j; i, j = i + 1, j - 1) skip", "i := 0; j := 5; while (i < j) { skip; i := i + 1; j := j - 1; }"),
     ("var x: integer;\n  a, b: boolean;\nbegin x := a end.", "bool a; bool b; x := a;"),
     ("#init x_2 = 1\n#prop AG x_3 > 0\nx := 1; { var x = 2 }", "#init x_2 = 1 #prop AG x_3 > 0 x := 1; { x_3 := 2; }"),
+    ("if x then return end - 2 end; y := end", "if (x) { return; } y := end;"),
     ("if x -> y = 2 then skip", "if (x -> y = 2) { skip; }"),
 ];
 

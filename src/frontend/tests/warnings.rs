@@ -35,6 +35,21 @@ fn the_notations_of_other_tools_get_a_warning_with_its_fix() {
 }
 
 #[test]
+fn parentheses_around_a_loop_and_its_sequel_get_a_warning() {
+    assert!(warnings("y := 0; (while x do y++; x--)").contains("the parentheses suggest"));
+    assert_eq!(warnings("if z then (while x do x--; y++)"), "");
+}
+
+#[test]
+fn a_global_that_counts_the_calls_of_a_recursion_gets_a_warning() {
+    for body in ["for i := 1 to 2 do f(k - 1)", "i := 0; while (i < 2) { i++; f(k - 1) }"] {
+        let text = format!("proc f(k) {{ if (k > 0) {{ {body} }} }} f(2)");
+        assert!(warnings(&text).contains("`i` is global"), "{text}");
+        assert_eq!(warnings(&text.replace("{ if", "{ var i; if")), "");
+    }
+}
+
+#[test]
 fn slips_are_told_from_families_of_names() {
     let warns = |(once, often): (&str, &str)| {
         !warnings(&format!("{often} := {often} + x + y; {once} := 1")).is_empty()

@@ -182,7 +182,8 @@ impl Listing {
                 self.line("}");
             }
             Command::Spawn(_) => {}
-            Command::Halt | Command::Goto(_) | Command::Target(..) => {
+            Command::Halt => self.line("halt;"),
+            Command::Goto(_) | Command::Target(..) => {
                 unreachable!("only C jumps, and it has no listing")
             }
             Command::Break(_) => self.line("break;"),

@@ -270,7 +270,7 @@ fn sort(declared: &Declarator) -> Sort {
 /// Whether control may get to the end of the commands, going by their form.
 fn may_finish(commands: &[Command]) -> bool {
     commands.iter().all(|command| match command {
-        Command::Return => false,
+        Command::Return | Command::Halt => false,
         Command::Assert(test) => !matches!(*test.condition.kind, Kind::Truth(false)),
         Command::Block(body) | Command::Atomic(body, _) => may_finish(body),
         Command::If(arms, otherwise) => {

@@ -245,6 +245,8 @@ impl Lowering<'_> {
                 }
                 Command::Return
             }
+            StatementKind::Halt if self.is_in_procedure() => Command::Halt,
+            StatementKind::Halt => Command::Return,
             StatementKind::Label(name) => Command::Label(name.clone()),
         };
         self.flush(into);

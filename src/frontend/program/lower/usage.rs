@@ -56,7 +56,7 @@ fn fate(statements: &[Statement], name: &str, is_result: bool) -> Fate {
             // There a formula may look at it.
             StatementKind::Label(_) => Fate::Read,
             StatementKind::Return(None) if is_result => Fate::Read,
-            StatementKind::Return(_) => Fate::Lost,
+            StatementKind::Return(_) | StatementKind::Halt => Fate::Lost,
             StatementKind::If(..) | StatementKind::Block(_) => bodies(),
             // What follows a `break` may be passed by, with the value kept.
             StatementKind::Break | StatementKind::Continue => Fate::Lost,
@@ -90,12 +90,22 @@ pub fn globals_as_locals(
         let is_read = |part: &&Term| {
             part.span.start >= call.end && matches!(&*part.kind, Kind::Name(name) if name == text)
         };
-        let read = parts.find_map(|term| term.parts().find(is_read))?;
+        let read = parts.find_map(|term| term.parts().find(is_read)).map(|it| it.span);
+        // The test of a loop around the call comes after it too.
+        let is_around = |it: &&Statement| {
+            let mut inside = it.bodies().into_iter().flat_map(all_statements);
+            matches!(it.kind, StatementKind::While(..) | StatementKind::For(..))
+                && inside.any(|it| std::ptr::eq(it, caller))
+        };
+        let tests = |it: &&Statement| {
+            is_set(it) || it.terms().into_iter().flat_map(Term::names).contains(&**text)
+        };
+        let read = read.or_else(|| Some(body().filter(tests).find(is_around)?.span))?;
         let (name, own) = (excerpt(text), excerpt(&procedure.name.text));
         Some(
             warning(format!("`{name}` is global, so all calls share it"), *span, "it is set here")
                 .with_label(call.secondary("this call may set it again"))
-                .with_label(read.span.secondary("before it is read here"))
+                .with_label(read.secondary("before it is read here"))
                 .with_note(format!("help: for one in each call, begin `{own}` with `var {name};`")),
         )
     };

@@ -45,6 +45,9 @@ pub fn advice(spot: &Spot) -> Option<String> {
         ("unsigned" | "nat" | "byte" | "char", _) if statement => {
             "the types are `int`, which has no bounds, and `bool`; `assume` or `--init` restricts a value"
         }
+        ("proc" | "procedure" | "fun" | "function", _) if statement && after != "(" => {
+            "a procedure has parentheses even without parameters, and so has its call: `f()`"
+        }
         ("goto", _) if statement => "there is no `goto`; use `break`, `continue` or `return`",
         ("switch" | "case" | "match", _) if statement => "choose by `if .. else if ..`",
         ("float" | "double" | "real" | "string" | "String", _) if statement => {
@@ -79,7 +82,11 @@ pub fn advice(spot: &Spot) -> Option<String> {
             "an expression changes no variable; make `x++` a statement of its own"
         }
         ("=", "+") => "to add to `x`, write `x += 1`",
-        _ if spot.mode == Mode::Program && (found == "▯" || spot.word(back(previous)) == "|") => {
+        _ if spot.mode == Mode::Program
+            && (found == "▯"
+                || spot.word(back(previous)) == "|"
+                || spot.word(spot.line(at).start) == "|") =>
+        {
             "guarded commands are separated by `[]`"
         }
         (_, "=" | ":=")

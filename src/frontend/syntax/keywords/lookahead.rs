@@ -103,7 +103,20 @@ impl<'a> Marker<'a> {
                     && !self.begins_statement(next)
                     && !self.is(next, Token::OpenBrace)
             }
-            false => !self.closes(next) || self.assigned.contains(&self.word(next)),
+            false => {
+                !self.closes(next)
+                    || self.assigned.contains(&self.word(next))
+                    || self.is(next, Token::Name) && self.continues_operand(next + 1)
+            }
+        }
+    }
+
+    /// Whether this cannot follow a closing word, as in `return end - start`.
+    fn continues_operand(&self, at: usize) -> bool {
+        match self.token(at) {
+            Some(Token::OpenParen) => self.is_glued_to(at, Token::OpenParen),
+            Some(Token::Name | Token::OpenBrace | Token::Dot) => false,
+            _ => !self.closes(at) && !self.begins_line(at) && !self.begins_statement(at),
         }
     }
 

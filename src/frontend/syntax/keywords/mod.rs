@@ -320,13 +320,16 @@ impl Marker<'_> {
             Token::Do if self.reaches_arrow(at + 1) => (Token::DoGuarded, Within::Guard),
             Token::Do => return self.finish(Token::DoFirst, 1),
             token @ (Token::Else | Token::Begin | Token::Repeat) => return self.finish(token, 1),
-            Token::Return if token == Token::Return && self.has_operand(at) => {
-                (Token::ReturnValue, Within::Simple)
-            }
+            Token::Return if self.has_operand(at) => (Token::ReturnValue, Within::Simple),
             Token::Print if !self.has_operand(at) => {
                 return self.take(Token::Skip, 1, Expects::Statement);
             }
-            word @ (Token::Skip | Token::Break | Token::Continue | Token::Return | Token::Fail) => {
+            word @ (Token::Skip
+            | Token::Break
+            | Token::Continue
+            | Token::Return
+            | Token::Halt
+            | Token::Fail) => {
                 // `abort()` and `halt()`.
                 let called =
                     self.is(at + 1, Token::OpenParen) && self.is(at + 2, Token::CloseParen);

@@ -39,6 +39,14 @@ impl Page<'_> {
         let arm = self.last_arm(head)?;
         let body =
             *bodies[arm].last().filter(|it| !matches!(roles[**it], Role::Block | Role::Begin))?;
+        if self.opens_parentheses(head) {
+            let message = "the parentheses suggest that this is in the body before it";
+            return Some(
+                warning(message, spans[next], "it is not")
+                    .with_label(spans[arm].secondary("the body of this is one statement"))
+                    .with_note("help: put the parentheses around the body"),
+            );
+        }
         let looks_inside = match indent(text, spans[body]) {
             Some(inner) => line(text, spans[next]).0 >= inner && inner > line(text, spans[arm]).0,
             None => indent(text, spans[next])? > line(text, spans[head]).1,
@@ -48,6 +56,13 @@ impl Page<'_> {
                 .with_label(spans[arm].secondary("the body of this is one statement"))
                 .with_note("help: put `{` and `}` around a body of several statements")
         })
+    }
+
+    /// Whether it is a loop right after a `(` that groups no body, as in `(while B do S; T)`.
+    fn opens_parentheses(&self, head: usize) -> bool {
+        let before = self.text[..self.outline.spans[head].start].trim_end().strip_suffix('(');
+        matches!(self.outline.roles[head], Role::Loop { .. })
+            && before.is_some_and(|it| it.trim_end().chars().last().is_none_or(|last| last == ';'))
     }
 
     /// The last arm of an `if` or a loop, unless a word closes it.
