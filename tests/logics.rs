@@ -112,6 +112,22 @@ fn preconditions_are_exact_on_the_whole_range_that_is_tried() {
 }
 
 #[test]
+fn a_precondition_may_need_terms_that_the_program_does_not_test() {
+    for (program, property, weakest) in [
+        ("z := x + y", "AG(@e -> z > 10)", "x + y > 10"),
+        ("x := 2 * x + 1", "AG(@e -> x > 100)", "x >= 50"),
+        ("x := x + y + rand(0, 5)", "EF(@e && x = 20)", "15 <= x + y && x + y <= 20"),
+        ("while (x != 0) { x -= 3 }", "AF @e", "x >= 0 && x % 3 = 0"),
+        ("while (x > 0) { x--; y++ }", "AG(@e -> y = 10)", "max(x, 0) + y = 10"),
+    ] {
+        let found = &results(program, &["--prop", property, "--precondition"])[0]["precondition"];
+        assert_eq!(found["exact"], true, "{program}: {found}");
+        let same = format!("({}) <-> ({weakest})", found["text"].as_str().unwrap());
+        assert_eq!(verdict(program, &["--prop", &same]), "holds", "{same}");
+    }
+}
+
+#[test]
 fn a_run_that_stops_refutes_no_formula_of_ltl() {
     for stops in ["assume(false)", "y := rand(x, 0)", "if (rand(x, 0) > 5) { skip }"] {
         let program = format!("#init x = 0\nwhile (*) {{ x := 1; last: {stops} }}");

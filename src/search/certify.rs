@@ -7,7 +7,6 @@ use crate::kernel::counterexample::Run;
 use crate::kernel::summary::assuming;
 use crate::kernel::verdict::Conclusion;
 use crate::model::limits::Deadline;
-use crate::model::logic::Formula;
 use crate::model::problem::{Problem, Property};
 use crate::model::smtlib::Term;
 use crate::proof::certificate::arena::{Runs, States, Values};
@@ -102,8 +101,7 @@ fn of_analysis(
     for _ in 0..EFFORTS {
         let mut analysis = Analysis::run(&mut oracle, formula, &outcome.domain())?;
         if analysis.proof().is_some() {
-            let is_invariant =
-                matches!(formula, Formula::Globally(inner) if inner.is_state_condition());
+            let is_invariant = formula.invariant().is_some();
             let mut values = Values::new(&mut oracle, &mut analysis, is_invariant && run.is_none());
             let given =
                 if outcome.aim() == Some(Aim::Property) { &problem.choices[..] } else { &[] };

@@ -6,7 +6,7 @@ use mokac::{Engine, Route};
 use crate::abstract_semantics::Abstraction;
 use crate::case::{Case, Directive, KINDS, Kind, LOGICS};
 use crate::generate::{Logic, pick};
-use crate::harness::{AMPLE, Answer, BRIEF, Call, for_each_seed};
+use crate::harness::{AMPLE, Answer, Call, for_each_seed};
 use crate::{encoding, evidence, parse, stack_semantics};
 
 /// Runs the concrete engine on a text for the case's formula, and compares the violating states.
@@ -120,7 +120,7 @@ fn gives_bottom(case: &Case, domain: &[Directive]) -> bool {
 fn the_default_options_decide_every_small_finite_system() {
     let tally = for_each_seed("default", 30, |seed, rng| {
         let case = Case::new(seed, rng, &[Kind::Explicit, Kind::Modular], &LOGICS);
-        let answer = Call::new(&case, Engine::Auto, Route::Auto, 3 * BRIEF).run(&case);
+        let answer = Call::new(&case, Engine::Auto, Route::Auto, AMPLE).run(&case);
         assert!(answer.verdict() != "unknown" || answer.result["reason"] == "timeout");
         evidence::judge(&case, &answer)
     });

@@ -122,7 +122,7 @@ fn the_concrete_engine_agrees_with_the_textbook() {
 fn the_default_options_decide_every_small_finite_system() {
     for_each_seed("existential, default", 30, |seed, rng| {
         let case = random_case(seed, rng, &[Kind::Explicit, Kind::Modular]);
-        let answer = Call::new(&case, Engine::Auto, Route::Auto, 3 * BRIEF).run(&case);
+        let answer = Call::new(&case, Engine::Auto, Route::Auto, AMPLE).run(&case);
         assert_ne!(answer.verdict(), "unknown");
         judge(&case, &answer)
     });

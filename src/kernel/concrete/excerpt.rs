@@ -9,10 +9,13 @@ use rustc_hash::FxBuildHasher;
 
 use super::states::States;
 use crate::kernel::counterexample::{Explored, Vertex};
+use crate::kernel::moka::{Domain, Value};
+use crate::model::condition::Cond;
+use crate::model::system::Step;
 
 /// With up to eight variables: the states of a sample, and the steps around a violation.
 const SAMPLE: usize = 100_000;
-const SURROUNDINGS: usize = 50_000;
+pub const SURROUNDINGS: usize = 50_000;
 
 /// A graph, and for each of its vertices the number of the packed state.
 #[derive(Default)]
@@ -52,6 +55,35 @@ impl Excerpt {
         self.origins.insert(origin);
         self.explored.vertex(states.state(origin))
     }
+}
+
+/// The steps of a shortest way among the `shown` states to one that fails the condition. It takes far
+/// less room than an excerpt.
+pub fn way(
+    states: &mut States,
+    start: Vertex,
+    shown: &FixedBitSet,
+    cond: &Cond,
+) -> Option<Vec<Step>> {
+    let (test, mut open) = (states.prepare(cond.clone()), shown.clone());
+    // Each state with the index of the one before it, and the step from there.
+    let (mut found, mut next) = (vec![(start, None)], 0);
+    while states.test(Value(found.get(next)?.0), &test).is_some() {
+        for (step, to) in states.steps(found[next].0).ok()? {
+            if open.contains(to as usize) {
+                open.remove(to as usize);
+                found.push((to, Some((next, step))));
+            }
+        }
+        next += 1;
+    }
+    let mut steps = Vec::new();
+    while let Some((before, step)) = found[next].1.take() {
+        steps.push(step);
+        next = before;
+    }
+    steps.reverse();
+    Some(steps)
 }
 
 /// All states of a small system, and evenly spread ones of another. With them go a step along each

@@ -256,6 +256,18 @@ impl<'a> Engine<'a> {
         start: Vertex,
         shown: &FixedBitSet,
     ) -> Result<Option<Counterexample>, Size> {
+        if shown.count_ones(..) > excerpt::SURROUNDINGS
+            && let Some(cond) = self.formula.invariant()
+            && let Some(steps) = excerpt::way(&mut self.states, start, shown, &cond)
+            && let Some(found) = Counterexample::of_invariant(
+                self.system,
+                self.formula,
+                &self.states.state(start),
+                steps,
+            )
+        {
+            return Ok(Some(found));
+        }
         let (excerpt, mut found) = self.find_runs(start, shown);
         if found.is_none() && self.formula.is_universal() {
             let mut all = FixedBitSet::with_capacity(self.states.size());

@@ -73,6 +73,20 @@ pub enum Ending {
 }
 
 impl Run {
+    /// `None` unless each step exists.
+    fn executed(
+        system: &System,
+        start: &State,
+        steps: impl IntoIterator<Item = Step>,
+    ) -> Option<Run> {
+        let (mut states, mut moves) = (vec![start.clone()], Vec::new());
+        for step in steps {
+            states.push(system.take(states.last()?, &step).ok()?);
+            moves.push(Move::Step(step));
+        }
+        Some(Run { origin: None, states, moves, ending: Ending::Stop })
+    }
+
     /// The aside of the run's recurrent set, as a branch from its last state.
     fn aside(&self, system: &System, number: usize) -> Option<Run> {
         let Ending::Recurrent(recurrence) = &self.ending else { return None };
@@ -119,13 +133,22 @@ impl Counterexample {
         steps: &[Step],
         proof: Proof,
     ) -> Option<Self> {
-        let mut states = vec![start.clone()];
-        for step in steps {
-            states.push(system.take(states.last()?, step).ok()?);
-        }
-        let moves = steps.iter().cloned().map(Move::Step).collect();
-        let runs = vec![Run { origin: None, states, moves, ending: Ending::Stop }];
+        let runs = vec![Run::executed(system, start, steps.iter().cloned())?];
         Some(Counterexample { runs, ground: Ground::Negation(proof) })
+    }
+
+    /// The violation of `AG` over a condition, if the steps lead from an initial state to one without that.
+    pub fn of_invariant(
+        system: &System,
+        formula: &Formula,
+        start: &State,
+        steps: Vec<Step>,
+    ) -> Option<Self> {
+        let (invariant, run) = (formula.invariant()?, Run::executed(system, start, steps)?);
+        (system.is_initial(start) && !run.last().satisfies(&invariant)).then(|| Counterexample {
+            runs: vec![run],
+            ground: Ground::Runs(formula.weakened().into()),
+        })
     }
 
     pub fn is_by_negation(&self) -> bool {

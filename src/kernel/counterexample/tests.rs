@@ -238,3 +238,16 @@ fn an_inner_loop_must_keep_its_set_and_be_left() {
     let falling = Expr::binary(Op::Sub, Expr::num(1000), j());
     assert_eq!(pauses(1, natural(), falling), Err(Flaw::NotRecurrent));
 }
+
+#[test]
+fn steps_refute_an_invariant_only_from_an_initial_state_to_one_without_it() {
+    let own = Loop::new("#init x = 0\n#prop AG x < 2\nwhile x < 9 { x := x + 1 }");
+    let (system, formula) = (&own.problem.system, &own.problem.properties[0].formula);
+    let refute = |x: i64, steps: &[Step]| {
+        super::Counterexample::of_invariant(system, formula, &own.state(x), steps.to_vec())
+            .is_some()
+    };
+    let twice = [&own.turn[..], &own.turn].concat();
+    assert!(refute(0, &twice));
+    assert!(!refute(0, &twice[..3]) && !refute(1, &own.turn) && !refute(0, &twice[1..]));
+}

@@ -69,6 +69,20 @@ impl Formula {
         }
     }
 
+    /// The condition, if the formula is `AG` over one.
+    pub fn invariant(&self) -> Option<Cond> {
+        if let Formula::Globally(inner) = self { inner.condition() } else { None }
+    }
+
+    fn condition(&self) -> Option<Cond> {
+        match self {
+            Formula::Atom(cond) => Some(cond.clone()),
+            Formula::And(left, right) => Some(Cond::all([left.condition()?, right.condition()?])),
+            Formula::Or(left, right) => Some(Cond::any([left.condition()?, right.condition()?])),
+            _ => None,
+        }
+    }
+
     /// How many existential operators it has, each of which takes choices of its own.
     pub fn diamonds(&self) -> usize {
         let own = match self {

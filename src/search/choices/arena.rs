@@ -80,7 +80,7 @@ impl Arena {
 }
 
 /// The edge with small inputs, with the values of variables before and after it, and with `values`.
-fn steps(system: &System, state: &State, edge: EdgeId, values: &[Int]) -> Vec<Step> {
+pub fn steps(system: &System, state: &State, edge: EdgeId, values: &[Int]) -> Vec<Step> {
     let count = system.graph[edge].inputs;
     let plain = Step { edge, inputs: vec![Int::ZERO; count].into() };
     if count == 0 {

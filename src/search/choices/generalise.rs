@@ -89,15 +89,16 @@ impl<'a> Vocabulary<'a> {
         Ok(cases)
     }
 
-    /// A condition that holds in the states that are labelled true, and in no other.
-    pub fn fit(&self, labelled: &[(&State, bool)]) -> Cond {
+    /// A condition that holds in the states that are labelled true, and in no other. It may use the `atoms` too.
+    pub fn fit(&self, atoms: &[Cond], labelled: &[(&State, bool)]) -> Cond {
         let those = |test: &dyn Fn(&(&State, bool)) -> bool| {
             let mut set = FixedBitSet::with_capacity(labelled.len());
             set.extend(labelled.iter().positions(test));
             set
         };
         let holding = |cond: &Cond| those(&|(state, _)| state.satisfies(cond));
-        let literals = self.written.iter().chain(&self.bounds);
+        let own = atoms.iter().flat_map(|atom| [atom.clone(), atom.opposite()]).collect_vec();
+        let literals = self.written.iter().chain(&own).chain(&self.bounds);
         let literals = literals.map(|literal| (literal, holding(literal))).collect_vec();
         let (mut open, bad, mut cases) = (those(&|it| it.1), those(&|it| !it.1), Vec::new());
         while cases.len() < MOST_CASES && !open.is_clear() {

@@ -6,8 +6,10 @@
 mod arena;
 mod game;
 mod generalise;
+mod paths;
 mod precondition;
 mod seeds;
+mod witness;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -196,6 +198,11 @@ impl<'a> Chooser<'a> {
                     }
                 }
             }
+            if (self.wave, retries, worst) == (0, 0, Some(Prospect::Open))
+                && let Some(found) = self.by_a_witness(&vocabulary, &seeds)?
+            {
+                return Ok(Some(found));
+            }
             failure.iter().for_each(|failure| seeds.learn(failure));
             retries += 1;
             if failure.is_none() || retries > RETRIES {
@@ -211,6 +218,26 @@ impl<'a> Chooser<'a> {
         let resolution = Resolution { formula, choices: Vec::new(), aim: Aim::UniversalPart };
         let outcome = self.run(self.problem, resolution, &|_| None);
         matches!(outcome.conclusion, Conclusion::Violated(_)).then_some(outcome)
+    }
+
+    /// A proof under the choices of a run that violates the negation.
+    fn by_a_witness(
+        &mut self,
+        vocabulary: &Vocabulary,
+        seeds: &Seeds,
+    ) -> Result<Option<Outcome>, Timeout> {
+        let Some(formula) = self.property.denial().filter(Formula::is_universal) else {
+            return Ok(None);
+        };
+        let resolution = Resolution { formula, choices: Vec::new(), aim: Aim::UniversalPart };
+        let Conclusion::Violated(found) = self.run(self.problem, resolution, &|_| None).conclusion
+        else {
+            return Ok(None);
+        };
+        let (system, deadline) = (&self.problem.system, self.solver.deadline);
+        let choices =
+            witness::choices(system, (vocabulary, &seeds.values), &found.runs()[0], deadline)?;
+        Ok(Some(self.prove(choices)).filter(Outcome::is_proof))
     }
 
     fn prove(&mut self, choices: Vec<Choice>) -> Outcome {

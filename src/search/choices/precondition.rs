@@ -5,6 +5,7 @@
 
 use super::game::{Game, Prospect};
 use super::generalise::Vocabulary;
+use super::paths::Paths;
 use super::seeds::Seeds;
 use super::{Chooser, RETRIES, choose};
 use crate::kernel::counterexample::Vertex;
@@ -47,6 +48,10 @@ impl Chooser<'_> {
         let (claim, denial) = (self.claim.clone(), self.denial.clone());
         let (atoms, deadline) = (claim.atoms(), self.solver.deadline);
         let mut seeds = Seeds::new(system, &mut self.solver, &atoms, VARIATIONS);
+        let goals: Vec<Cond> = claim.conditions().cloned().collect();
+        let paths = Paths::new(system, &mut self.solver, &goals);
+        let carried = paths.conditions();
+        seeds.add(system, &mut self.solver, paths.states, &carried);
         let mut retries = 0;
         while self.wave < WAVES {
             let arena = self.arena(&seeds, &claim, 8)?;
@@ -58,7 +63,7 @@ impl Chooser<'_> {
                 let (pro, con) = (pro.prospect(start), con.prospect(start));
                 (pro != con).then(|| (arena.explored.state(start), pro > con))
             });
-            let candidate = vocabulary.fit(&labelled.collect::<Vec<_>>());
+            let candidate = vocabulary.fit(&carried, &labelled.collect::<Vec<_>>());
             let those = |cond: &Cond, game: &Game| {
                 let is_among = |start: &Vertex| {
                     arena.explored.state(*start).satisfies(cond)

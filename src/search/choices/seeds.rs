@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::kernel::counterexample::Counterexample;
 use crate::kernel::smt::Solver;
-use crate::model::condition::{Cond, Expr, Int};
+use crate::model::condition::{Cond, Constraint, Expr, Int, Sign};
 use crate::model::system::{State, System};
 
 const MOST_CONSTANTS: usize = 8;
@@ -53,6 +53,23 @@ impl Seeds {
         }
         states.retain(|state| system.is_initial(state));
         Seeds { states: states.into_iter().unique().collect(), values }
+    }
+
+    /// Takes in the `states`, and others at and next to the bound of each comparison.
+    pub fn add(
+        &mut self,
+        system: &System,
+        solver: &mut Solver,
+        states: impl IntoIterator<Item = State>,
+        atoms: &[Cond],
+    ) {
+        let terms = atoms.iter().filter_map(Constraint::of).take(4 * MOST_ATOMS);
+        let near =
+            terms.flat_map(|it| [0, 1, -1].map(|by| it.poly.clone().shifted(by).is(Sign::Zero)));
+        let models = near.filter_map(|near| solver.solve([&system.init, &near]).ok());
+        let near = models.map(|model| system.state_in(system.start, &model));
+        let all = states.into_iter().chain(near).chain(self.states.drain(..));
+        self.states = all.filter(|state| system.is_initial(state)).unique().collect();
     }
 
     /// Takes in the start and the inputs of runs on which some choices have failed.

@@ -14,7 +14,6 @@ use crate::kernel::abstraction::{Analysis, readable};
 use crate::kernel::verdict::{Conclusion, Proof};
 use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, work};
-use crate::model::logic::Formula;
 use crate::model::options::Route;
 use crate::model::refinement::Refinement;
 
@@ -95,10 +94,7 @@ impl Search<'_> {
 
     /// Puts the proof's invariants on record.
     fn read_off(&mut self, analysis: &Analysis) {
-        let invariance = match &self.property.formula {
-            Formula::Globally(inner) => inner.is_state_condition(),
-            _ => false,
-        };
+        let invariance = self.property.formula.invariant().is_some();
         self.outcome.invariants = invariance.then(|| self.invariants(analysis).into());
     }
 

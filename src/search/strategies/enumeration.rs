@@ -9,8 +9,11 @@ pub struct Enumeration;
 
 impl Strategy for Enumeration {
     fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
-        // A finite system is worth a second or two; of another, only a small part is looked at.
+        // A finite system is worth a second or two; so is a bug in a program without inputs.
+        // Of another system, only a small part is looked at.
+        let has_inputs = known.system.graph.edge_weights().any(|edge| edge.inputs > 0);
         let limit = match (known.wave, known.system.range()) {
+            (1, None) if !has_inputs && known.equations.is_invariance() => 2_500_000,
             (1, _) => 20_000,
             (2, Some(_)) => 3_000_000,
             (2, None) => 200_000,

@@ -8,6 +8,12 @@ pub struct Sampling {
     pub steps: usize,
 }
 
+/// The same with one value for all inputs of a run.
+pub struct Uniform;
+
+/// Both at length, in a program that indexes arrays. A guess about elements needs states for each index.
+pub struct BeforeElements;
+
 /// Samples a large system before ranks are looked for, which may take long to fail there.
 pub struct BeforeRanks;
 
@@ -17,6 +23,19 @@ pub struct FollowAlarm;
 impl Strategy for Sampling {
     fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
         known.sample(&alarm.diagnosis.ends, known.budget(self.steps)).map(Proposal::Counterexample)
+    }
+}
+
+impl Strategy for Uniform {
+    fn propose(&mut self, _: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
+        known.sample_uniformly().map(Proposal::Counterexample)
+    }
+}
+
+impl Strategy for BeforeElements {
+    fn propose(&mut self, alarm: &OpenAlarm, known: &mut Knowledge) -> Option<Proposal> {
+        (known.wave == 0 && !known.system.indices().is_empty()).then_some(())?;
+        Uniform.propose(alarm, known).or_else(|| Sampling { steps: 15_000 }.propose(alarm, known))
     }
 }
 

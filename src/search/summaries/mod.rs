@@ -33,8 +33,8 @@ const WAVES: u32 = 4;
 /// The steps that are sampled in the first wave.
 const FIRST_STEPS: usize = 4_000;
 
-/// The most states that the concrete engine tries, after each of the first two waves.
-const ENUMERATED: [usize; 2] = [1_000_000, 6_000_000];
+/// The most states that the concrete engine tries, before Spacer in each of the first two waves.
+const ENUMERATED: [usize; 2] = [2_000_000, 6_000_000];
 
 /// Where facts come from, cheapest first. A small system gets only the first two.
 const SOURCES: [Source; 8] = [
@@ -125,7 +125,9 @@ impl Prover<'_> {
             (self.wave, runs.wave) = (wave, wave);
             if let Some(verdict) = self.prove(&[]) {
                 return Some(verdict);
-            } else if let Some(run) = runs.sample(&[], runs.budget(FIRST_STEPS)) {
+            } else if let Some(run) =
+                runs.sample(&[], runs.budget(FIRST_STEPS)).or_else(|| runs.sample_uniformly())
+            {
                 return Some(Outcome {
                     conclusion: Conclusion::Violated(run),
                     ..Outcome::default()
@@ -133,6 +135,14 @@ impl Prover<'_> {
             }
             for (index, source) in sources.iter().enumerate() {
                 self.deadline.check().ok()?;
+                // A run may be too long for a small system, and still be short enough.
+                if may_enumerate && matches!(source, Source::Spacer) && wave < 2 {
+                    let limit = ENUMERATED[wave as usize];
+                    let finding = concrete::check(system, formula, limit, self.deadline);
+                    if finding.is_verdict() {
+                        return Some(enumerated(finding));
+                    }
+                }
                 let is_new =
                     work::within(
                         self.budget(if self.is_small { 2 } else { 6 }),
@@ -145,14 +155,6 @@ impl Prover<'_> {
                     && let Some(verdict) = self.with_facts(&mut facts)
                 {
                     return Some(verdict);
-                }
-            }
-            // A run may be too long for a small system, and still be short enough.
-            if may_enumerate && !self.is_small && wave < 2 {
-                let limit = ENUMERATED[wave as usize];
-                let finding = concrete::check(system, formula, limit, self.deadline);
-                if finding.is_verdict() {
-                    return Some(enumerated(finding));
                 }
             }
         }

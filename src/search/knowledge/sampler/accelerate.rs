@@ -1,5 +1,6 @@
 //! Noticing that a run repeats a turn of a loop, and accelerating the like turns to come.
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Sampler;
@@ -187,7 +188,8 @@ impl Sampler<'_> {
         at_least(SHORTEST_CLOSED_FORM, once.longest(system, equations, self.solver)?)
     }
 
-    /// The shortest even turn that led to the state, or else the shortest of all.
+    /// The shortest even turn that led to the state, or else the shortest of all. One that has been
+    /// repeated for longer goes first: `i % 3 = 0` fails twice in a row, but not thrice.
     fn repeated_turn(&self, state: &State, history: &History) -> Option<Turn> {
         let (moves, visits) = (&history.moves, history.recent_visits(state.node));
         let steps = |moves: &[(Vertex, Step)]| -> Vec<Step> {
@@ -201,6 +203,10 @@ impl Sampler<'_> {
             (steps(&moves[earlier..later]) == last).then_some(Turn { steps: last, period, is_even })
         };
         let periods = 1..=(visits.len() / 2).min(LONGEST_PERIOD);
-        periods.filter_map(turn).min_by_key(|turn| !turn.is_even)
+        let recent = &visits[visits.len().saturating_sub(TURNS_BEFORE_ACCELERATION)..];
+        let kinds = recent.iter().copied().chain([moves.len()]).tuple_windows();
+        let kinds = kinds.map(|(from, to)| steps(&moves[from..to])).collect_vec();
+        let is_steady = |turn: &Turn| kinds.iter().zip(&kinds[turn.period..]).all(|(a, b)| a == b);
+        periods.filter_map(turn).min_by_key(|turn| (!turn.is_even, !is_steady(turn)))
     }
 }

@@ -9,6 +9,7 @@ mod summary;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
+use itertools::Itertools;
 
 use super::Knowledge;
 use super::runs::Runs;
@@ -26,6 +27,11 @@ const MOST_VALUES: usize = 1_500_000;
 /// How far from 0 values are drawn, run after run.
 const SPREADS: [i64; 6] = [2, 5, 12, 30, 8, 200];
 
+/// How far from 0 the values of uniform runs go.
+const MOST_UNIFORM: i32 = 32;
+/// The steps of all of them together, in the first wave.
+const UNIFORM_STEPS: usize = 8_000;
+
 struct Sampler<'a> {
     system: &'a System,
     equations: &'a Equations,
@@ -35,6 +41,8 @@ struct Sampler<'a> {
     thresholds: Vec<Int>,
     /// How far from 0 the values of the current run are drawn.
     spread: i64,
+    /// The one value of all variables and inputs, if the current run has such.
+    uniform: Option<Int>,
     /// What is left of the budget.
     steps: usize,
     queries: usize,
@@ -70,6 +78,7 @@ impl Knowledge<'_> {
             solver: &mut self.oracle.solver,
             thresholds: thresholds(self.system, &self.equations).into_iter().collect(),
             spread: 2,
+            uniform: None,
             steps: steps.min(room / 2),
             queries,
             closed_forms,
@@ -89,6 +98,28 @@ impl Knowledge<'_> {
         let mut sampler = self.sampler(self.budget(200));
         ends.iter().for_each(|end| _ = sampler.run(*end, sampler.steps / 2));
         sampler.visit_forks(sampler.steps);
+        self.counterexample()
+    }
+
+    /// Runs in which all that is drawn has one value: the limits of C's types, then
+    /// 0, 1, -1, 2 and so on. Random runs seldom have ten negative inputs, or just the one that fails.
+    pub fn sample_uniformly(&mut self) -> Option<Counterexample> {
+        let steps = self.budget(UNIFORM_STEPS);
+        let limits = self.system.ranges.iter().flat_map(|it| [it.high.clone(), it.low.clone()]);
+        let limits = limits.flatten().filter(|it| !it.is_zero()).unique().collect_vec();
+        let small = (0..MOST_UNIFORM).flat_map(|value| [value, -value - 1]).map(Int::from);
+        let mut sampler = self.sampler(steps);
+        let share = sampler.steps / 16 / limits.len().max(1);
+        for (value, longest) in
+            limits.into_iter().map(|it| (it, share)).chain(small.map(|it| (it, steps)))
+        {
+            if sampler.steps == 0 || sampler.solver.deadline.check().is_err() {
+                break;
+            }
+            sampler.uniform = Some(value);
+            let longest = longest.min(sampler.steps / 2);
+            sampler.random_start().into_iter().for_each(|start| _ = sampler.run(start, longest));
+        }
         self.counterexample()
     }
 

@@ -80,7 +80,7 @@ impl Elements {
         ));
 
         let values = |counter: &Var, rel| {
-            (0..=self.length).map(|it| is(counter, rel, Expr::num(it))).collect_vec()
+            (-1..=self.length as isize).map(|it| is(counter, rel, Expr::num(it))).collect_vec()
         };
         let guards = match self.in_pairs {
             false => iproduct!([Rel::Ge, Rel::Lt, Rel::Eq], &counters)

@@ -23,7 +23,7 @@ use crate::search::outcome::Origin;
 use hull::Hull;
 pub use shapes::{Level, Shapes};
 
-/// The most sampled states that go into the guesses for one head.
+/// The most sampled states that go into the guesses for one head. Those about elements get ten times as many.
 const MOST_POINTS: usize = 300;
 
 /// The guesses at one head: a hull of the states that satisfy each of some guards.
@@ -42,7 +42,8 @@ impl Hulls {
         known: impl Iterator<Item = &'c Cond>,
     ) -> Hulls {
         let mut own = Hulls { hulls: shapes.hulls(vars), banned: known.cloned().collect() };
-        seen.iter().step_by(seen.len() / MOST_POINTS + 1).for_each(|env| own.learn(env, true));
+        let most = if shapes.are_of_elements() { 10 * MOST_POINTS } else { MOST_POINTS };
+        seen.iter().step_by(seen.len() / most + 1).for_each(|env| own.learn(env, true));
         own
     }
 

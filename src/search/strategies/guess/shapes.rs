@@ -35,6 +35,8 @@ pub enum Level {
     SmallValues,
     /// Linear equations modulo the sizes of C's unsigned types.
     Wrapping,
+    /// Pairs of the variables other than elements, in a program that indexes arrays.
+    Indices,
     /// Comparisons of elements, for each value of so many indices.
     Elements(usize),
 }
@@ -54,6 +56,8 @@ pub struct Shapes {
     elements: Option<Elements>,
     /// Those of the recursive procedures, which depend on the cases and are none themselves.
     results: Vec<Var>,
+    /// The variables of which nothing is guessed.
+    ignored: BTreeSet<Var>,
 }
 
 impl Shapes {
@@ -63,6 +67,13 @@ impl Shapes {
             Level::Elements(indices) => Some(Elements::new(system, indices > 1)?),
             _ => None,
         };
+        if level == Level::Indices {
+            let all = (0..system.variables.len()).map(Var);
+            let ignored = all.filter(|var| system.is_element(*var)).collect();
+            let pairs = Shapes::new(system, equations, Level::Pairs)
+                .filter(|_| !system.indices().is_empty());
+            return Some(Shapes { ignored, ..pairs? });
+        }
         let atoms =
             equations.atoms().iter().chain(&system.atoms).map(Cond::tidy).unique().collect_vec();
         let thresholds =
@@ -86,11 +97,24 @@ impl Shapes {
         let moduli = moduli.into_iter().filter(|k| *k > Int::ONE).unique().take(3).collect();
         let results =
             system.recursion.procedures.iter().flat_map(|it| it.results.clone()).collect();
-        Some(Shapes { level, atoms, thresholds: Rc::new(thresholds), moduli, elements, results })
+        Some(Shapes {
+            level,
+            atoms,
+            thresholds: Rc::new(thresholds),
+            moduli,
+            elements,
+            results,
+            ignored: BTreeSet::new(),
+        })
+    }
+
+    pub fn are_of_elements(&self) -> bool {
+        self.elements.is_some()
     }
 
     /// Empty hulls over the variables, each with its guard.
     pub fn hulls(&self, live: &BTreeSet<Var>) -> Vec<(Cond, Hull)> {
+        let live = &(live - &self.ignored);
         let atoms = self
             .atoms
             .iter()

@@ -241,6 +241,13 @@ impl Around<'_> {
             [Expr::Binary(op @ (Op::Div | Op::Rem), dividend, divisor)] => {
                 self.explain_division(*op, own, dividend, divisor);
             }
+            [factor, Expr::Binary(Op::Div, dividend, divisor)]
+            | [Expr::Binary(Op::Div, dividend, divisor), factor]
+                if *factor == **divisor =>
+            {
+                let remainder = Expr::binary(Op::Rem, (**dividend).clone(), factor.clone());
+                self.clamp(&own.plus(&Poly::of(&remainder)).minus(&Poly::of(dividend)), 1);
+            }
             [first, rest @ ..] if !rest.is_empty() => {
                 // With `x >= a` and `y >= b`, the product `(x - a) * (y - b)` is not negative.
                 let (x, y) = (Poly::of(first), Poly::term(rest.to_vec(), Int::ONE));
