@@ -1,6 +1,6 @@
 // The playground in a real browser. `MOKAC` names the command, whose verdicts it must give.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { after, test } from "node:test";
 
 import { start, verdicts } from "./site.js";
@@ -46,10 +46,11 @@ test("every example of the menu gives the command's verdicts", () =>
     assert(examples.length > 50);
     for (const entry of examples) {
       const file = entry.replace("example=", "../programs/");
-      const { stdout } = spawnSync(process.env.MOKAC, [file, "--format=json", "--timeout=300"], { maxBuffer: 1 << 28 });
+      const options = [file, "--format=json", "--timeout=300"];
+      const printed = new Promise((resolve) => execFile(process.env.MOKAC, options, { maxBuffer: 1 << 28 }, (_, stdout) => resolve(stdout)));
       await page.selectOption("#examples", entry);
       const shown = (await verdicts(page)).map((line) => line.split(":")[0]).filter((word) => !word.includes("alarm"));
-      assert.deepEqual(shown, JSON.parse(stdout).results.map((it) => it.verdict), file);
+      assert.deepEqual(shown, JSON.parse(await printed).results.map((it) => it.verdict), file);
     }
   }));
 
