@@ -30,7 +30,7 @@ impl Trial {
         let call = Call::new(case, engine, Route::Auto, timeout);
         let call = Call { property: self.property.clone(), ..call };
         let answer = call.run(case);
-        self.judge(&answer, &check);
+        self.judge(&answer, timeout == AMPLE, &check);
         match (engine, answer.verdict()) {
             (Engine::Abstract, "unknown") => self.keep(name, &answer),
             (_, "unknown") => {
@@ -53,7 +53,8 @@ impl Trial {
         answer.verdict().into()
     }
 
-    fn judge(&self, answer: &Answer, check: impl Fn(&Value)) {
+    /// Unless it `had_time`, the deadline may have come between the verdict and a warning.
+    fn judge(&self, answer: &Answer, had_time: bool, check: impl Fn(&Value)) {
         let Case { system, violating, .. } = &self.case;
         match answer.verdict() {
             "holds" => assert!(violating.is_empty(), "a false property was proved"),
@@ -71,7 +72,7 @@ impl Trial {
         if constraints::stranded(&system.model, &self.fairness).is_empty() {
             assert!(!warns, "a warning, though every initial state has a fair run");
         } else if self.heeds_fairness && answer.verdict() == "holds" && system.kind != Kind::Plain {
-            assert!(warns, "no warning that an initial state has no fair run");
+            assert!(warns || !had_time, "no warning that an initial state has no fair run");
         }
     }
 
