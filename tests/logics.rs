@@ -128,6 +128,19 @@ fn a_precondition_may_need_terms_that_the_program_does_not_test() {
 }
 
 #[test]
+fn the_precondition_of_an_explicit_system_names_its_states() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("p.kripke");
+    std::fs::write(&file, "initial a, b, c\na -> b\nb -> b\nc -> c\nlabel p: b").unwrap();
+    let arguments = [file.to_str().unwrap(), "--prop", "AF p"];
+    let call = mokac(&[&arguments[..], &["--precondition", "--format=json"]].concat(), "");
+    let report: Value = serde_json::from_str(&call.stdout).unwrap();
+    let text = report["results"][0]["precondition"]["text"].as_str().unwrap();
+    let same = format!("({text}) <-> !c");
+    assert_eq!(mokac(&[arguments[0], "--prop", &same], "").status, 0, "{text}");
+}
+
+#[test]
 fn a_run_that_stops_refutes_no_formula_of_ltl() {
     for stops in ["assume(false)", "y := rand(x, 0)", "if (rand(x, 0) > 5) { skip }"] {
         let program = format!("#init x = 0\nwhile (*) {{ x := 1; last: {stops} }}");

@@ -63,6 +63,8 @@ fn the_first_node_is_left_by_the_first_move() {
     let arguments = ["AX !@s", "AG(n = s -> x = 0)", "EX @s"].map(|it| ["--prop", it]).concat();
     for program in [program.to_owned(), format!("{program}{CROWD}")] {
         assert_eq!(verdicts(&program, &arguments), ["holds", "holds", "violated"]);
+        let copied = format!("proc f() {{ x := 0; L: }} f(); f();\n{program}");
+        assert_eq!(verdicts(&copied, &["--prop", "AG(@L -> x = 0) && AF @L"]), ["holds"]);
     }
 }
 

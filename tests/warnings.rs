@@ -51,11 +51,7 @@ fn what_no_run_gets_to_is_named_on_its_line() {
             2,
             "the premise `n = 2` is never met",
         ),
-        (
-            "x := 1; while (true) { assume(x < 5); x++ }\n#prop G x < 0",
-            2,
-            "every run stops at a false `assume`",
-        ),
+        ("x := 1; while (true) { assume(x < 5); x++ }\n#prop G x < 0", 2, "no run is endless"),
         ("#init a > b\nx := rand(a, b);\nassert(x = 0)", 2, "no run gets past this `rand`"),
         ("#init x = 1\n#prop x = 2 -> AG x = 3\nx := 2", 2, "the premise `x = 2` is never met"),
         ("x := 1;\nwhile (x > 0) { x := x + 1 }\nassert(x = 77);", 3, "no run gets to an `assert`"),

@@ -116,7 +116,7 @@ fn proofs_replay_whatever_the_variables_are_called() {
 
 #[test]
 fn a_type_of_64_bits_keeps_them_whatever_its_header_took_long_for() {
-    for name in ["uint64_t", "uint_least64_t", "uintmax_t"] {
+    for name in ["uint64_t", "uint_least64_t", "uint_fast64_t", "uintmax_t"] {
         let program = format!(
             "typedef unsigned long {name}; int main() {{ {name} x = 4294967295u; assert(++x); }}"
         );
@@ -124,6 +124,9 @@ fn a_type_of_64_bits_keeps_them_whatever_its_header_took_long_for() {
         let warns = |model| Folder::with(&program).call(&[model]).stderr.contains("preprocessed");
         assert_eq!(["--data-model=ilp32", "--data-model=lp64"].map(warns), [true, false]);
     }
+    let wider =
+        "typedef long long int_least32_t; int main() { assert((int_least32_t) (1LL << 32)); }";
+    expect("holds", wider, &[]);
     if crate::has_gcc() {
         let fast =
             "#include <stdint.h>\nint main() { assert(sizeof(int_fast16_t) == sizeof(long)); }";

@@ -71,6 +71,9 @@ const FORMS: &[(&str, &str)] = &[
     ("var x: integer;\n  a, b: boolean;\nbegin x := a end.", "bool a; bool b; x := a;"),
     ("#init x_2 = 1\n#prop AG x_3 > 0\nx := 1; { var x = 2 }", "#init x_2 = 1 #prop AG x_3 > 0 x := 1; { x_3 := 2; }"),
     ("if x then return end - 2 end; y := end", "if (x) { return; } y := end;"),
+    ("if x then return elif -y > 0\n  z := 1\nfi", "if (x) { return; } else if (-y > 0) { z := 1; }"),
+    ("if x then return fi(y := 1)", "if (x) { return; } { y := 1; }"),
+    ("repeat print until(x > 0)", "do { skip; } while (!(x > 0));"),
     ("if x -> y = 2 then skip", "if (x -> y = 2) { skip; }"),
 ];
 

@@ -42,9 +42,9 @@ fn warning(
             )
         }
         Vacuity::NoEndlessRun => (
-            "every run stops at a false `assume`".into(),
+            "no run is endless".into(),
             property.span.iter().map(|span| span.primary("this holds whatever it says")).collect(),
-            "LTL speaks only of endless runs; `AG` also looks at those that stop".into(),
+            "LTL says nothing of a run that stops at a false `assume` or an empty `rand`; `AG` does".into(),
         ),
         Vacuity::Assumption(span) if !sources.text(span.source)[span.range()].starts_with("assume") => (
             "no run gets past this `rand`".into(),

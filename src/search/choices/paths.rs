@@ -37,6 +37,9 @@ pub struct Paths {
 impl Paths {
     /// `goals` are the state conditions of the formula.
     pub fn new(system: &System, solver: &mut Solver, goals: &[Cond]) -> Paths {
+        if system.is_explicit() {
+            return Paths::default();
+        }
         let first = Path {
             nodes: vec![system.start],
             values: Symbolic::default(),

@@ -96,12 +96,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn typedef(&mut self, name: &Node<Identifier>) -> Type {
+        let message = "this file seems to be preprocessed for a `long` of 64 bits";
         let (word, ty) = (&name.node.name, self.named_type(&name.node.name));
         if let (Type::Integer(named), Some(Meaning::Type(Type::Integer(own)))) =
             (&ty, self.meaning(word))
-            && (named.bits, own.bits) == (64, 32)
+            && (named.bits, own.bits, self.model.long(true).bits) == (64, 32, 32)
+            && self.warnings.iter().all(|it| it.message != message)
         {
-            let message = "this file seems to be preprocessed for a `long` of 64 bits";
             let label = "this type keeps them, but `long` and constants such as `1UL` have 32";
             let warning = warning(message, self.code.span(name), label);
             self.warn(warning.with_note("help: give `--data-model lp64`"));
@@ -115,8 +116,8 @@ impl<'a> Lowering<'a> {
         let unsigned = name.strip_prefix('u');
         let digits =
             unsigned.unwrap_or(name).strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
-        let digits =
-            digits.map(|it| if it == "max" { "64" } else { it.trim_start_matches("_least") });
+        let is_widest = |it: &str| ["_least64", "_fast64", "max"].contains(&it);
+        let digits = digits.map(|it| if is_widest(it) { "64" } else { it });
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
             (Some(bits), Some(Meaning::Type(Type::Integer(own))))
                 if own.bits.min(bits) < 32 || own.is_signed == unsigned.is_some() =>

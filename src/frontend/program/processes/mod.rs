@@ -63,6 +63,11 @@ fn name_places(system: &System, scope: &mut Scope, spawn: Node) -> Result<(), Di
     };
     let own = scope.nodes.iter().filter(|(_, node)| **node == spawn && system.has_counters());
     named.extend(own.map(|(name, _)| (name.clone(), at(spawn))));
+    for copies in scope.places.values_mut().filter(|_| system.has_counters()) {
+        *copies = Cond::any(
+            system.graph.node_indices().filter(|it| copies.at(*it) == Cond::True).map(at),
+        );
+    }
     for (index, process) in system.processes.iter().enumerate() {
         scope.processes.insert(process.name.split('[').next().unwrap_or_default().to_owned());
         for (number, place) in process.places.iter().enumerate() {

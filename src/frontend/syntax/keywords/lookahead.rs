@@ -106,7 +106,8 @@ impl<'a> Marker<'a> {
             false => {
                 !self.closes(next)
                     || self.assigned.contains(&self.word(next))
-                    || self.is(next, Token::Name) && self.continues_operand(next + 1)
+                    || matches!(self.keyword(next), Some(Token::End(_)))
+                        && self.continues_operand(next + 1)
             }
         }
     }
@@ -114,8 +115,7 @@ impl<'a> Marker<'a> {
     /// Whether this cannot follow a closing word, as in `return end - start`.
     fn continues_operand(&self, at: usize) -> bool {
         match self.token(at) {
-            Some(Token::OpenParen) => self.is_glued_to(at, Token::OpenParen),
-            Some(Token::Name | Token::OpenBrace | Token::Dot) => false,
+            Some(Token::Name | Token::OpenParen | Token::OpenBrace | Token::Dot) => false,
             _ => !self.closes(at) && !self.begins_line(at) && !self.begins_statement(at),
         }
     }
