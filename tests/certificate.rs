@@ -69,6 +69,13 @@ fn every_verdict_on_the_programs_is_verified_and_accepted_by_solvers() {
 }
 
 #[test]
+fn a_rank_need_not_be_bounded_where_the_choice_is_to_leave() {
+    let program = "#init x = 0\n#prop EF(@e && x = 10)\nwhile (*) { x++ }";
+    let text = certificate(&["-"], program).expect("there is a certificate");
+    assert_eq!(verify(&["-"], program, &text).status, 0);
+}
+
+#[test]
 fn a_tampered_proof_is_rejected_on_its_line() {
     let tamperings = [
         (RUNNING, "(=> (= $x $y) (= $z 0))", "true", "edge5 leads into inv_e"),

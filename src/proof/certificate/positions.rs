@@ -121,7 +121,9 @@ fn of_disjunction(
             _ => temporal.push(*part),
         }
     }
-    for cond in decisive.iter().filter(|_| !arena.is_point(cell)).collect_vec() {
+    // A rank need not be bounded where the choice is to leave the loop.
+    let fork = arena.fork(cell);
+    for cond in decisive.iter().chain(&fork).filter(|_| !arena.is_point(cell)).collect_vec() {
         let sides = [cond.clone(), cond.negated()];
         if !sides.iter().any(|side| arena.implies(cell, side))
             && let [Some(yes), Some(no)] = sides.map(|side| arena.within(cell, &side))

@@ -57,6 +57,11 @@ pub trait Arena {
         None
     }
 
+    /// A condition by which some states of the cell take another choice than the rest.
+    fn fork(&mut self, _cell: Cell) -> Option<Cond> {
+        None
+    }
+
     /// Arcs that take in every step from the cell, if they are known.
     fn all_steps(&mut self, cell: Cell) -> Result<Option<Vec<Arc>>, Omission>;
 

@@ -167,6 +167,20 @@ impl Arena for Values<'_, '_> {
         Some(self.cells.insert_full(Kind::Value(value, known)).0)
     }
 
+    fn fork(&mut self, cell: Cell) -> Option<Cond> {
+        let Kind::Value(value, _) = self.cells[cell] else { return None };
+        let (node, mut settled) = (self.domain.lattice.node(value), Vec::new());
+        let own = self.choices.iter().filter(|it| it.node == node);
+        for (operator, when) in own.map(|it| (it.operator, it.when.at(node))).collect_vec() {
+            if settled.contains(&operator) || self.implies(cell, &when) {
+                settled.push(operator);
+            } else if !self.implies(cell, &when.negated()) {
+                return Some(when);
+            }
+        }
+        None
+    }
+
     fn all_steps(&mut self, cell: Cell) -> Result<Option<Vec<Arc>>, Omission> {
         let Kind::Value(value, _) = self.cells[cell] else { return Ok(None) };
         let arcs = self.domain.next(value)?.into_iter().map(|(edge, it)| (edge, self.widened(it)));
