@@ -1,7 +1,5 @@
 //! Gives a certificate the instances of lemmas without which a solver does not decide its queries.
 
-use std::time::Duration;
-
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
@@ -13,12 +11,13 @@ use crate::model::limits::Deadline;
 use crate::model::problem::Property;
 use crate::model::smtlib::Term;
 use crate::model::system::{Symbolic, System};
-use crate::proof::checker::solver::Linked;
+use crate::proof::checker::solver::{Linked, TACTICS};
 use crate::proof::checker::steps::{Relation, Steps};
 use crate::proof::checker::strategy::{By, Function};
 
-/// A query that takes longer than this gets lemmas.
-const PATIENCE: Duration = Duration::from_millis(100);
+/// A query that takes more of Z3's work than this gets lemmas. Old versions may heed only the milliseconds.
+const WORK: u32 = 100_000;
+const MILLISECONDS: u128 = 2_000;
 
 pub fn add(
     (system, property): (&System, &Property),
@@ -65,9 +64,11 @@ pub fn add(
     let (relations, mut solver) = (&Relation::all(system), Linked::new());
     let steps = Steps { system, relations, strategy };
     solver.add(&relations.iter().map(|it| it.definitions.clone()).chain(steps.preamble()).join(""));
+    solver.add(&format!("(set-option :rlimit {WORK})"));
     let mut is_easy = |query: &str| {
-        solver.ask(query, |_| String::new(), Deadline::after(PATIENCE.min(deadline.remaining())))
-            == "unsat"
+        let limit = MILLISECONDS.min(deadline.remaining().as_millis());
+        let check = format!("(check-sat-using (or-else (try-for {} {limit}) skip))", TACTICS[0]);
+        limit > 0 && solver.add(&format!("(push 1)\n{query}{check}(pop 1)")).0 == "unsat"
     };
     let mut lemmas = IndexSet::new();
     for obligation in steps.obligations(property) {

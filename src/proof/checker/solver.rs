@@ -11,7 +11,7 @@ use crate::model::limits::Deadline;
 use crate::model::limits::threads::until;
 
 /// No one way serves all non-linear queries, so these take turns.
-const TACTICS: [&str; 4] = [
+pub const TACTICS: [&str; 4] = [
     "(then simplify propagate-values solve-eqs (! simplify :som true) smt)",
     "(then simplify propagate-values purify-arith solve-eqs (! simplify :som true) smt)",
     "smt",
