@@ -11,6 +11,8 @@ use crate::model::source::Diagnostic;
 
 /// Each variable costs a pass over the body, so only this many are looked at.
 const MOST_VARIABLES: usize = 100;
+/// The same for the statements that use one of them.
+const MOST_TESTS: usize = 10;
 
 /// What some statements do with the value that a variable has before them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -100,7 +102,8 @@ pub fn globals_as_locals(
         let tests = |it: &&Statement| {
             is_set(it) || it.terms().into_iter().flat_map(Term::names).contains(&**text)
         };
-        let read = read.or_else(|| Some(body().filter(tests).find(is_around)?.span))?;
+        let read =
+            read.or_else(|| Some(body().filter(tests).take(MOST_TESTS).find(is_around)?.span))?;
         let (name, own) = (excerpt(text), excerpt(&procedure.name.text));
         Some(
             warning(format!("`{name}` is global, so all calls share it"), *span, "it is set here")
