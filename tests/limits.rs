@@ -48,3 +48,13 @@ fn a_path_with_sixty_choices_has_a_short_certificate() {
     let certificate = mokac::check("p.while", COUNT.as_bytes(), &options).certificate().unwrap();
     assert!(certificate.lines().all(|line| line.len() < 2000));
 }
+
+#[test]
+fn the_choice_of_lemmas_sets_no_limit_for_later_solvers() {
+    let program = include_bytes!("../programs/invariants/steps-of-a-variable-size.while");
+    let mut options = mokac::Options::default();
+    (options.certificate, options.timeout) = (true, std::time::Duration::from_secs(600));
+    let certificate = mokac::check("p.while", program, &options).certificate().unwrap();
+    assert!(certificate.contains("lemma_1") || !common::z3_is_pinned());
+    assert_eq!(z3::get_global_param("rlimit").as_deref(), Some("0"));
+}

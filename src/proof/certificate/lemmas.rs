@@ -64,7 +64,8 @@ pub fn add(
     let (relations, mut solver) = (&Relation::all(system), Linked::new());
     let steps = Steps { system, relations, strategy };
     solver.add(&relations.iter().map(|it| it.definitions.clone()).chain(steps.preamble()).join(""));
-    solver.add(&format!("(set-option :rlimit {WORK})"));
+    // `:rlimit` would hold for every solver of the process.
+    solver.add(&format!("(set-option :reproducible-resource-limit {WORK})"));
     let mut is_easy = |query: &str| {
         let limit = MILLISECONDS.min(deadline.remaining().as_millis());
         let check = format!("(check-sat-using (or-else (try-for {} {limit}) skip))", TACTICS[0]);
