@@ -89,11 +89,15 @@ impl Problem {
         }
         let atoms = Equations::new(&property.formula).written_atoms();
         let atoms = atoms.iter().chain(&self.system.atoms).filter(|atom| !atom.vars().is_empty());
-        let either_way = |atom: &&Cond| atom.tidy().min(atom.tidy().opposite());
         let positive = |atom: &Cond| match atom {
             Cond::Cmp(Rel::Ne, ..) => atom.negated(),
             other => other.clone(),
         };
-        atoms.unique_by(either_way).map(positive).map(Refinement::Predicate).chain(given).collect()
+        atoms
+            .unique_by(|atom| atom.up_to_negation())
+            .map(positive)
+            .map(Refinement::Predicate)
+            .chain(given)
+            .collect()
     }
 }

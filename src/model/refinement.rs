@@ -63,7 +63,7 @@ impl Refinement {
             }
             Refinement::Element(cond) => vec![Refinement::Element(cond.tidy())],
             Refinement::Split(node, Some(cond)) => {
-                vec![Refinement::Split(*node, Some(cond.tidy().min(cond.tidy().opposite())))]
+                vec![Refinement::Split(*node, Some(cond.up_to_negation()))]
             }
             other => vec![other.clone()],
         }

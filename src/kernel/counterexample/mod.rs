@@ -90,19 +90,12 @@ impl Run {
     /// The aside of the run's recurrent set, as a branch from its last state.
     fn aside(&self, system: &System, number: usize) -> Option<Run> {
         let Ending::Recurrent(recurrence) = &self.ending else { return None };
-        let (mut states, mut moves) = (vec![self.last().clone()], Vec::new());
-        for stride in recurrence.aside.split_last()?.1 {
+        let steps = recurrence.aside.split_last()?.1.iter().map(|stride| {
             let inputs = stride.inputs.iter().map(|input| input.value_for(&self.last().env));
-            let step = Step { edge: stride.edge, inputs: inputs.collect() };
-            states.push(system.take(states.last()?, &step).ok()?);
-            moves.push(Move::Step(step));
-        }
-        Some(Run {
-            origin: Some((number, self.states.len() - 1)),
-            states,
-            moves,
-            ending: Ending::Stop,
-        })
+            Step { edge: stride.edge, inputs: inputs.collect() }
+        });
+        let origin = Some((number, self.states.len() - 1));
+        Some(Run { origin, ..Run::executed(system, self.last(), steps)? })
     }
 }
 

@@ -54,6 +54,11 @@ impl Cond {
         }
     }
 
+    /// The one tidy form that a condition and its negation share.
+    pub fn up_to_negation(&self) -> Cond {
+        self.tidy().min(self.tidy().opposite())
+    }
+
     /// A tidy condition as one writes it on a board: a clause becomes an implication, with an
     /// equation as its conclusion if it has one.
     pub fn on_board(&self) -> Cond {

@@ -87,9 +87,9 @@ impl Paths {
     fn note(&mut self, system: &System, node: Node, cond: &Cond) {
         let is_initial =
             |atom: &&Cond| atom.vars().last().is_some_and(|it| it.0 < system.variables.len());
-        let either_way = |atom: &Cond| atom.tidy().min(atom.tidy().opposite());
-        self.tested
-            .extend(cond.atoms().into_iter().filter(is_initial).map(|it| (node, either_way(it))));
+        self.tested.extend(
+            cond.atoms().into_iter().filter(is_initial).map(|it| (node, it.up_to_negation())),
+        );
     }
 
     /// Those of the shortest paths first.

@@ -43,9 +43,9 @@ impl Strategy for Split {
                     && known.equations.is_least(id)
             };
             (0..known.equations.list.len()).any(is_rejecting).then_some(())?;
-            let either_way = |cond: &Cond| cond.tidy().min(cond.tidy().opposite());
-            let atoms: Vec<Cond> = known.equations.atoms().iter().map(either_way).collect();
-            conditions.retain(|cond| atoms.contains(&either_way(cond)));
+            let atoms: Vec<Cond> =
+                known.equations.atoms().iter().map(Cond::up_to_negation).collect();
+            conditions.retain(|cond| atoms.contains(&cond.up_to_negation()));
         }
         let own_route = *self == Split::Always;
         let few = conditions.len() <= FEW_CONDITIONS + 2 * known.wave.min(2) as usize;

@@ -10,13 +10,12 @@ use crate::model::system::{Action, Edge, EdgeId, Fresh, State, Step, Symbolic};
 
 impl Sampler<'_> {
     fn value(&mut self) -> Int {
-        let random = |this: &mut Self| match this.rng.u32(0..8) {
-            0 => this.rng.choice(&this.thresholds).cloned().unwrap_or_default(),
+        let value = self.uniform.clone().unwrap_or_else(|| match self.rng.u32(0..8) {
+            0 => self.rng.choice(&self.thresholds).cloned().unwrap_or_default(),
             1 => Int::ZERO,
-            2 | 3 => this.rng.i64(-this.spread..0).into(),
-            _ => this.rng.i64(0..=this.spread).into(),
-        };
-        let value = self.uniform.clone().unwrap_or_else(|| random(self));
+            2 | 3 => self.rng.i64(-self.spread..0).into(),
+            _ => self.rng.i64(0..=self.spread).into(),
+        });
         self.system.range().map_or(value.clone(), |k| value.rem_euclid(k).into())
     }
 

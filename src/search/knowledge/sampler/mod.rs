@@ -102,7 +102,7 @@ impl Knowledge<'_> {
     }
 
     /// Runs in which all that is drawn has one value: the limits of C's types, then
-    /// 0, 1, -1, 2 and so on. Random runs seldom have ten negative inputs, or just the one that fails.
+    /// 0, -1, 1, -2 and so on. Random runs seldom have ten negative inputs, or just the one that fails.
     pub fn sample_uniformly(&mut self) -> Option<Counterexample> {
         let steps = self.budget(UNIFORM_STEPS);
         let limits = self.system.ranges.iter().flat_map(|it| [it.high.clone(), it.low.clone()]);

@@ -68,11 +68,10 @@ impl Shapes {
             _ => None,
         };
         if level == Level::Indices {
+            (!system.indices().is_empty()).then_some(())?;
             let all = (0..system.variables.len()).map(Var);
             let ignored = all.filter(|var| system.is_element(*var)).collect();
-            let pairs = Shapes::new(system, equations, Level::Pairs)
-                .filter(|_| !system.indices().is_empty());
-            return Some(Shapes { ignored, ..pairs? });
+            return Some(Shapes { ignored, ..Shapes::new(system, equations, Level::Pairs)? });
         }
         let atoms =
             equations.atoms().iter().chain(&system.atoms).map(Cond::tidy).unique().collect_vec();
