@@ -5,8 +5,7 @@
 //! counterexample turns up.
 //!
 //! [`check`] takes the content of a file and [`Options`], and gives a [`Report`] with a [`Verdict`]
-//! for each property. It reads and writes no file, except that C with directives goes through the
-//! system's preprocessor.
+//! for each property. It writes no file, and reads none but the headers that a C program includes.
 //!
 //! ```
 //! use mokac::{Options, Verdict};
@@ -46,7 +45,7 @@ use kernel::verdict::Conclusion;
 pub use kernel::verdict::Reason;
 use model::limits::threads::until;
 use model::limits::{Deadline, memory};
-pub use model::options::{Detail, Directives, Emit, Engine, Options, Route};
+pub use model::options::{Detail, Directives, Emit, Engine, Language, Options, Route};
 use model::source::Diagnostic;
 #[doc(hidden)]
 pub use proof::certificate::script::TITLE as CERTIFICATE_TITLE;
@@ -213,10 +212,10 @@ fn read(
     emit: Option<Emit>,
 ) -> Report {
     // Reading may go past the deadline, so that under any limit the properties are listed.
-    let (own, deadline) = (deadline, deadline.later(Duration::from_millis(350)));
-    let input = (name.to_owned(), content.to_owned(), options.directives.clone());
+    let deadline = deadline.later(Duration::from_millis(350));
+    let input = (name.to_owned(), content.to_owned(), options.clone());
     let lists = emit == Some(Emit::While);
-    let load = move || frontend::read(&input.0, &input.1, &input.2, lists, own);
+    let load = move || frontend::read(&input.0, &input.1, &input.2, lists);
     let Some(loaded) = until(deadline, load) else {
         return Report::unread(name, options, deadline);
     };

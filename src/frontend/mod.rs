@@ -3,6 +3,7 @@
 mod c;
 mod conditions;
 mod explicit;
+mod language;
 mod options;
 mod program;
 mod scope;
@@ -14,10 +15,9 @@ mod warnings;
 
 use codespan_reporting::diagnostic::Severity;
 
-use crate::model::limits::Deadline;
-use crate::model::options::Directives;
+use crate::model::options::{Directives, Language, Options};
 use crate::model::problem::Problem;
-use crate::model::source::{Diagnostic, Sources};
+use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::System;
 use options::OptionReader;
 use settings::Settings;
@@ -31,10 +31,10 @@ pub struct Loaded {
     pub problem: Option<Problem>,
 }
 
-/// As `read`, without a listing or a time limit.
+/// As `read`, without a listing, and with no other options.
 #[cfg(test)]
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    read(name, bytes, directives, false, Deadline::after(std::time::Duration::MAX))
+    read(name, bytes, &Options { directives: directives.clone(), ..Options::default() }, false)
 }
 
 fn has_error(diagnostics: &[Diagnostic]) -> bool {
@@ -49,41 +49,47 @@ fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
 }
 
 /// Reads the file `name`, whose content is `bytes`, and makes its listing if it `lists`. It goes on after
-/// an error as far as what follows does not depend on it. The deadline is for the preprocessor of C.
-pub fn read(
-    name: &str,
-    bytes: &[u8],
-    given: &Directives,
-    lists: bool,
-    deadline: Deadline,
-) -> Loaded {
-    let mut loaded = Loaded::default();
-    let text = syntax::decode(name, bytes).map_err(|error| loaded.diagnostics.push(error));
-    let has_extension = |extension| name.to_lowercase().ends_with(extension);
-    let (is_text, is_named_c) = (text.is_ok(), has_extension(".c") || has_extension(".i"));
-    loaded.sources.add(name, text.unwrap_or_default());
-    if !is_text {
-        return loaded;
-    } else if is_named_c && c::has_main(&loaded.sources) {
-        loaded.read_c(given, lists, deadline);
-    } else if has_extension(".kripke")
-        || !has_extension(".while") && syntax::looks_explicit(&loaded.sources)
-    {
-        loaded.read_explicit(given);
-    } else {
-        loaded.read_program(given, lists);
+/// an error as far as what follows does not depend on it.
+pub fn read(name: &str, bytes: &[u8], options: &Options, lists: bool) -> Loaded {
+    let mut unread = Loaded::default();
+    let text = syntax::decode(name, bytes).map_err(|error| unread.diagnostics.push(error));
+    unread.sources.add(name, text.unwrap_or_default());
+    if has_error(&unread.diagnostics) {
+        return unread;
     }
-    loaded.diagnostics.sort_by_key(|diagnostic| {
-        diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
-    });
-    let mut errors = loaded.diagnostics.iter_mut().filter(|it| it.severity == Severity::Error);
-    if let Some(first) = errors.next().filter(|_| is_named_c && !c::has_main(&loaded.sources)) {
-        first.notes.push("the file is not read as C, since it defines no `main`".into());
+    let language = language::by_name(&unread.sources, options);
+    let as_c = (language == Language::While).then(|| language::plainly_c(&unread.sources, options));
+    let Some(warning) = as_c.flatten() else { return unread.read_as(language, options, lists) };
+    // What is C and also a while-program has always been the latter, and stays so.
+    let mut loaded = unread.clone().read_as(Language::While, options, lists);
+    let is_in_file = |it: &Diagnostic| it.labels.iter().any(|label| label.file_id == Sources::FILE);
+    let is_none =
+        loaded.diagnostics.iter().any(|it| it.severity >= Severity::Error && is_in_file(it));
+    if is_none || options.directives.data_model.is_some() {
+        return unread.read_as(Language::C, options, lists);
     }
+    loaded.diagnostics.insert(0, warning);
     loaded
 }
 
 impl Loaded {
+    fn read_as(mut self, language: Language, options: &Options, lists: bool) -> Loaded {
+        match language {
+            Language::C => self.read_c(options, lists),
+            _ if options.entry.is_some() => {
+                let message =
+                    "only C has an `--entry`, and `--language` says that the file is not C";
+                self.diagnostics.push(Diagnostic::error().with_message(message));
+            }
+            Language::While => self.read_program(&options.directives, lists),
+            Language::Kripke => self.read_explicit(&options.directives),
+        }
+        self.diagnostics.sort_by_key(|diagnostic| {
+            diagnostic.labels.first().map(|label| (label.file_id, label.range.start))
+        });
+        self
+    }
+
     fn settings(&mut self, in_file: &[Directive], given: &Directives, is_c: bool) -> Settings {
         let settings = Settings::gather(&mut self.sources, in_file, given, &mut self.diagnostics);
         let misplaced = match (is_c, &settings.modulus, settings.data_model) {
@@ -99,9 +105,13 @@ impl Loaded {
         settings
     }
 
-    fn read_c(&mut self, given: &Directives, lists: bool, deadline: Deadline) {
-        let settings = self.settings(&c::directives(&self.sources), given, true);
-        let read = c::read(&self.sources, &settings, deadline, &mut self.diagnostics);
+    fn read_c(&mut self, options: &Options, lists: bool) {
+        let mut settings = self.settings(&c::directives(&self.sources), &options.directives, true);
+        if let Some(entry) = options.entry.as_deref().map(syntax::normalize) {
+            let (end, source) = (entry.len(), self.sources.add("--entry", entry));
+            settings.written.push(("entry", Span { source, start: 0, end }));
+        }
+        let read = c::read(&self.sources, &settings, options, &mut self.diagnostics);
         let (program, last_token) = match read {
             Ok(read) => read,
             Err(error) => return self.apply_options(Err(vec![error]), &settings, false),

@@ -1,5 +1,6 @@
 //! What a caller can choose.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use super::limits::Deadline;
@@ -11,6 +12,12 @@ use super::limits::clock::Instant;
 pub struct Options {
     /// The options that the file can also give.
     pub directives: Directives,
+    /// The language of the file. By default its name and its text decide.
+    pub language: Option<Language>,
+    /// For C: the function to check in place of `main`, on arbitrary arguments.
+    pub entry: Option<String>,
+    /// For C: the folders in which `#include` looks for headers.
+    pub include: Vec<PathBuf>,
     /// How false alarms are repaired. The default is [`Route::Auto`].
     pub repair: Route,
     /// Which semantics the MOKA interpreter uses. The default is [`Engine::Auto`].
@@ -36,6 +43,9 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             directives: Directives::default(),
+            language: None,
+            entry: None,
+            include: Vec::new(),
             repair: Route::Auto,
             engine: Engine::Auto,
             spacer: true,
@@ -88,6 +98,18 @@ pub struct Directives {
     pub data_model: Option<String>,
     /// `block` or `statement`.
     pub step: Option<String>,
+}
+
+/// A language that mokac reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// While-programs, in any of their dialects.
+    While,
+    /// C.
+    C,
+    /// Explicit systems.
+    Kripke,
 }
 
 /// How many rounds are recorded in full without being asked for by number.

@@ -25,8 +25,12 @@ pub fn judge(path: &Path) -> Result<(), String> {
         report["results"].as_array().unwrap().iter().map(|it| &it["verdict"]).collect();
     let is_right = match expected[..] {
         ["open"] => [1, 3].contains(&call.status),
-        // One word for several properties is the verdict of the exit status.
-        [word] => [("holds", 0), ("violated", 1), ("unknown", 3)].contains(&(word, call.status)),
+        // One word for several properties is the verdict of the exit status. `|` stands between
+        // answers that are all right.
+        [words] => words.split('|').any(|word| {
+            [("holds", 0), ("violated", 1), ("refused", 2), ("unknown", 3)]
+                .contains(&(word, call.status))
+        }),
         // The properties that are checked unasked come last, and hold unless they are listed.
         _ => {
             let wanted = expected.iter().chain(std::iter::repeat(&"holds"));

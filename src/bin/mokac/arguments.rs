@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgAction, ColorChoice, Parser, ValueEnum, ValueHint};
-use mokac::{Detail, Emit, Engine, Options, Route};
+use mokac::{Detail, Emit, Engine, Language, Options, Route};
 
-use crate::choices::{EMITS, ENGINES, ROUTES, one_of};
+use crate::choices::{EMITS, ENGINES, LANGUAGES, ROUTES, one_of};
 use crate::manual::{self, Document};
 
 /// Checks temporal properties of a while-program, a C program or an explicit system, and shows how it repaired
@@ -46,13 +46,25 @@ pub struct Arguments {
     #[arg(long, value_name = "K", allow_hyphen_values = true, help_heading = "What to check")]
     modulus: Option<String>,
 
-    /// The ranges of the types of C [default: ilp32]
-    #[arg(long, value_name = "MODEL", value_parser = ["ilp32", "lp64", "unbounded"], ignore_case = true, help_heading = "What to check")]
-    data_model: Option<String>,
-
     /// Whether a run of assignments is one step, or each statement is [default: block]
     #[arg(long, value_parser = ["block", "statement"], help_heading = "What to check")]
     step: Option<String>,
+
+    /// The language of the file [default: by its name and its text]
+    #[arg(long, value_parser = one_of(LANGUAGES), help_heading = "The language")]
+    language: Option<Language>,
+
+    /// Check the C function F, on arbitrary arguments, in place of main
+    #[arg(long, value_name = "F", help_heading = "The language")]
+    entry: Option<String>,
+
+    /// Look for headers of C in this folder too
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "The language")]
+    include: Vec<PathBuf>,
+
+    /// The ranges of the types of C [default: ilp32]
+    #[arg(long, value_name = "MODEL", value_parser = ["ilp32", "lp64", "unbounded"], ignore_case = true, help_heading = "The language")]
+    data_model: Option<String>,
 
     /// Start the domain with B and !B [default: the atoms of the property and the program]
     #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "The abstraction")]
@@ -167,6 +179,9 @@ impl Arguments {
         directives.modulus.clone_from(&self.modulus);
         directives.data_model.clone_from(&self.data_model);
         directives.step.clone_from(&self.step);
+        options.language = self.language;
+        options.entry.clone_from(&self.entry);
+        options.include.clone_from(&self.include);
         options.repair = self.repair;
         options.engine = self.engine;
         options.certificate = self.certificate.is_some();

@@ -1,7 +1,7 @@
 //! The words for the library's enums. They are here so that its API does not depend on clap.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use mokac::{Emit, Engine, Route};
+use mokac::{Emit, Engine, Language, Route};
 
 /// A word, what it stands for, and its line of help.
 type Choice<T> = (&'static str, T, &'static str);
@@ -18,6 +18,12 @@ pub const ENGINES: &[Choice<Engine>] = &[
     ("auto", Engine::Auto, "Abstract, and concrete if repair gives up on a small system"),
     ("abstract", Engine::Abstract, "Predicates"),
     ("concrete", Engine::Concrete, "The states themselves, for a finite system"),
+];
+
+pub const LANGUAGES: &[Choice<Language>] = &[
+    ("while", Language::While, "A while-program, in any dialect"),
+    ("c", Language::C, "C"),
+    ("kripke", Language::Kripke, "An explicit system"),
 ];
 
 pub const EMITS: &[Choice<Emit>] = &[

@@ -109,10 +109,13 @@ impl Value {
         Some(result.within(width.map(below).or(fits.then(|| ty.range())).unwrap_or_default()))
     }
 
-    /// A promoted value, shifted by a count that is less than its width.
+    /// A promoted value, shifted by a count that is less than its width. As in `gcc`, `<<` works on
+    /// the bits of a signed value too, so `1 << 31` is negative.
     pub fn shifted(self, is_left: bool, count: Value) -> Value {
         let value = if is_left { self } else { self.settled() };
+        let wraps = value.ty.is_signed && value.ty.limits().ends().is_some();
         let by = |bits: usize| match () {
+            () if is_left && wraps => value.clone().with(Op::Mul, power(bits)).wrapped(),
             () if is_left => value.clone().with(Op::Mul, power(bits)),
             () if value.range.is_natural() => value.clone().with(Op::Div, power(bits)),
             () => value.clone().apply(Op::Sub, value.lowest(bits)).with(Op::Div, power(bits)),

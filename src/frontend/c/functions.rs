@@ -1,94 +1,53 @@
 //! The functions of a file: their labels, which of them recurse, and which only test their argument.
 
 use indexmap::IndexMap;
-use lang_c::ast::{
-    Attribute, BinaryOperator, BlockItem, CallExpression, Constant, Declarator, DeclaratorKind,
-    Expression, ExternalDeclaration, FunctionDefinition, Identifier, Label, Statement,
-    TranslationUnit, UnaryOperator,
-};
-use lang_c::span::{Node, Span};
-use lang_c::visit::{self, Visit};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::Code;
-use super::{jumps, refusal};
+use super::jumps::Jumps;
+use super::tree::{Binary, Call, Definition, Expression, File, Node, Statement, Symbol, Unary};
 use crate::frontend::syntax::{error, excerpt};
+use crate::model::condition::Rel;
 use crate::model::source::Diagnostic;
+
+/// The label with which older tasks of verification mark a failure.
+pub const ERROR_LABEL: &str = "ERROR";
 
 pub struct Functions<'a>(IndexMap<&'a str, Function<'a>>);
 
 pub struct Function<'a> {
     pub name: &'a str,
-    pub definition: &'a FunctionDefinition,
+    pub definition: &'a Definition,
     /// Each with whether a later `goto` leads back to it.
     pub labels: FxHashMap<&'a str, bool>,
-    /// The names that it declares, in any block.
-    pub declared: FxHashSet<&'a str>,
-    /// The offsets of the declarators that a jump can pass.
-    pub bypassed: FxHashSet<usize>,
-    /// Whether a formula or an option names one of its labels.
-    is_watched: bool,
-    callees: Vec<&'a str>,
+    pub jumps: Jumps,
+    /// Its labels that a formula or an option names.
+    pub watched: Vec<&'a str>,
     pub is_recursive: bool,
 }
 
-pub fn declared_name(declarator: &Declarator) -> Option<&Node<Identifier>> {
-    match &declarator.kind.node {
-        DeclaratorKind::Abstract => None,
-        DeclaratorKind::Identifier(name) => Some(name),
-        DeclaratorKind::Declarator(inner) => declared_name(&inner.node),
-    }
-}
-
-pub fn identifier(expression: &Node<Expression>) -> Option<&str> {
-    if let Expression::Identifier(name) = &expression.node { Some(&name.node.name) } else { None }
+/// What a function does first if its argument is 0.
+pub enum Reaction<'a> {
+    Call(&'a Call),
+    Failure,
 }
 
 impl<'a> Functions<'a> {
     /// `named` has the words of the formulas and options.
-    pub fn of(
-        unit: &'a TranslationUnit,
-        code: &Code,
-        named: &FxHashSet<&str>,
-    ) -> Result<Self, Diagnostic> {
-        let mut hidden = HiddenCalls(None);
-        hidden.visit_translation_unit(unit);
-        if let Some(name) = hidden.0 {
-            return Err(refusal(&format!("the attribute `{}`", name.node), code.span(name)));
-        }
+    pub fn of(file: &'a File, code: &Code, named: &FxHashSet<String>) -> Result<Self, Diagnostic> {
         let mut all = IndexMap::new();
-        for item in &unit.0 {
-            let ExternalDeclaration::FunctionDefinition(found) = &item.node else { continue };
-            let definition = &found.node;
-            let Some(written) = declared_name(&definition.declarator.node) else { continue };
-            let (name, (labels, declared, callees)) = (&*written.node.name, Default::default());
-            let mut function = Function {
-                name,
-                definition,
-                labels,
-                declared,
-                bypassed: jumps::bypassed(&definition.statement),
-                is_watched: false,
-                callees,
-                is_recursive: false,
-            };
-            function.visit_function_definition(definition, &found.span);
-            function.is_watched = function.labels.keys().any(|label| named.contains(label));
-            if all.insert(name, function).is_some() {
-                let message = format!("`{}` is defined twice", excerpt(name));
-                return Err(error(message, code.span(written), "again here"));
+        for definition in &file.functions {
+            let name = &definition.name;
+            if all.insert(&*name.text, Function::of(definition, named)).is_some() {
+                let message = format!("`{}` is defined twice", excerpt(&name.text));
+                return Err(error(message, code.span(name), "again here"));
             }
         }
-        if !all.contains_key("main") {
-            return Err(error(
-                "`main` is not defined",
-                code.token_before(code.text.len()),
-                "the file ends here",
-            ));
-        }
-        let calls = all.values().flat_map(|it| it.callees.iter().map(|callee| (it.name, *callee)));
+        let calls = file.functions.iter().flat_map(|caller| {
+            caller.outline.callees.iter().map(|callee| (&*caller.name.text, &**callee))
+        });
         let graph = DiGraphMap::<&str, ()>::from_edges(calls);
         for component in kosaraju_scc(&graph) {
             if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
@@ -102,94 +61,78 @@ impl<'a> Functions<'a> {
         self.0.get(name)
     }
 
-    pub fn main(&self) -> &Function<'a> {
-        &self.0["main"]
+    pub fn names(&self) -> impl DoubleEndedIterator<Item = &'a str> {
+        self.0.keys().copied()
     }
 }
 
 impl<'a> Function<'a> {
-    /// If its body is `if (!parameter) { f(..); .. }`, and its labels need no nodes: that call.
-    pub fn call_unless(&self, parameter: &str) -> Option<&'a CallExpression> {
-        let mut body = flattened(&self.definition.statement).filter(|_| !self.is_watched)?;
+    fn of(definition: &'a Definition, named: &FxHashSet<String>) -> Self {
+        let outline = &definition.outline;
+        // Of several jumps to one label, the last stays.
+        let last_goto: FxHashMap<_, _> = outline.gotos.iter().cloned().collect();
+        let is_loop =
+            |(name, at): &'a (_, usize)| (name, last_goto.get(name).is_some_and(|it| it > at));
+        let labels: FxHashMap<&str, bool> =
+            outline.labels.iter().map(is_loop).map(|(name, it)| (&**name, it)).collect();
+        Function {
+            name: &definition.name.text,
+            definition,
+            watched: labels.keys().copied().filter(|label| named.contains(*label)).collect(),
+            labels,
+            jumps: Jumps::of(outline),
+            is_recursive: false,
+        }
+    }
+
+    /// Whether a run that gets to this label of it has failed.
+    pub fn fails_at(&self, label: &str) -> bool {
+        self.name == "__VERIFIER_assert" && label == ERROR_LABEL
+    }
+
+    /// If its body is `if (!parameter) { .. }`, and its labels need no nodes: how that block begins.
+    pub fn reaction_unless(&self, parameter: Symbol) -> Option<Reaction<'a>> {
+        let mut body = flattened(&self.definition.body.node).filter(|_| self.watched.is_empty())?;
         body.pop_if(|last| matches!(last, Statement::Return(None)));
-        let [Statement::If(only)] = body[..] else { return None };
-        let is_zero = |it: &Node<Expression>| match &it.node {
-            Expression::Constant(it) => {
-                matches!(&it.node, Constant::Integer(it) if &*it.number == "0")
-            }
-            _ => false,
-        };
-        let tested = match &only.node.condition.node {
-            Expression::UnaryOperator(it) if it.node.operator.node == UnaryOperator::Negate => {
-                &it.node.operand
-            }
-            Expression::BinaryOperator(it)
-                if it.node.operator.node == BinaryOperator::Equals && is_zero(&it.node.rhs) =>
-            {
-                &it.node.lhs
+        let [Statement::If(head, then, None)] = body[..] else { return None };
+        let is_zero = |it: &Expression| matches!(it, Expression::Number(text) if &**text == "0");
+        let tested = match &head.node.node {
+            Expression::Unary(Unary::Not, tested) => tested,
+            Expression::Binary(Binary::Compare(Rel::Eq), tested, zero) if is_zero(&zero.node) => {
+                tested
             }
             _ => return None,
         };
-        (identifier(tested) == Some(parameter) && only.node.else_statement.is_none())
-            .then_some(())?;
-        match flattened(&only.node.then_statement)?.first()? {
-            Statement::Expression(Some(first)) => match &first.node {
-                Expression::Call(call) => Some(&call.node),
-                _ => None,
-            },
+        tested.name().filter(|name| name.symbol == parameter)?;
+        if self.fails_at(ERROR_LABEL) && self.labels.contains_key(ERROR_LABEL) {
+            return (first_label(then) == Some(ERROR_LABEL)).then_some(Reaction::Failure);
+        }
+        match flattened(std::slice::from_ref(then))?.first()? {
+            Statement::Expression(Node { node: Expression::Call(call), .. }) => {
+                Some(Reaction::Call(&call.node))
+            }
             _ => None,
         }
     }
 }
 
-/// The statements without their braces and labels; `None` if there is a declaration among them.
-fn flattened(statement: &Node<Statement>) -> Option<Vec<&Statement>> {
+/// The label with which a statement begins.
+fn first_label(statement: &Node<Statement>) -> Option<&str> {
     match &statement.node {
-        Statement::Labeled(labelled) => flattened(&labelled.node.statement),
-        Statement::Expression(None) => Some(Vec::new()),
-        Statement::Compound(items) => {
-            let inner = items.iter().map(|item| match &item.node {
-                BlockItem::Statement(inner) => flattened(inner),
-                _ => None,
-            });
-            Some(inner.collect::<Option<Vec<_>>>()?.concat())
-        }
+        Statement::Labelled(label, _) => Some(&label.node),
+        Statement::Block(items) => first_label(items.first()?),
+        _ => None,
+    }
+}
+
+/// The statements without their braces and labels; `None` if there is a declaration among them.
+fn flattened(statements: &[Node<Statement>]) -> Option<Vec<&Statement>> {
+    let inner = statements.iter().map(|statement| match &statement.node {
+        Statement::Labelled(_, inner) => flattened(std::slice::from_ref(inner)),
+        Statement::Empty => Some(Vec::new()),
+        Statement::Block(items) => flattened(items),
+        Statement::Declaration(_) => None,
         other => Some(vec![other]),
-    }
-}
-
-impl<'a> Visit<'a> for Function<'a> {
-    fn visit_call_expression(&mut self, call: &'a CallExpression, span: &'a Span) {
-        self.callees.extend(identifier(&call.callee));
-        visit::visit_call_expression(self, call, span);
-    }
-
-    fn visit_declarator(&mut self, declarator: &'a Declarator, span: &'a Span) {
-        self.declared.extend(declared_name(declarator).map(|name| &*name.node.name));
-        visit::visit_declarator(self, declarator, span);
-    }
-
-    fn visit_label(&mut self, label: &'a Label, _: &'a Span) {
-        if let Label::Identifier(name) = label {
-            self.labels.entry(&name.node.name).or_default();
-        }
-    }
-
-    fn visit_statement(&mut self, statement: &'a Statement, span: &'a Span) {
-        if let Statement::Goto(name) = statement {
-            self.labels.entry(&name.node.name).and_modify(|is_loop| *is_loop = true);
-        }
-        visit::visit_statement(self, statement, span);
-    }
-}
-
-/// An attribute by which a function is called where no call is written.
-struct HiddenCalls<'a>(Option<&'a Node<String>>);
-
-impl<'a> Visit<'a> for HiddenCalls<'a> {
-    fn visit_attribute(&mut self, attribute: &'a Attribute, _: &'a Span) {
-        let calls = ["constructor", "destructor", "cleanup"]
-            .contains(&attribute.name.node.trim_matches('_'));
-        self.0 = self.0.or(calls.then_some(&attribute.name));
-    }
+    });
+    Some(inner.collect::<Option<Vec<_>>>()?.concat())
 }

@@ -1,67 +1,53 @@
-//! The declarations that a `goto` or a `switch` can jump past.
+//! The locals whose declaration a `goto` or a `switch` can jump past.
+//!
+//! Such a local exists from the moment at which a run enters its block, and has no value until it is
+//! assigned (C17, 6.2.4). So it must get an arbitrary value on each way into that block.
 
 use std::ops::Range;
 
-use lang_c::ast::{BlockItem, ForInitializer, Label, Statement};
-use lang_c::span::{Node, Span};
-use lang_c::visit::{self, Visit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// Places are offsets into the code.
-#[derive(Default)]
-struct Jumps<'a> {
-    /// Each declarator of a local, up to the end of its block.
-    scopes: Vec<Range<usize>>,
-    labels: FxHashMap<&'a str, usize>,
-    gotos: Vec<(&'a str, usize)>,
-    /// Each case with its `switch`.
-    cases: Vec<(usize, usize)>,
-    switch: usize,
+use super::tree::{Outline, Symbol};
+
+/// A place is the number of a token.
+pub struct Jumps {
+    bypassed: FxHashSet<Symbol>,
+    /// The bypassed locals of the blocks that are entered at each place: at the start of a block, at a
+    /// `goto`, or at a `switch`.
+    entered: FxHashMap<usize, Vec<Symbol>>,
 }
 
-/// The offsets of the declarators whose scope a jump enters.
-pub fn bypassed(body: &Node<Statement>) -> FxHashSet<usize> {
-    let mut jumps = Jumps::default();
-    jumps.visit_statement(&body.node, &body.span);
-    let Jumps { scopes, labels, gotos, cases: mut all, .. } = jumps;
-    all.extend(gotos.into_iter().filter_map(|(label, from)| Some((*labels.get(label)?, from))));
-    all.sort_unstable();
-    let is_entered = |scope: &Range<usize>| {
-        let later = &all[all.partition_point(|(to, _)| *to < scope.start)..];
-        later.iter().take_while(|(to, _)| *to < scope.end).any(|(_, from)| !scope.contains(from))
-    };
-    scopes.into_iter().filter(is_entered).map(|scope| scope.start).collect()
-}
-
-impl<'a> Visit<'a> for Jumps<'a> {
-    fn visit_statement(&mut self, statement: &'a Statement, span: &'a Span) {
-        let (outer, mut declared) = (self.switch, Vec::new());
-        match statement {
-            Statement::Compound(items) => {
-                for item in items {
-                    if let BlockItem::Declaration(declaration) = &item.node {
-                        declared.extend(&declaration.node.declarators);
-                    }
+impl Jumps {
+    pub fn of(outline: &Outline) -> Jumps {
+        let labels: FxHashMap<_, _> = outline.labels.iter().cloned().collect();
+        let gotos =
+            outline.gotos.iter().filter_map(|(name, from)| Some((*from, *labels.get(name)?)));
+        let mut jumps: Vec<(usize, usize)> = gotos.chain(outline.cases.iter().copied()).collect();
+        jumps.sort_unstable_by_key(|(_, to)| *to);
+        // The places outside a stretch from which a jump leads into it.
+        let entries = |stretch: Range<usize>| {
+            let [first, last] =
+                [stretch.start, stretch.end].map(|at| jumps.partition_point(|it| it.1 < at));
+            jumps[first..last].iter().map(|(from, _)| *from).filter(move |it| !stretch.contains(it))
+        };
+        let (mut bypassed, mut entered) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
+        for (name, block) in &outline.locals {
+            if entries(name.at..block.end).next().is_some() {
+                bypassed.insert(name.symbol);
+                for place in entries(block.clone()).chain([block.start]) {
+                    let own = entered.entry(place).or_default();
+                    own.extend((own.last() != Some(&name.symbol)).then_some(name.symbol));
                 }
             }
-            Statement::For(own) => {
-                if let ForInitializer::Declaration(declaration) = &own.node.initializer.node {
-                    declared.extend(&declaration.node.declarators);
-                }
-            }
-            Statement::Switch(_) => self.switch = span.start,
-            Statement::Goto(label) => self.gotos.push((&label.node.name, span.start)),
-            _ => {}
         }
-        self.scopes.extend(declared.into_iter().map(|it| it.span.start..span.end));
-        visit::visit_statement(self, statement, span);
-        self.switch = outer;
+        Jumps { bypassed, entered }
     }
 
-    fn visit_label(&mut self, label: &'a Label, span: &'a Span) {
-        match label {
-            Label::Identifier(name) => _ = self.labels.insert(&name.node.name, span.start),
-            _ => self.cases.push((span.start, self.switch)),
-        }
+    pub fn is_bypassed(&self, local: Symbol) -> bool {
+        self.bypassed.contains(&local)
+    }
+
+    pub fn entered_at(&self, place: usize) -> &[Symbol] {
+        self.entered.get(&place).map_or(&[], Vec::as_slice)
     }
 }

@@ -1,7 +1,6 @@
 //! The types of C, with the widths and the choices of `gcc` on x86.
 
-use lang_c::ast::{self, IntegerBase, IntegerSize};
-
+use super::literals::Number;
 use crate::frontend::settings::DataModel;
 use crate::model::condition::{Int, Interval};
 
@@ -17,6 +16,7 @@ pub enum Type {
     Other(&'static str),
 }
 
+pub const FLOAT: &str = "a floating-point number";
 pub const POINTER: &str = "a pointer";
 pub const VARIABLE_LENGTH: &str = "an array whose length is not constant";
 
@@ -56,27 +56,17 @@ impl DataModel {
     }
 
     /// The value of a literal, and the first of its possible types that has it.
-    pub(super) fn literal(self, literal: &ast::Integer) -> Option<(Int, Integer)> {
-        let radix = match literal.base {
-            IntegerBase::Decimal => 10,
-            IntegerBase::Octal => 8,
-            IntegerBase::Hexadecimal => 16,
-            IntegerBase::Binary => 2,
-        };
-        let value = Int::from(u64::from_str_radix(&literal.number, radix).ok()?);
-        let least = match literal.suffix.size {
-            IntegerSize::Int => 32,
-            IntegerSize::Long => self.long(true).bits,
-            IntegerSize::LongLong => 64,
-        };
+    pub(super) fn literal(self, literal: &Number) -> Option<(Int, Integer)> {
+        let (value, least) =
+            (Int::from(literal.value), [32, self.long(true).bits, 64][literal.longs]);
         let may_be = |it: &Integer| match it.is_signed {
-            true => !literal.suffix.unsigned,
-            false => literal.suffix.unsigned || radix != 10,
+            true => !literal.is_unsigned,
+            false => literal.is_unsigned || !literal.is_decimal,
         };
         let all = [(least, true), (least, false), (64, true), (64, false)];
         let mut all = all.into_iter().map(|(bits, is_signed)| self.integer(bits, is_signed));
         let ty = all.find(|it| may_be(it) && it.range().contains(&value))?;
-        (!literal.suffix.imaginary).then_some((value, ty))
+        Some((value, ty))
     }
 }
 
@@ -117,18 +107,4 @@ impl Integer {
     pub fn bytes(self) -> usize {
         self.bits.div_ceil(8)
     }
-}
-
-/// The value of a literal such as `'a'` or `'\n'`.
-pub fn character(literal: &str) -> Option<i8> {
-    let inner = literal.strip_prefix('\'')?.strip_suffix('\'')?;
-    let byte = match inner.as_bytes() {
-        [byte] => *byte,
-        [b'\\', b'x', ..] => u8::from_str_radix(&inner[2..], 16).ok()?,
-        [b'\\', b'0'..=b'7', ..] if inner.len() <= 4 => u8::from_str_radix(&inner[1..], 8).ok()?,
-        [b'\\', sign @ (b'\\' | b'\'' | b'"' | b'?')] => *sign,
-        [b'\\', letter] => b"abtnvfr".iter().position(|it| it == letter)? as u8 + 7,
-        _ => return None,
-    };
-    Some(byte.cast_signed())
 }

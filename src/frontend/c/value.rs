@@ -83,7 +83,8 @@ impl Value {
         if self.is_settled() { self } else { self.wrapped() }
     }
 
-    fn wrapped(self) -> Value {
+    /// The value of its type that has the same lowest bits.
+    pub fn wrapped(self) -> Value {
         let kept = self.ty.range();
         self.wrapped_into(kept)
     }

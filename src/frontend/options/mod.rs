@@ -108,7 +108,7 @@ impl OptionReader<'_> {
         });
         self.diagnostics.extend(recursion::refusals(&system, &properties, &settings.fair));
         let init_spans = settings.init.iter().map(|term| term.span).collect();
-        let shaping = ["init", "modulus", "data-model", "step", "scheduler", "fair"];
+        let shaping = ["init", "modulus", "data-model", "entry", "step", "scheduler", "fair"];
         Problem {
             meaning: settings
                 .written

@@ -69,6 +69,11 @@ pub const COMBINATIONS: usize = 1_000;
 pub const PREPROCESSED_BYTES: usize = 8 << 20;
 pub const C_NESTING: usize = 500;
 
+/// Tokens that the preprocessor reads or copies, headers inside one another, and parameters of a macro.
+pub const PREPROCESSOR_WORK: usize = 5_000_000;
+pub const INCLUDE_DEPTH: usize = 200;
+pub const MACRO_PARAMETERS: usize = 256;
+
 /// Tokens of the statements of C around one place, without what stands in closed brackets.
 pub const C_OPEN_TOKENS: usize = 10_000;
 

@@ -2,19 +2,17 @@
 
 use std::rc::Rc;
 
-use lang_c::ast::{BinaryOperator, Expression};
-
 use super::calls::Wanted;
 use super::{Lowered, Lowering, Meaning, Operand};
 use crate::frontend::c::code::Stretch;
-use crate::frontend::c::functions::identifier;
+use crate::frontend::c::tree::{Binary, Expression};
 use crate::frontend::c::types::{Integer, POINTER};
-use crate::frontend::c::value::Value;
+use crate::frontend::c::value::{Value, connected};
 use crate::frontend::c::variables::{Claim, Object};
 use crate::frontend::program::commands::Effect;
 use crate::frontend::syntax::error;
-use crate::frontend::syntax::tree::{Kind, Name, Term};
-use crate::model::condition::Op;
+use crate::frontend::syntax::tree::{Connective, Kind, Name, Term};
+use crate::model::condition::{Int, Interval, Op, Rel};
 use crate::model::source::Span;
 
 /// A variable or an element.
@@ -47,13 +45,11 @@ impl<'a> Lowering<'a> {
         mut operand: &'a Operand,
     ) -> Option<(Rc<Object>, Vec<&'a Operand>)> {
         let mut indices = Vec::new();
-        while let Expression::BinaryOperator(access) = &operand.node
-            && access.node.operator.node == BinaryOperator::Index
-        {
-            indices.insert(0, &*access.node.rhs);
-            operand = &access.node.lhs;
+        while let Expression::Index(array, index) = &operand.node {
+            indices.insert(0, &**index);
+            operand = array;
         }
-        match self.meaning(identifier(operand)?)? {
+        match self.meaning(operand.name()?)? {
             Meaning::Object(object) => Some((object.clone(), indices)),
             _ => None,
         }
@@ -69,10 +65,8 @@ impl<'a> Lowering<'a> {
         let Some((object, indices)) = self.indexed(operand) else {
             // This finds what the operand has that cannot be read.
             match &operand.node {
-                Expression::BinaryOperator(it)
-                    if it.node.operator.node == BinaryOperator::Index =>
-                {
-                    self.value(&it.node.lhs)?;
+                Expression::Index(array, _) => {
+                    self.value(array)?;
                     return Err(self.refusal(POINTER, operand));
                 }
                 _ => self.value(operand)?,
@@ -88,12 +82,20 @@ impl<'a> Lowering<'a> {
         }
         let mut values = self.operands(&[&indices, others].concat())?;
         let others = values.split_off(indices.len());
-        let mut index = Value::number(0, self.model.integer(64, true), span);
-        for (own, length) in values.into_iter().zip(&object.lengths) {
-            let (own, length) = (own.settled(), index.like(*length));
+        let (mut index, mut in_rows) =
+            (Value::number(0, self.model.integer(64, true), span), Vec::new());
+        for (dimension, (own, length)) in values.into_iter().zip(&object.lengths).enumerate() {
             // The place of `a[i] += 1` is evaluated twice.
-            let own = if own.term.is_arbitrary() { self.kept(own, operand) } else { own };
+            let own = if own.term.is_arbitrary() { self.kept(own, operand) } else { own.settled() };
+            in_rows.extend(bounds(&own, *length).filter(|_| dimension > 0));
+            let length = index.like(*length);
             index = index.apply(Op::Mul, length).apply(Op::Add, own);
+        }
+        // The rows follow one another in one array. An index past its own row must miss that array too.
+        match in_rows.into_iter().reduce(|all, next| connected(Connective::And, all, next)) {
+            Some(_) if index.constant().is_some() => index = index.like(-1),
+            Some(fits) => index = Value::chosen(fits, [index.clone(), index.like(-1)]),
+            None => {}
         }
         let at = index.constant().and_then(|at| usize::try_from(at).ok());
         if let Some(at) = at.filter(|at| *at < object.length()) {
@@ -159,10 +161,10 @@ impl<'a> Lowering<'a> {
         &mut self,
         whole: &'a Operand,
         [target, operand]: [&'a Operand; 2],
-        operator: Option<&BinaryOperator>,
+        operator: Option<Binary>,
         is_used: bool,
     ) -> Lowered<Value> {
-        if operator.is_none() && identifier(target).is_some() {
+        if operator.is_none() && target.name().is_some() {
             let (place, _) = self.place(target, &[])?;
             self.assign_from(place.clone(), operand, whole)?;
             return Ok(self.read(&place));
@@ -231,4 +233,17 @@ impl<'a> Lowering<'a> {
         self.store(vec![(place, value)], text, at);
         kept
     }
+}
+
+/// The conditions for an index to be at least 0 and below the length, where its range leaves that open.
+fn bounds(index: &Value, length: usize) -> impl Iterator<Item = Term> {
+    let index = index.clone().promoted();
+    let sides = [
+        (Rel::Ge, 0, Interval { low: Some(Int::ZERO), high: None }),
+        (Rel::Lt, length, Interval { low: None, high: Some(Int::from(length) - 1) }),
+    ];
+    let open = sides.map(|(rel, bound, allowed)| {
+        (!allowed.includes(&index.range)).then(|| index.clone().compared(rel, index.like(bound)))
+    });
+    open.into_iter().flatten()
 }

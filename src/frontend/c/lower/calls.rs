@@ -5,16 +5,14 @@ use std::mem::replace;
 use std::rc::Rc;
 
 use itertools::Itertools;
-use lang_c::ast::{
-    CallExpression, DeclaratorKind, DerivedDeclarator, Expression, ParameterDeclaration, Statement,
-};
-use lang_c::span::Node;
 
 use super::assignments::Place;
+use super::library::Stop;
 use super::{Frame, Lowered, Lowering, Meaning, Operand, Scope};
 use crate::frontend::c::code::Stretch;
-use crate::frontend::c::functions::{Function, declared_name, identifier};
-use crate::frontend::c::types::{Integer, Type};
+use crate::frontend::c::functions::{Function, Reaction};
+use crate::frontend::c::tree::{self, Expression, Name, Node};
+use crate::frontend::c::types::{Integer, POINTER, Type};
 use crate::frontend::c::value::Value;
 use crate::frontend::c::variables::{Claim, Object};
 use crate::frontend::program::commands::{Call, Command, Effect, Routine};
@@ -31,7 +29,7 @@ pub enum Wanted {
 }
 
 struct Signature<'a> {
-    parameters: Vec<(&'a str, Integer)>,
+    parameters: Vec<(Option<&'a Name>, Integer)>,
     result: Option<Integer>,
 }
 
@@ -42,42 +40,25 @@ pub struct Head {
     result: Option<Rc<Object>>,
 }
 
-/// The parameters of a function, with the `void` that stands for none.
-pub fn parameters<'a>(function: &Function<'a>) -> &'a [Node<ParameterDeclaration>] {
-    let mut declarator = &function.definition.declarator.node;
-    while let DeclaratorKind::Declarator(inner) = &declarator.kind.node
-        && !inner.node.derived.is_empty()
-    {
-        declarator = &inner.node;
-    }
-    let lists = declarator.derived.iter().map(|derived| match &derived.node {
-        DerivedDeclarator::Function(list) => &list.node.parameters[..],
-        _ => &[],
-    });
-    lists.max_by_key(|list| list.len()).unwrap_or(&[])
-}
-
 impl<'a> Lowering<'a> {
     /// `main`, and then the recursive functions that it gets to.
-    pub(super) fn main(&mut self) -> Lowered<()> {
-        let main = self.functions.main();
-        self.frame = Frame::of(main, false);
-        for parameter in parameters(main) {
-            let Some(declarator) = &parameter.node.declarator else { continue };
-            let Some(name) = declared_name(&declarator.node) else { continue };
-            let base = self.specified(&parameter.node.specifiers);
-            let meaning = match self.declared(base, Some(declarator)) {
+    pub(super) fn main(&mut self, main: &'a Function<'a>) -> Lowered<()> {
+        self.frame = Frame { is_main: true, ..Frame::of(main, false) };
+        self.note_error_label(main);
+        let parameters = main.definition.parameters();
+        for (position, parameter) in parameters.iter().enumerate() {
+            let Some(name) = &parameter.declarator.node.name else { continue };
+            let meaning = match self.type_name(parameter)? {
                 Type::Integer(ty) => {
-                    let (object, _) =
-                        self.variables.local(self.claim(&name.node.name), ty, Vec::new());
-                    if parameters(main).len() > 1 && parameter.span == parameters(main)[0].span {
+                    let (object, _) = self.variables.local(self.claim(&name.text), ty, Vec::new());
+                    if main.name == "main" && position == 0 && parameters.len() > 1 {
                         self.variables.argument_count = Some(object.name.clone());
                     }
                     Meaning::Object(object)
                 }
                 other => Meaning::Unreadable(other.name().into()),
             };
-            self.bind(&name.node.name, meaning);
+            self.bind(name, meaning);
         }
         self.body(main)?;
         let mut routines = Vec::new();
@@ -119,7 +100,7 @@ impl<'a> Lowering<'a> {
         Ok(Routine {
             name: function.name.into(),
             head: span,
-            end: self.code.token_before(definition.statement.span.end),
+            end: self.code.span(&(definition.body.span.end - 1..definition.body.span.end)),
             parameters: head.parameters.iter().filter_map(name).collect(),
             results: head.result.iter().filter_map(name).collect(),
             body: self.apart(|lowering| lowering.body(function))?.0,
@@ -129,11 +110,10 @@ impl<'a> Lowering<'a> {
 
     /// A function that ends without the value that is wanted of it gives an arbitrary one.
     fn body(&mut self, function: &'a Function<'a>) -> Lowered<()> {
-        let block = &function.definition.statement;
-        if let Statement::Compound(items) = &block.node {
-            self.items(items)?;
-        }
-        let end = self.code.text[..block.span.end].trim_end().len();
+        let Node { node: items, span } = &function.definition.body;
+        self.items(items, span.start)?;
+        self.begin_lifetimes()?;
+        let end = span.end;
         if may_finish(&self.commands) { self.give(None, &(end - 1..end)) } else { Ok(()) }
     }
 
@@ -164,21 +144,25 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn call(
         &mut self,
-        call: &'a Node<CallExpression>,
+        call: &'a Node<tree::Call>,
         wanted: Wanted,
     ) -> Lowered<Option<Value>> {
-        let CallExpression { callee, arguments } = &call.node;
-        let is_function =
-            |name: &&str| matches!(self.meaning(name), None | Some(Meaning::Function(_)));
-        let Some(name) = identifier(callee).filter(is_function) else {
-            return Err(self.refusal("a call through a pointer", call));
+        let tree::Call { callee, arguments } = &call.node;
+        let callee = match callee.name().map(|name| (name, self.meaning(name))) {
+            Some((name, None | Some(Meaning::Function(_)))) => name,
+            Some((_, Some(Meaning::Unreadable(what)))) if what != POINTER => {
+                return Err(self.refusal(what, call));
+            }
+            _ => return Err(self.refusal("a call through a pointer", call)),
         };
+        let name = &*callee.text;
         let Some(function) = self.functions.get(name).filter(|_| !self.is_failure(name)) else {
-            return self.library(name, call, !matches!(wanted, Wanted::Nothing));
+            return self.library(callee, call, !matches!(wanted, Wanted::Nothing));
         };
         if name == "main" || self.frame.function.is_none() {
             return Err(self.refusal("a call of `main`, or one outside a function", call));
         }
+        self.note_error_label(function);
         let signature = self.signature(function, call)?;
         let (span, count) = (self.code.span(call), signature.parameters.len());
         if arguments.len() != count {
@@ -199,7 +183,12 @@ impl<'a> Lowering<'a> {
             }
         };
         let guarded = signature.parameters.first().filter(|_| count == 1 && result.is_none());
-        if let Some(stop) = guarded.and_then(|(own, _)| self.stop(function.call_unless(own)?)) {
+        let stop = match guarded.and_then(|(own, _)| function.reaction_unless((*own)?.symbol)) {
+            Some(Reaction::Call(first)) => self.stop(first),
+            Some(Reaction::Failure) => Some(Stop::Error),
+            None => None,
+        };
+        if let Some(stop) = stop {
             self.check(values.remove(0), stop, call);
         } else if function.is_recursive {
             self.recursive_call(
@@ -222,25 +211,21 @@ impl<'a> Lowering<'a> {
     ) -> Lowered<Signature<'a>> {
         // Its types are those of the file, whatever the caller has declared.
         let caller = std::mem::take(&mut self.frame);
-        let base = self.specified(&function.definition.specifiers);
-        let own = self.declared(base, Some(&function.definition.declarator));
-        let typed = parameters(function).iter().map(|parameter| {
-            let (base, declarator) =
-                (self.specified(&parameter.node.specifiers), &parameter.node.declarator);
-            let name = declarator.as_ref().and_then(|it| declared_name(&it.node));
-            (name.map_or("unnamed", |it| &it.node.name), self.declared(base, declarator.as_ref()))
+        let definition = function.definition;
+        let own = self.specified(&definition.specifiers);
+        let own = own.and_then(|base| self.declared(base, &definition.declarator.node));
+        let typed = definition.parameters().iter().map(|parameter| {
+            self.type_name(parameter).map(|ty| (parameter.declarator.node.name.as_ref(), ty))
         });
-        let typed = typed.filter(|(_, ty)| *ty != Type::Void).collect_vec();
+        let typed: Lowered<Vec<_>> = typed.filter_ok(|(_, ty)| *ty != Type::Void).collect();
         self.frame = caller;
+        let (own, typed) = (own?, typed?);
         let integer = |ty: &Type, role: &str| match ty {
             Type::Integer(ty) => Ok(*ty),
             other => {
                 Err(self.refusal(&format!("{}, {role} `{}`", other.name(), function.name), call))
             }
         };
-        if !function.definition.declarations.is_empty() {
-            return Err(self.refusal("a function with parameters in the old style", call));
-        }
         Ok(Signature {
             parameters: typed
                 .iter()
@@ -255,9 +240,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn declare_parameters(&mut self, signature: &Signature<'a>) -> Vec<Rc<Object>> {
-        let mut declare = |(name, ty): &(&str, Integer)| {
-            let (object, _) = self.variables.local(self.claim(name), *ty, Vec::new());
-            self.bind(name, Meaning::Object(object.clone()));
+        let mut declare = |(name, ty): &(Option<&Name>, Integer)| {
+            let written = name.map_or("unnamed", |name| &name.text);
+            let (object, _) = self.variables.local(self.claim(written), *ty, Vec::new());
+            name.iter().for_each(|name| self.bind(name, Meaning::Object(object.clone())));
             object
         };
         signature.parameters.iter().map(&mut declare).collect()
@@ -292,7 +278,7 @@ impl<'a> Lowering<'a> {
         signature: &Signature<'a>,
         values: Vec<Value>,
         target: Option<&Place>,
-        call: &Node<CallExpression>,
+        call: &Node<tree::Call>,
     ) {
         let span = self.code.span(call);
         if !self.routines.contains_key(function.name) {

@@ -1,120 +1,128 @@
 //! Declarations. A static object has its first value in the initial state, and a local gets it by a step.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use lang_c::ast::{
-    BlockItem, Declaration, DeclarationSpecifier, Designator, Expression, InitDeclarator,
-    Initializer, InitializerListItem, Statement, StorageClassSpecifier, TypeQualifier,
-    TypeSpecifier,
-};
-use lang_c::span::Node;
-use rustc_hash::FxHashSet;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assignments::Place;
-use super::{Lowered, Lowering, Meaning, Operand, calls};
+use super::initialisers::Elements;
+use super::{Lowered, Lowering, Meaning, Operand};
 use crate::frontend::c::code::Stretch;
-use crate::frontend::c::functions::{Function, declared_name};
+use crate::frontend::c::tree::{Declaration, Declared, Name, Node, Specifiers, Storage, Symbol};
 use crate::frontend::c::types::{Integer, Type, VARIABLE_LENGTH};
 use crate::frontend::c::value::Value;
 use crate::frontend::c::variables::{Claim, Object};
-use crate::frontend::syntax::{error, excerpt, limits};
+use crate::frontend::syntax::{error, excerpt, limits, warning};
 use crate::model::condition::Int;
 
-/// The expressions that an initialiser gives to some elements.
-type Elements<'a> = BTreeMap<usize, &'a Operand>;
-
-/// What the specifiers say beside the type.
-#[derive(Clone, Copy)]
-struct Storage {
-    is_static: bool,
-    is_extern: bool,
-    is_constant: bool,
+/// What earlier declarations have shown, also those in other copies of a function.
+#[derive(Default)]
+pub struct Memory {
+    /// The type of each enum, by its number.
+    pub enums: FxHashMap<usize, Type>,
+    /// The globals and the static locals.
+    statics: FxHashMap<Symbol, Rc<Object>>,
+    /// The length of each global array for which a declaration has given one.
+    lengths: FxHashMap<Symbol, usize>,
+    /// The globals for which a declaration has given a value.
+    initialised: FxHashSet<Symbol>,
+    /// The `const` variables whose value has turned out not to be a constant.
+    computed: FxHashSet<Symbol>,
 }
 
-/// The parameters of a function, and the names that it declares outside all its blocks.
-pub fn outermost<'a>(function: &Function<'a>) -> FxHashSet<&'a str> {
-    let Statement::Compound(items) = &function.definition.statement.node else {
-        return FxHashSet::default();
-    };
-    let declarations = items.iter().filter_map(|item| match &item.node {
-        BlockItem::Declaration(declaration) => Some(&declaration.node),
-        _ => None,
-    });
-    let enumerators =
-        declarations.clone().flat_map(|it| &it.specifiers).flat_map(|it| match &it.node {
-            DeclarationSpecifier::TypeSpecifier(Node {
-                node: TypeSpecifier::Enum(own), ..
-            }) => &own.node.enumerators[..],
-            _ => &[],
-        });
-    // `extern int x;` declares the global.
-    let own = declarations.filter(|it| !has_class(&it.specifiers, &StorageClassSpecifier::Extern));
-    let declared = own.flat_map(|it| &it.declarators);
-    let parameters = calls::parameters(function).iter().flat_map(|it| &it.node.declarator);
-    let all = declared.map(|it| &it.node.declarator).chain(parameters);
-    let all = all
-        .filter_map(|it| declared_name(&it.node))
-        .chain(enumerators.map(|it| &it.node.identifier));
-    all.map(|it| &*it.node.name).collect()
-}
-
-fn has_class(specifiers: &[Node<DeclarationSpecifier>], class: &StorageClassSpecifier) -> bool {
-    specifiers
-        .iter()
-        .any(|it| matches!(&it.node, DeclarationSpecifier::StorageClass(it) if it.node == *class))
+/// A variable or an array that is being defined.
+struct Definition<'a> {
+    name: &'a Name,
+    ty: Integer,
+    lengths: Vec<usize>,
+    elements: Elements<'a>,
+    declared: &'a Node<Declared>,
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn declaration(
-        &mut self,
-        Declaration { specifiers, declarators }: &'a Declaration,
-    ) -> Lowered<()> {
-        let base = self.specified(specifiers);
-        let is = |class| has_class(specifiers, &class);
-        let is_constant = specifiers.iter().any(|it| {
-            matches!(&it.node, DeclarationSpecifier::TypeQualifier(it) if it.node == TypeQualifier::Const)
-        });
-        let is_global = self.frame.blocks.is_empty();
-        let storage = Storage {
-            is_static: is_global || is(StorageClassSpecifier::Static),
-            is_extern: is(StorageClassSpecifier::Extern),
-            is_constant,
+    pub(super) fn declaration(&mut self, declaration: &'a Declaration) -> Lowered<()> {
+        let (specifiers, all) = match declaration {
+            Declaration::Names(specifiers, all) => (specifiers, all),
+            Declaration::StaticAssertion(condition) => {
+                self.static_assertion(condition);
+                return Ok(());
+            }
         };
-        for declared in declarators {
-            let Some(name) = declared_name(&declared.node.declarator.node) else { continue };
-            let (name, has_value) = (&*name.node.name, declared.node.initializer.is_some());
-            let meaning = match self.declared(base.clone(), Some(&declared.node.declarator)) {
-                ty if is(StorageClassSpecifier::Typedef) => Meaning::Type(ty),
-                Type::Function(result) => Meaning::Function(*result),
-                _ if storage.is_extern && !has_value => {
-                    self.file.get(name).cloned().unwrap_or_else(|| {
-                        Meaning::Unreadable(format!(
-                            "`{}`, which the file does not define",
-                            excerpt(name)
-                        ))
-                    })
+        let base = self.specified(specifiers)?;
+        for declared in all {
+            let Some(name) = &declared.node.declarator.node.name else { continue };
+            match self.declared(base.clone(), &declared.node.declarator.node)? {
+                ty if specifiers.storage == Some(Storage::Typedef) => {
+                    self.bind(name, Meaning::Type(ty))
                 }
-                ty => match self.define(name, ty, storage, declared) {
-                    Ok(()) => continue,
-                    // Only a use of a global is an error.
-                    Err(why) if is_global => Meaning::Unreadable(
-                        why.message.trim_start_matches("mokac cannot read ").into(),
-                    ),
-                    Err(why) => return Err(why),
-                },
-            };
-            self.bind(name, meaning);
+                Type::Function(result) => self.bind(name, Meaning::Function(*result)),
+                ty if self.frame.blocks.is_empty() => self.global(name, ty, specifiers, declared),
+                _ if specifiers.storage == Some(Storage::Extern) => self.external(name),
+                ty => self.define(name, ty, specifiers, declared)?,
+            }
         }
         Ok(())
     }
 
+    /// A compiler refuses the file if the condition is false. Most often the file is for another data model.
+    fn static_assertion(&mut self, condition: &'a Operand) {
+        let (message, label) = match self.constant(condition) {
+            Ok((value, _)) if !value.is_zero() => return,
+            Ok(_) => (
+                "this static assertion is false",
+                "a compiler for this data model refuses the file",
+            ),
+            Err(_) => ("this static assertion is not checked", "mokac cannot compute its value"),
+        };
+        self.warn(warning(message, self.code.span(condition), label));
+    }
+
+    /// A name that is defined elsewhere in the file, or not at all.
+    fn external(&mut self, name: &Name) {
+        let what = || format!("`{}`, which the file does not define", excerpt(&name.text));
+        self.file.entry(name.symbol).or_insert_with(|| Meaning::Unreadable(what()));
+    }
+
+    /// One of the declarations of a global. They add up: any may give its length, and one its value.
+    fn global(
+        &mut self,
+        name: &'a Name,
+        mut ty: Type,
+        specifiers: &Specifiers,
+        declared: &'a Node<Declared>,
+    ) {
+        if let Type::Array(_, lengths) = &mut ty {
+            let known = self.memory.lengths.entry(name.symbol).or_default();
+            *known = lengths[0].max(*known);
+            lengths[0] = *known;
+        }
+        let has_value = declared.node.initializer.is_some();
+        let has_had_value = self.memory.initialised.contains(&name.symbol);
+        self.memory.initialised.extend(has_value.then_some(name.symbol));
+        let defined = match (has_value, has_had_value) {
+            (true, true) => Err(self.refusal("a global that is given two values", declared)),
+            (false, true) => Ok(()),
+            (false, false) if specifiers.storage == Some(Storage::Extern) => {
+                return self.external(name);
+            }
+            (_, false) => self.define(name, ty, specifiers, declared),
+        };
+        // Only a use of a global is an error.
+        if let Err(why) = defined {
+            self.bind(
+                name,
+                Meaning::Unreadable(why.message.trim_start_matches("mokac cannot read ").into()),
+            );
+        }
+    }
+
     fn define(
         &mut self,
-        name: &'a str,
+        name: &'a Name,
         ty: Type,
-        storage: Storage,
-        declared: &'a Node<InitDeclarator>,
+        specifiers: &Specifiers,
+        declared: &'a Node<Declared>,
     ) -> Lowered<()> {
         let initializer = declared.node.initializer.as_ref();
         let (ty, mut lengths) = match ty {
@@ -128,87 +136,125 @@ impl<'a> Lowering<'a> {
                 return Ok(());
             }
         };
-        if self.frame.blocks.last().is_some_and(|block| block.contains_key(name)) {
-            let message = format!("`{}` is declared twice", excerpt(name));
+        if self.frame.blocks.last().is_some_and(|block| block.contains_key(&name.symbol)) {
+            let message = format!("`{}` is declared twice", excerpt(&name.text));
             return Err(error(message, self.code.span(declared), "again here"));
         }
         self.check_lengths(&lengths, declared)?;
-        let mut elements = Elements::new();
+        let mut elements = Elements::default();
         if let Some(initializer) = initializer {
             self.initialise(initializer, &lengths, 0, &mut elements)?;
         }
         if let Some((first @ 0, inner)) = lengths.split_first_mut() {
-            let last =
-                elements.last_key_value().ok_or_else(|| self.refusal(VARIABLE_LENGTH, declared))?;
-            *first = last.0 / inner.iter().product::<usize>() + 1;
+            *first = elements.end.div_ceil(inner.iter().product());
+            if *first == 0 {
+                return Err(self.refusal(VARIABLE_LENGTH, declared));
+            }
             self.check_lengths(&lengths, declared)?;
         }
-        let fixed = elements.get(&0).filter(|_| storage.is_constant && lengths.is_empty());
-        if let Some(value) = fixed.and_then(|it| self.constant_of(it, ty).ok()) {
-            self.bind_constant(name, value, ty);
-            return Ok(());
-        } else if storage.is_static {
-            return self.define_static(name, (ty, lengths), &elements, declared);
+        let definition = Definition { name, ty, lengths, elements, declared };
+        let is_static = self.frame.blocks.is_empty() || specifiers.storage == Some(Storage::Static);
+        match specifiers.is_const.then(|| self.fixed_value(&definition)).flatten() {
+            Some(value) => {
+                self.name_constant(name, &value, self.frame.blocks.len());
+                self.bind(name, Meaning::Constant(value, ty));
+                Ok(())
+            }
+            None if is_static => self.define_static(definition),
+            None => self.define_local(definition),
         }
+    }
+
+    fn is_bypassed(&self, local: &Name) -> bool {
+        self.frame.function.is_some_and(|it| it.jumps.is_bypassed(local.symbol))
+    }
+
+    /// The value of a `const` variable, if every run that can read it finds the same one.
+    fn fixed_value(&mut self, definition: &Definition<'a>) -> Option<Int> {
+        let Definition { name, ty, ref lengths, ref elements, .. } = *definition;
+        let has_variable = self.memory.statics.contains_key(&name.symbol)
+            || self.memory.computed.contains(&name.symbol);
+        if !lengths.is_empty() || has_variable || self.is_bypassed(name) {
+            return None;
+        }
+        let written = elements.values.get(&0)?;
+        // The name is in scope in its own initialiser, where `sizeof` can ask for its type.
+        let (range, lengths) = (Default::default(), Vec::new());
+        let nameless = Object { name: String::new(), ty, lengths, range, is_static: false };
+        self.bind(name, Meaning::Object(nameless.into()));
+        let value = self.constant_of(written, ty).ok();
+        self.memory.computed.extend(value.is_none().then_some(name.symbol));
+        value
+    }
+
+    fn define_local(&mut self, definition: Definition<'a>) -> Lowered<()> {
+        let Definition { name, ty, lengths, elements, declared } = definition;
+        let initializer = declared.node.initializer.as_ref();
         // After a jump past it, a shared variable would have the value of another declaration.
-        let start = declared.span.start;
-        let (object, is_new) =
-            match self.frame.function.is_some_and(|it| it.bypassed.contains(&start)) {
-                true => (self.variables.add(self.claim(name), ty, lengths, false), true),
-                false => self.variables.local(self.claim(name), ty, lengths),
-            };
+        let (object, is_new) = match self.is_bypassed(name) {
+            true => (self.variables.add(self.claim(&name.text), ty, lengths, false), true),
+            false => self.variables.local(self.claim(&name.text), ty, lengths),
+        };
         self.bind(name, Meaning::Object(object.clone()));
+        self.frame.lifetimes.declare(name, &object);
         // A variable that has had no value yet is arbitrary already, and `--init` can speak of it.
-        if initializer.is_none() && is_new && !self.frame.repeats() {
-            return Ok(());
+        let is_arbitrary = is_new && !self.frame.repeats();
+        match initializer {
+            None if is_arbitrary => return Ok(()),
+            Some(it) if !is_arbitrary && self.code.has_word(it, &name.text) => {
+                self.mark(vec![name.symbol])
+            }
+            _ => {}
         }
         let (text, span) = (self.code.written(declared), self.code.span(declared));
-        if let (Some(value), []) = (elements.get(&0), &object.lengths[..]) {
+        if let (Some(value), []) = (elements.values.get(&0), &object.lengths[..]) {
             return self.assign_from(Place::of(&object, 0, span), value, declared);
         }
         self.grow(object.length(), declared)?;
-        let given = self.operands(&Vec::from_iter(elements.values().copied()))?;
+        let given = self.element_values(&elements)?;
         let is_own = |name: &str| self.variables.get(name).is_some_and(|it| it.name == object.name);
-        if given.iter().any(|value| value.term.names().any(is_own)) {
+        if given.values().any(|value| value.term.names().any(is_own)) {
             return Err(self.refusal("an array in its own first values", declared));
         }
-        let mut given = elements.keys().zip(given).peekable();
-        let (mut values, zero) = (Vec::new(), Value::number(0, ty, span));
+        let zero = Value::number(0, ty, span);
         let other = if initializer.is_some() { zero } else { Value::input(ty.limits(), ty, span) };
-        for at in 0..object.length() {
-            let value = given.next_if(|(own, _)| **own == at).map_or(other.clone(), |it| it.1);
-            values.push((Place::of(&object, at, span), value));
-        }
-        let text = if initializer.is_some() { text } else { format!("{text} = *") };
-        self.store(values, text, declared);
+        let value =
+            |at| elements.values.get(&at).map_or(&other, |it| &given[&it.span.start]).clone();
+        let values =
+            (0..object.length()).map(|at| (Place::of(&object, at, span), value(at))).collect();
+        self.store(
+            values,
+            if initializer.is_some() { text } else { format!("{text} = *") },
+            declared,
+        );
         Ok(())
     }
 
-    fn define_static(
-        &mut self,
-        name: &'a str,
-        (ty, lengths): (Integer, Vec<usize>),
-        elements: &Elements<'a>,
-        declared: &impl Stretch,
-    ) -> Lowered<()> {
-        let is_global = self.frame.blocks.is_empty();
-        let earlier = match self.file.get(name).filter(|_| is_global) {
-            Some(Meaning::Object(object)) if object.ty == ty && object.lengths == lengths => {
-                Some(object)
-            }
-            Some(Meaning::Object(_)) => {
-                return Err(self.refusal("a global with two types", declared));
-            }
-            _ => self.statics.get(&declared.offsets().start),
+    /// The value of each expression of an initialiser, by its first token. One that serves a range of
+    /// elements is evaluated once.
+    fn element_values(&mut self, elements: &Elements<'a>) -> Lowered<FxHashMap<usize, Value>> {
+        let uses = elements.values.values().counts_by(|it| it.span.start);
+        let written = elements.values.values().copied().unique_by(|it| it.span.start).collect_vec();
+        let mut all = FxHashMap::default();
+        for (value, written) in self.operands(&written)?.into_iter().zip(written) {
+            let is_kept = uses[&written.span.start] > 1 && value.constant().is_none();
+            all.insert(written.span.start, if is_kept { self.kept(value, written) } else { value });
+        }
+        Ok(all)
+    }
+
+    fn define_static(&mut self, definition: Definition<'a>) -> Lowered<()> {
+        let Definition { name, ty, lengths, elements, declared } = definition;
+        let object = match self.memory.statics.get(&name.symbol) {
+            Some(earlier) if earlier.ty == ty && earlier.lengths == lengths => earlier.clone(),
+            Some(_) => return Err(self.refusal("a global with two types", declared)),
+            None => self.variables.add(self.claim(&name.text), ty, lengths, true),
         };
-        let object: Rc<Object> = earlier
-            .cloned()
-            .unwrap_or_else(|| self.variables.add(self.claim(name), ty, lengths, true));
-        self.statics.insert(declared.offsets().start, object.clone());
+        self.memory.statics.insert(name.symbol, object.clone());
         self.bind(name, Meaning::Object(object.clone()));
-        for (at, value) in elements {
+        for (at, value) in elements.values {
             let value = self.constant_of(value, ty)?;
-            self.variables.set_first_value(object.element(*at), value);
+            self.variables.set_first_value(object.element(at), value);
         }
         Ok(())
     }
@@ -227,102 +273,50 @@ impl<'a> Lowering<'a> {
         Err(self.refusal(if is_whole { &what } else { VARIABLE_LENGTH }, declared))
     }
 
-    /// Notes what the initialiser gives to an array of these lengths, whose first element is `first`.
-    fn initialise(
-        &mut self,
-        initializer: &'a Node<Initializer>,
-        lengths: &[usize],
-        first: usize,
-        elements: &mut Elements<'a>,
-    ) -> Lowered<()> {
-        let items = match &initializer.node {
-            Initializer::Expression(value) if lengths.is_empty() => {
-                elements.insert(first, value);
-                return Ok(());
-            }
-            Initializer::Expression(value)
-                if matches!(value.node, Expression::StringLiteral(_)) =>
-            {
-                return Err(self.refusal("a string", initializer));
-            }
-            Initializer::Expression(_) => {
-                return Err(self.refusal("an array without a list of values", initializer));
-            }
-            Initializer::List(items) => items,
-        };
-        let inner = lengths.get(1..).unwrap_or(&[]);
-        let stride: usize = inner.iter().product();
-        let room = match lengths.first() {
-            Some(0) => limits::ARRAY_LENGTH + 1,
-            outer => outer.unwrap_or(&1) * stride,
-        };
-        let mut next = 0;
-        for item in items {
-            let InitializerListItem { designation, initializer: own } = &item.node;
-            match &designation[..] {
-                [] => {}
-                [Node { node: Designator::Index(index), .. }] => {
-                    let index = usize::try_from(self.constant(index)?).unwrap_or(usize::MAX);
-                    next = index.saturating_mul(stride);
-                }
-                _ => return Err(self.refusal("this designator", item)),
-            }
-            // Without braces of their own, values fill the rows one after the other.
-            let is_row = matches!(own.node, Initializer::List(_));
-            let (shape, size) = if is_row { (inner, stride) } else { (&[][..], 1) };
-            if next >= room || next % size != 0 {
-                return Err(self.refusal("a value that fits no element", item));
-            }
-            elements.retain(|at, _| !is_row || !(first + next..first + next + size).contains(at));
-            self.initialise(own, shape, first + next, elements)?;
-            next += size;
+    /// Lets formulas use a constant, if it is the one that they mean by its name. It is declared inside
+    /// `depth` scopes.
+    pub(super) fn name_constant(&mut self, name: &Name, value: &Int, depth: usize) {
+        let is_of_main = self.words.of_main.contains(&*name.text);
+        if depth == 0 && !is_of_main || depth == 1 && is_of_main && self.frame.is_main {
+            self.constants.insert(name.text.to_string(), value.clone());
         }
-        Ok(())
-    }
-
-    pub(super) fn bind_constant(&mut self, name: &str, value: Int, ty: Integer) {
-        let is_of_main = self.frame.function.is_some_and(|it| it.name == "main");
-        let is_meant = match self.frame.blocks.len() {
-            0 => !self.of_main.contains(name),
-            depth => is_of_main && depth == 1,
-        };
-        if is_meant {
-            self.constants.insert(name.to_owned(), value.clone());
-        }
-        self.bind(name, Meaning::Constant(value, ty));
     }
 
     /// The claim of a declaration here to its name.
     pub(super) fn claim<'b>(&self, written: &'b str) -> Claim<'a, 'b> {
         let function = self.frame.function.map_or("", |function| function.name);
+        let function = if self.frame.is_main { "main" } else { function };
+        let is_meant = self.frame.is_main && self.frame.blocks.len() == 1;
         let is_free = match function {
-            "main" if self.frame.blocks.len() == 1 => true,
-            "" | "main" => !self.of_main.contains(written),
-            _ => !self.functions.main().declared.contains(written),
+            "" | "main" => !self.words.of_main.contains(written),
+            _ => !self.words.in_main.contains(written),
         };
-        let is_meant = function == "main" && self.frame.blocks.len() == 1;
         Claim {
             function,
             written,
-            is_free: is_free && (is_meant || !self.constants.contains_key(written)),
+            is_free: is_meant || is_free && !self.constants.contains_key(written),
         }
     }
 
-    /// The value of a constant expression.
-    pub(super) fn constant(&mut self, operand: &'a Operand) -> Lowered<Int> {
+    /// The value of a constant expression, and its type.
+    pub(super) fn constant(&mut self, operand: &'a Operand) -> Lowered<(Int, Integer)> {
         self.constant_as(operand, None)
     }
 
     pub(super) fn constant_of(&mut self, operand: &'a Operand, ty: Integer) -> Lowered<Int> {
-        self.constant_as(operand, Some(ty))
+        Ok(self.constant_as(operand, Some(ty))?.0)
     }
 
-    fn constant_as(&mut self, operand: &'a Operand, ty: Option<Integer>) -> Lowered<Int> {
+    fn constant_as(
+        &mut self,
+        operand: &'a Operand,
+        ty: Option<Integer>,
+    ) -> Lowered<(Int, Integer)> {
         let (commands, value) = self.apart(|lowering| lowering.value(operand))?;
         let ty = ty.unwrap_or(value.ty);
         let value = value.converted(ty).settled();
         let value = value.constant().filter(|it| commands.is_empty() && ty.limits().contains(it));
-        value.cloned().ok_or_else(|| {
+        value.map(|value| (value.clone(), ty)).ok_or_else(|| {
             self.refusal("a value that must be constant, and is not or overflows", operand)
         })
     }

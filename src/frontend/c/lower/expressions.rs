@@ -1,16 +1,14 @@
 //! Expressions: their values, and the commands for their side effects.
 
 use itertools::Itertools;
-use lang_c::ast::{
-    BinaryOperator, BinaryOperatorExpression, ConditionalExpression, Constant, Expression,
-    UnaryOperator, UnaryOperatorExpression,
-};
 
 use super::calls::Wanted;
 use super::{Lowered, Lowering, Meaning, Operand};
 use crate::frontend::c::bits::Bitwise;
 use crate::frontend::c::code::Stretch;
-use crate::frontend::c::types::{POINTER, Type, character};
+use crate::frontend::c::literals;
+use crate::frontend::c::tree::{Binary, Expression, Name, Unary};
+use crate::frontend::c::types::{POINTER, Type};
 use crate::frontend::c::value::{Value, connected};
 use crate::frontend::program::commands::{Command, Effect, Test};
 use crate::frontend::syntax::tree::{Connective, Kind, Term};
@@ -31,9 +29,7 @@ impl<'a> Lowering<'a> {
     /// An operand of which only matters whether it is 0. A string is not, as in `assert(x && "why")`.
     fn truth(&mut self, operand: &'a Operand) -> Lowered<Value> {
         match operand.node {
-            Expression::StringLiteral(_) => {
-                Ok(Value::number(1, self.model.int(), self.code.span(operand)))
-            }
+            Expression::String => Ok(Value::number(1, self.model.int(), self.code.span(operand))),
             _ => self.value(operand),
         }
     }
@@ -52,187 +48,131 @@ impl<'a> Lowering<'a> {
     /// There may be no value unless it `is_used`.
     fn evaluate(&mut self, operand: &'a Operand, is_used: bool) -> Lowered<Option<Value>> {
         let span = self.code.span(operand);
-        let size = |lowering: &Self, ty: Type| {
-            let bytes = match ty {
-                Type::Integer(ty) => Int::from(ty.bytes()),
-                Type::Array(ty, lengths) => {
-                    lengths.iter().fold(ty.bytes().into(), |all: Int, it| all * it)
-                }
-                other => {
-                    return Err(lowering.refusal(&format!("the size of {}", other.name()), operand));
-                }
-            };
-            Ok(Value::number(bytes, lowering.model.long(false), span))
-        };
-        let unreadable = match &operand.node {
-            Expression::Identifier(name) => match self.meaning(&name.node.name) {
-                Some(Meaning::Constant(value, ty)) => {
-                    return Ok(Some(Value::number(value.clone(), *ty, span)));
-                }
-                Some(Meaning::Object(_)) => {
-                    return self.place(operand, &[]).map(|it| Some(self.read(&it.0)));
-                }
-                Some(Meaning::Unreadable(what)) => return Err(self.refusal(what, operand)),
-                None if self.functions.get(&name.node.name).is_none() => {
-                    let message = format!("`{}` is not declared", excerpt(&name.node.name));
-                    return Err(error(message, span, "used here"));
-                }
-                _ => "a function as a pointer",
-            },
-            Expression::Constant(constant) => {
-                let (found, what) = match &constant.node {
-                    Constant::Integer(literal) => {
-                        (self.model.literal(literal), "a number that no type has")
-                    }
-                    Constant::Character(literal) => (
-                        character(literal).map(|it| (it.into(), self.model.int())),
-                        "a wide character",
-                    ),
-                    Constant::Float(_) => (None, "a floating-point number"),
-                };
-                let (value, ty) = found.ok_or_else(|| self.refusal(what, operand))?;
-                return Ok(Some(Value::number(value, ty, span)));
+        Ok(Some(match &operand.node {
+            Expression::Name(name) => self.named_value(name, operand)?,
+            Expression::Number(text) => {
+                let typed = |it| self.model.literal(&it).ok_or("a number that no type has");
+                let found = literals::number(text).and_then(typed);
+                let (value, ty) = found.map_err(|what| self.refusal(what, operand))?;
+                Value::number(value, ty, span)
+            }
+            Expression::Character(text) => {
+                let found = literals::character(text);
+                let own = found.ok_or_else(|| self.refusal("this character", operand))?;
+                Value::number(own.value, self.model.integer(own.bits, own.is_signed), span)
             }
             Expression::Call(call) => {
                 return self.call(call, if is_used { Wanted::Value } else { Wanted::Nothing });
             }
-            Expression::SizeOfTy(of) => {
-                let ty = self.type_name(&of.node.0.node);
-                return size(self, ty).map(Some);
+            Expression::Index(..) => {
+                self.place(operand, &[]).map(|(place, _)| self.read(&place))?
             }
-            Expression::SizeOfVal(of) => {
-                return self.type_of(&of.node.0).and_then(|ty| size(self, ty)).map(Some);
+            Expression::SizeOfType(name) => {
+                self.apart(|it| it.type_name(name)).and_then(|(_, ty)| self.size(ty, operand))?
             }
-            Expression::Cast(cast) => match self.type_name(&cast.node.type_name.node) {
-                Type::Void => return self.effect(&cast.node.expression).map(|()| None),
-                Type::Integer(ty) if self.is_null(&cast.node.expression) => {
-                    return Ok(Some(Value::number(0, ty, span)));
-                }
-                Type::Integer(ty) => {
-                    return Ok(Some(self.value(&cast.node.expression)?.converted(ty)));
-                }
-                other => other.name(),
+            Expression::SizeOf(inner) => {
+                self.type_of(inner).and_then(|ty| self.size(ty, operand))?
+            }
+            Expression::Cast(name, inner) => match self.type_name(name)? {
+                Type::Void => return self.effect(inner).map(|()| None),
+                Type::Integer(ty) if self.is_null(inner)? => Value::number(0, ty, span),
+                Type::Integer(ty) => self.value(inner)?.converted(ty),
+                other => return Err(self.refusal(other.name(), operand)),
             },
-            Expression::UnaryOperator(unary) => return self.unary(operand, &unary.node, is_used),
-            Expression::BinaryOperator(binary) => {
-                return self.infix(operand, &binary.node, is_used);
+            Expression::Unary(operator, inner) => self.unary(*operator, inner)?,
+            Expression::Increment { op, is_postfix, target } => {
+                let value = self.increment(operand, target, (*op, *is_postfix), is_used)?;
+                return Ok(is_used.then_some(value));
             }
-            Expression::Conditional(choice) => return self.conditional(&choice.node, is_used),
+            Expression::Binary(operator, left, right) => {
+                let both = self.operands(&[left, right])?.into_iter().collect_array();
+                self.binary(*operator, both.expect("there are two"), operand)?
+            }
+            Expression::Logical(connective, left, right) => {
+                return self.logical(*connective, [left, right], is_used);
+            }
+            Expression::Assignment(operator, target, source) => {
+                let value = self.assignment(operand, [target, source], *operator, is_used)?;
+                return Ok(is_used.then_some(value));
+            }
+            Expression::Conditional(test, then, otherwise) => {
+                return self.conditional(test, (then.as_deref(), otherwise), is_used);
+            }
             Expression::Comma(all) => {
                 let Some((last, earlier)) = all.split_last() else { return Ok(None) };
                 earlier.iter().try_for_each(|it| self.effect(it))?;
                 return self.evaluate(last, is_used);
             }
-            Expression::Statement(block) => return self.block_in_expression(block, is_used),
-            Expression::StringLiteral(_) => "a string",
-            Expression::Member(_) | Expression::OffsetOf(_) => "a member of a struct",
-            Expression::CompoundLiteral(_) => "a compound literal",
-            Expression::GenericSelection(_) => "`_Generic`",
-            Expression::AlignOf(_) => "`_Alignof`",
-            Expression::VaArg(_) => "a variable number of arguments",
+            Expression::Block(block) => return self.block_in_expression(block, is_used),
+            Expression::String => return Err(self.refusal("a string", operand)),
+            Expression::Unreadable(what) => return Err(self.refusal(what, operand)),
+        }))
+    }
+
+    fn named_value(&mut self, name: &Name, operand: &'a Operand) -> Lowered<Value> {
+        // An enum may stand where nothing is evaluated, or in a loop's test, which comes after its body.
+        if let Some(number) = self.tree.enumerators.get(&name.symbol) {
+            self.enumeration(*number);
+        }
+        let span = self.code.span(operand);
+        match self.meaning(name) {
+            Some(Meaning::Constant(value, ty)) => Ok(Value::number(value.clone(), *ty, span)),
+            Some(Meaning::Object(_)) => self.place(operand, &[]).map(|it| self.read(&it.0)),
+            Some(Meaning::Unreadable(what)) => Err(self.refusal(what, operand)),
+            None if self.functions.get(&name.text).is_none() => {
+                Err(error(format!("`{}` is not declared", excerpt(&name.text)), span, "used here"))
+            }
+            _ => Err(self.refusal("a function as a pointer", operand)),
+        }
+    }
+
+    /// The value of `sizeof`.
+    fn size(&self, ty: Type, whole: &Operand) -> Lowered<Value> {
+        let bytes = match ty {
+            Type::Integer(ty) => Int::from(ty.bytes()),
+            Type::Array(ty, lengths) if lengths[0] > 0 => {
+                lengths.iter().fold(ty.bytes().into(), |all: Int, it| all * it)
+            }
+            other => return Err(self.refusal(&format!("the size of {}", other.name()), whole)),
         };
-        Err(self.refusal(unreadable, operand))
+        Ok(Value::number(bytes, self.model.long(false), self.code.span(whole)))
     }
 
     /// Whether it is `(void *) 0`, the one pointer whose value as an integer is known.
-    fn is_null(&mut self, operand: &'a Operand) -> bool {
-        let Expression::Cast(cast) = &operand.node else { return false };
-        self.type_name(&cast.node.type_name.node) == Type::Other(POINTER)
-            && self.constant(&cast.node.expression).is_ok_and(|value| value.is_zero())
+    fn is_null(&mut self, operand: &'a Operand) -> Lowered<bool> {
+        let Expression::Cast(name, inner) = &operand.node else { return Ok(false) };
+        Ok(self.type_name(name)? == Type::Other(POINTER)
+            && self.constant(inner).is_ok_and(|(value, _)| value.is_zero()))
     }
 
-    fn unary(
-        &mut self,
-        whole: &'a Operand,
-        UnaryOperatorExpression { operator, operand }: &'a UnaryOperatorExpression,
-        is_used: bool,
-    ) -> Lowered<Option<Value>> {
-        let step = match operator.node {
-            UnaryOperator::Address | UnaryOperator::Indirection => {
-                return Err(self.refusal(POINTER, whole));
-            }
-            UnaryOperator::PostIncrement => (Op::Add, true),
-            UnaryOperator::PostDecrement => (Op::Sub, true),
-            UnaryOperator::PreIncrement => (Op::Add, false),
-            UnaryOperator::PreDecrement => (Op::Sub, false),
-            UnaryOperator::Negate => {
-                let value = self.truth(operand)?.promoted();
-                let zero = value.like(0);
-                return Ok(Some(Value::of_condition(
-                    value.compared(Rel::Eq, zero),
-                    self.model.int(),
-                )));
-            }
-            _ => {
-                let value = self.value(operand)?.promoted();
-                return Ok(Some(match operator.node {
-                    UnaryOperator::Minus => self.arithmetic(Op::Sub, [value.like(0), value]),
-                    UnaryOperator::Complement => value.like(-1).apply(Op::Sub, value),
-                    _ => value,
-                }));
-            }
-        };
-        Ok(Some(self.increment(whole, operand, step, is_used)?).filter(|_| is_used))
-    }
-
-    fn infix(
-        &mut self,
-        whole: &'a Operand,
-        BinaryOperatorExpression { operator, lhs, rhs }: &'a BinaryOperatorExpression,
-        is_used: bool,
-    ) -> Lowered<Option<Value>> {
-        use BinaryOperator::*;
-        let inner = match operator.node {
-            Index => return self.place(whole, &[]).map(|(place, _)| Some(self.read(&place))),
-            LogicalAnd => return self.logical(Connective::And, [lhs, rhs], is_used),
-            LogicalOr => return self.logical(Connective::Or, [lhs, rhs], is_used),
-            Assign => None,
-            AssignMultiply => Some(&Multiply),
-            AssignDivide => Some(&Divide),
-            AssignModulo => Some(&Modulo),
-            AssignPlus => Some(&Plus),
-            AssignMinus => Some(&Minus),
-            AssignShiftLeft => Some(&ShiftLeft),
-            AssignShiftRight => Some(&ShiftRight),
-            AssignBitwiseAnd => Some(&BitwiseAnd),
-            AssignBitwiseXor => Some(&BitwiseXor),
-            AssignBitwiseOr => Some(&BitwiseOr),
-            _ => {
-                let both = self.operands(&[lhs, rhs])?.into_iter().collect_array();
-                return self.binary(&operator.node, both.expect("there are two"), whole).map(Some);
-            }
-        };
-        Ok(Some(self.assignment(whole, [lhs, rhs], inner, is_used)?).filter(|_| is_used))
+    fn unary(&mut self, operator: Unary, operand: &'a Operand) -> Lowered<Value> {
+        let value = if operator == Unary::Not { self.truth(operand) } else { self.value(operand) };
+        let value = value?.promoted();
+        let zero = value.like(0);
+        Ok(match operator {
+            Unary::Plus => value,
+            Unary::Minus => self.arithmetic(Op::Sub, [zero, value]),
+            Unary::Complement => value.like(-1).apply(Op::Sub, value),
+            Unary::Not => Value::of_condition(value.compared(Rel::Eq, zero), self.model.int()),
+        })
     }
 
     /// An operator without a side effect.
     pub(super) fn binary(
         &mut self,
-        operator: &BinaryOperator,
+        operator: Binary,
         both: [Value; 2],
         whole: &Operand,
     ) -> Lowered<Value> {
-        use BinaryOperator::*;
-        let rel = match operator {
-            Multiply => return Ok(self.arithmetic(Op::Mul, both)),
-            Divide => return Ok(self.arithmetic(Op::Div, both)),
-            Modulo => return Ok(self.arithmetic(Op::Rem, both)),
-            Plus => return Ok(self.arithmetic(Op::Add, both)),
-            Minus => return Ok(self.arithmetic(Op::Sub, both)),
-            ShiftLeft | ShiftRight => return self.shift(*operator == ShiftLeft, both, whole),
-            BitwiseAnd => return self.bitwise(Bitwise::And, both, whole),
-            BitwiseOr => return self.bitwise(Bitwise::Or, both, whole),
-            BitwiseXor => return self.bitwise(Bitwise::Xor, both, whole),
-            Less => Rel::Lt,
-            Greater => Rel::Gt,
-            LessOrEqual => Rel::Le,
-            GreaterOrEqual => Rel::Ge,
-            Equals => Rel::Eq,
-            NotEquals => Rel::Ne,
-            _ => unreachable!("{operator:?} has a side effect or an order"),
-        };
-        let [left, right] = both;
-        Ok(Value::of_condition(left.compared(rel, right), self.model.int()))
+        match operator {
+            Binary::Arithmetic(op) => Ok(self.arithmetic(op, both)),
+            Binary::Shift { is_left } => self.shift(is_left, both, whole),
+            Binary::Bitwise(op) => self.bitwise(op, both, whole),
+            Binary::Compare(rel) => {
+                let [left, right] = both;
+                Ok(Value::of_condition(left.compared(rel, right), self.model.int()))
+            }
+        }
     }
 
     pub(super) fn arithmetic(&mut self, op: Op, [left, right]: [Value; 2]) -> Value {
@@ -277,7 +217,6 @@ impl<'a> Lowering<'a> {
             self.commands.push(Command::Assert(Test { condition, text, outcomes, span }));
         }
         let value = value.shifted(is_left, count);
-        self.may_overflow |= value.ty.is_signed && !value.ty.range().includes(&value.range);
         self.grow(value.weight() / 8, whole).map(|()| value)
     }
 
@@ -312,21 +251,34 @@ impl<'a> Lowering<'a> {
         Ok(Some(Value::of_condition(condition, int)))
     }
 
+    /// In GNU's `a ?: b`, the test is also the value for true, and is evaluated once.
     fn conditional(
         &mut self,
-        choice: &'a ConditionalExpression,
+        condition: &'a Operand,
+        (then, otherwise): (Option<&'a Operand>, &'a Operand),
         is_used: bool,
     ) -> Lowered<Option<Value>> {
-        let test = self.test(&choice.condition, &*choice.condition)?;
-        let written = [&*choice.then_expression, &choice.else_expression];
+        let mut tested = self.truth(condition)?;
+        let written = [then.unwrap_or(condition), otherwise];
         if !is_used {
-            let [then, otherwise] =
-                written.map(|side| self.apart(|lowering| lowering.effect(side)));
+            let test = self.test_of(tested, condition, condition);
+            let [then, otherwise] = [then, Some(otherwise)]
+                .map(|side| self.apart(|it| side.iter().try_for_each(|side| it.effect(side))));
             self.commands.push(Command::If(vec![(test, then?.0)], otherwise?.0));
             return Ok(None);
         }
-        let [then, otherwise] = written.map(|side| self.apart(|lowering| lowering.value(side)));
-        let ((first, then), (second, otherwise)) = (then?, otherwise?);
+        let (first, then) = match then {
+            Some(then) => self.apart(|lowering| lowering.value(then))?,
+            None if matches!(condition.node, Expression::String) => {
+                return Err(self.refusal("a string", condition));
+            }
+            None => {
+                tested = self.repeatable(tested, condition);
+                (Vec::new(), tested.clone())
+            }
+        };
+        let test = self.test_of(tested, condition, condition);
+        let (second, otherwise) = self.apart(|lowering| lowering.value(otherwise))?;
         let [then, otherwise] = then.balanced(otherwise);
         Ok(Some(match *test.condition.kind {
             Kind::Truth(holds) => {
@@ -364,27 +316,14 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn test_of(&self, value: Value, condition: &Operand, at: &impl Stretch) -> Test {
-        use BinaryOperator::*;
         let (text, written) = (self.code.written(condition), |it: &Operand| self.code.written(it));
-        let opposites = [
-            (Less, ">="),
-            (Greater, "<="),
-            (LessOrEqual, ">"),
-            (GreaterOrEqual, "<"),
-            (Equals, "!="),
-            (NotEquals, "=="),
-        ];
         let opposite = match &condition.node {
-            Expression::UnaryOperator(it) if it.node.operator.node == UnaryOperator::Negate => {
-                Some(written(&it.node.operand))
+            Expression::Unary(Unary::Not, inner) => Some(written(inner)),
+            Expression::Binary(Binary::Compare(rel), left, right) => {
+                let sign = if *rel == Rel::Ne { "==" } else { rel.negated().symbol() };
+                Some(format!("{} {sign} {}", written(left), written(right)))
             }
-            Expression::BinaryOperator(it) => {
-                let found = opposites.into_iter().find(|(own, _)| *own == it.node.operator.node);
-                found.map(|(_, sign)| {
-                    format!("{} {sign} {}", written(&it.node.lhs), written(&it.node.rhs))
-                })
-            }
-            Expression::Identifier(_) | Expression::Call(_) => Some(format!("!{text}")),
+            Expression::Name(_) | Expression::Call(_) => Some(format!("!{text}")),
             _ => None,
         };
         let outcomes = [text.clone(), opposite.unwrap_or_else(|| format!("!({text})"))];

@@ -1,16 +1,15 @@
 //! The functions that a file need not define: failures, inputs, assumptions and output.
 
-use lang_c::ast::{CallExpression, Expression};
-use lang_c::span::Node;
-
 use super::{Lowered, Lowering, Meaning};
-use crate::frontend::c::functions::identifier;
+use crate::frontend::c::functions::{self, ERROR_LABEL};
+use crate::frontend::c::tree::{Call, Expression, Name, Node};
 use crate::frontend::c::types::{Integer, Type};
 use crate::frontend::c::value::Value;
 use crate::frontend::program::commands::{Command, Effect, Test};
-use crate::frontend::syntax::excerpt;
 use crate::frontend::syntax::tree::{Function, Kind, Term};
+use crate::frontend::syntax::{excerpt, warning};
 use crate::model::condition::{Int, Interval, Op};
+use crate::model::source::Span;
 
 /// Where a run goes that cannot go on.
 #[derive(Clone, Copy)]
@@ -27,17 +26,53 @@ impl<'a> Lowering<'a> {
             || is_of_assert && self.functions.get(name).is_none()
     }
 
+    /// The step to `error`.
+    pub(super) fn fail(&mut self, text: String, span: Span) {
+        let (condition, outcomes) =
+            (Term::new(Kind::Truth(false), span), ["0".into(), text.clone()]);
+        self.commands
+            .extend([Command::Assert(Test { condition, text, outcomes, span }), Command::Halt]);
+    }
+
+    /// Whether the label at this token stands right before a failure, as in `ERROR: { reach_error(); }`.
+    pub(super) fn is_before_failure(&self, label: usize) -> bool {
+        let words = self.code.tokens[label + 1..].iter().map(|token| token.meaning());
+        match words.skip_while(|it| [":", ";", "{"].contains(it)).take(4).collect::<Vec<_>>()[..] {
+            [name @ ("assert" | "__VERIFIER_assert"), "(", "0", ")"] => {
+                self.functions.get(name).is_none()
+            }
+            [name, "(", ..] => self.is_failure(name),
+            _ => false,
+        }
+    }
+
+    /// Warns of a label `ERROR` in the function, if nothing checks that no run gets there.
+    pub(super) fn note_error_label(&mut self, function: &functions::Function) {
+        let labels = &function.definition.outline.labels;
+        let Some(&(_, at)) = labels.iter().find(|(name, _)| &**name == ERROR_LABEL) else { return };
+        let is_checked = function.fails_at(ERROR_LABEL) || function.watched.contains(&ERROR_LABEL);
+        if !is_checked && !self.is_before_failure(at) {
+            let message = "nothing checks whether a run gets to the label `ERROR`";
+            let label = "this is a label like any other";
+            let help = "help: to check that no run does, give `--prop \"AG !@ERROR\"`";
+            self.warn(warning(message, self.code.span(&(at..at + 1)), label).with_note(help));
+        }
+    }
+
     /// Where the call goes, if it does nothing else.
-    pub(super) fn stop(&self, call: &CallExpression) -> Option<Stop> {
-        let name = identifier(&call.callee)?;
-        let is_plain = call.arguments.iter().all(|it| matches!(it.node, Expression::Constant(_)));
+    pub(super) fn stop(&self, call: &Call) -> Option<Stop> {
+        let name = &*call.callee.name()?.text;
+        let is_plain = call
+            .arguments
+            .iter()
+            .all(|it| matches!(it.node, Expression::Number(_) | Expression::Character(_)));
         let ends =
             is_plain && ["abort", "exit"].contains(&name) && self.functions.get(name).is_none();
         if self.is_failure(name) { Some(Stop::Error) } else { ends.then_some(Stop::End) }
     }
 
     /// A call that stops the run unless its argument holds. It is one test, on the line of the call.
-    pub(super) fn check(&mut self, value: Value, stop: Stop, call: &Node<CallExpression>) {
+    pub(super) fn check(&mut self, value: Value, stop: Stop, call: &Node<Call>) {
         let test = self.test_of(value, &call.node.arguments[0], call);
         self.commands.push(match stop {
             Stop::Error => Command::Assert(test),
@@ -47,19 +82,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn library(
         &mut self,
-        name: &str,
-        call: &'a Node<CallExpression>,
+        callee: &Name,
+        call: &'a Node<Call>,
         is_used: bool,
     ) -> Lowered<Option<Value>> {
+        let name = &*callee.text;
         let (text, span, int) = (self.code.written(call), self.code.span(call), self.model.int());
         match (name, &call.node.arguments[..]) {
             _ if self.is_failure(name) => {
-                let (condition, outcomes) =
-                    (Term::new(Kind::Truth(false), span), ["0".into(), text.clone()]);
-                self.commands.extend([
-                    Command::Assert(Test { condition, text, outcomes, span }),
-                    Command::Halt,
-                ]);
+                self.fail(text, span);
                 return Ok(Some(Value::number(0, int, span)));
             }
             ("abort", status @ []) | ("exit" | "_Exit" | "_exit", status @ [_]) => {
@@ -75,8 +106,7 @@ impl<'a> Lowering<'a> {
                 self.step(Effect::Assume(condition), text, call);
             }
             ("printf" | "puts" | "putchar", arguments) => {
-                let numbers =
-                    arguments.iter().filter(|it| !matches!(it.node, Expression::StringLiteral(_)));
+                let numbers = arguments.iter().filter(|it| !matches!(it.node, Expression::String));
                 let numbers: Vec<_> = numbers.collect();
                 for (value, written) in self.operands(&numbers)?.into_iter().zip(numbers) {
                     if value.may_fail() {
@@ -94,11 +124,12 @@ impl<'a> Lowering<'a> {
                 let value = self.value(operand)?.converted(ty);
                 return Ok(Some(self.size_of(value, operand)));
             }
-            ("__builtin_expect", [value, _]) => {
+            ("__builtin_expect", [value, expected]) => {
+                self.effect(expected)?;
                 return Ok(Some(self.value(value)?.converted(self.model.long(true))));
             }
             (_, []) if name.starts_with("__VERIFIER_nondet_") || name == "unknown" => {
-                return self.input(name, call).map(Some);
+                return self.input(callee, call).map(Some);
             }
             _ => {
                 return Err(self.refusal(
@@ -125,9 +156,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// Any value of the type that the function's name ends with, as the type of its declaration takes it.
-    fn input(&self, name: &str, call: &Node<CallExpression>) -> Lowered<Value> {
+    fn input(&self, callee: &Name, call: &Node<Call>) -> Lowered<Value> {
+        let name = &*callee.text;
         let named = self.named(name.trim_start_matches("__VERIFIER_nondet_"));
-        let (from, to) = match (self.meaning(name), named) {
+        let (from, to) = match (self.meaning(callee), named) {
             (Some(Meaning::Function(Type::Integer(ty))), named) => (named.unwrap_or(*ty), *ty),
             (Some(Meaning::Function(other)), _) => return Err(self.refusal(other.name(), call)),
             (_, Some(ty)) => (ty, ty),

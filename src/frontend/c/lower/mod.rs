@@ -6,7 +6,9 @@ mod assignments;
 mod calls;
 mod declarations;
 mod expressions;
+mod initialisers;
 mod library;
+mod lifetimes;
 mod order;
 mod specifiers;
 mod statements;
@@ -15,13 +17,11 @@ use std::mem::{replace, take};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use lang_c::ast::{Expression, ExternalDeclaration, TranslationUnit};
-use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Code, Stretch};
 use super::functions::{Function, Functions};
-use super::text::tokens;
+use super::tree::{Expression, File, Name, Node, Symbol};
 use super::types::{Integer, Type};
 use super::variables::{Findings, Object, Variables};
 use crate::frontend::program::commands::{Basic, Command, Effect, Program};
@@ -52,21 +52,30 @@ enum Meaning {
     Unreadable(String),
 }
 
-/// Identifiers, and the tags of enums with `enum ` before them.
-type Scope = FxHashMap<String, Meaning>;
+type Scope = FxHashMap<Symbol, Meaning>;
+
+/// The names that decide what a variable of the system is called.
+struct Words<'a> {
+    /// All words of the code.
+    all: FxHashSet<&'a str>,
+    /// Those that `main` declares, in any block.
+    in_main: FxHashSet<&'a str>,
+    /// Those that it declares outside all its blocks, which are the ones that a formula means.
+    of_main: FxHashSet<&'a str>,
+}
 
 struct Lowering<'a> {
     code: &'a Code,
+    tree: &'a File,
     functions: &'a Functions<'a>,
     model: DataModel,
     variables: Variables<'a>,
     /// The constants that a formula can name.
     constants: IndexMap<String, Int>,
-    /// The names that `main` declares outside all its blocks.
-    of_main: &'a FxHashSet<&'a str>,
+    words: &'a Words<'a>,
+    /// What the file declares, and the constants of all enums.
     file: Scope,
-    /// The static locals, by the offset of their declaration.
-    statics: FxHashMap<usize, Rc<Object>>,
+    memory: declarations::Memory,
     frame: Frame<'a>,
     /// The recursive functions that have been called, in the order of their numbers.
     routines: IndexMap<&'a str, Rc<calls::Head>>,
@@ -84,6 +93,8 @@ struct Lowering<'a> {
 #[derive(Default)]
 struct Frame<'a> {
     function: Option<&'a Function<'a>>,
+    /// Whether it is the one in which runs begin: `main`, or the function of `--entry`.
+    is_main: bool,
     blocks: Vec<Scope>,
     /// The target of each label, and whether the label has come.
     labels: FxHashMap<&'a str, (usize, bool)>,
@@ -97,29 +108,34 @@ struct Frame<'a> {
     /// Whether a label has come to which a `goto` leads back.
     is_after_head: bool,
     is_in_expression: bool,
+    lifetimes: lifetimes::Lifetimes,
 }
 
 pub fn lower(
-    code: &Code,
-    unit: &TranslationUnit,
-    functions: &Functions,
+    (code, tree): (&Code, &File),
+    (functions, main): (&Functions, &Function),
     model: DataModel,
     messages: &mut Vec<Diagnostic>,
 ) -> Lowered<Program> {
-    let words = &tokens(&code.text).map(|token| &code.text[token]).collect();
-    let of_main = &declarations::outermost(functions.main());
+    let outline = &main.definition.outline;
+    let words = &Words {
+        all: code.tokens.iter().map(|token| &*token.text).collect(),
+        in_main: outline.declared.iter().map(|name| &**name).collect(),
+        of_main: outline.outermost.iter().map(|name| &**name).collect(),
+    };
     let (mut known, mut attempts) = (Findings::default(), 1);
     loop {
-        let (constants, file, statics, frame, routines, commands, targets) = Default::default();
+        let (constants, file, memory, frame, routines, commands, targets) = Default::default();
         let mut lowering = Lowering {
             code,
+            tree,
             functions,
             model,
-            variables: Variables::new(words, &known),
+            variables: Variables::new(&words.all, &known),
             constants,
-            of_main,
+            words,
             file,
-            statics,
+            memory,
             frame,
             routines,
             commands,
@@ -129,12 +145,8 @@ pub fn lower(
             may_overflow: false,
             warnings: Vec::new(),
         };
-        for item in &unit.0 {
-            if let ExternalDeclaration::Declaration(declaration) = &item.node {
-                lowering.declaration(&declaration.node)?;
-            }
-        }
-        lowering.main()?;
+        tree.declarations.iter().try_for_each(|it| lowering.declaration(it))?;
+        lowering.main(main)?;
         if lowering.variables.are_as_assumed() {
             return Ok(lowering.finish(messages));
         }
@@ -205,12 +217,12 @@ impl<'a> Lowering<'a> {
             .with_note("a function that does not recurse is copied to each call"))
     }
 
-    fn meaning(&self, name: &str) -> Option<&Meaning> {
-        self.frame.blocks.iter().rev().chain([&self.file]).find_map(|scope| scope.get(name))
+    fn meaning(&self, name: &Name) -> Option<&Meaning> {
+        self.frame.blocks.iter().rev().chain([&self.file]).find_map(|scope| scope.get(&name.symbol))
     }
 
-    fn bind(&mut self, name: &str, meaning: Meaning) {
-        self.frame.blocks.last_mut().unwrap_or(&mut self.file).insert(name.to_owned(), meaning);
+    fn bind(&mut self, name: &Name, meaning: Meaning) {
+        self.frame.blocks.last_mut().unwrap_or(&mut self.file).insert(name.symbol, meaning);
     }
 
     fn step(&mut self, effect: Effect, text: String, at: &impl Stretch) {

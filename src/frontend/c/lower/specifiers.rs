@@ -1,105 +1,57 @@
-//! The type that specifiers and a declarator give a name.
-
-use lang_c::ast::{
-    ArraySize, DeclarationSpecifier, Declarator, DeclaratorKind, DerivedDeclarator, EnumType,
-    Extension, Identifier, SpecifierQualifier, StructDeclaration, StructKind, TypeName, TypeOf,
-    TypeSpecifier,
-};
-use lang_c::span::Node;
+//! The type that specifiers and a declarator give a name, and the constants of enums.
 
 use super::{Lowered, Lowering, Meaning, Operand};
-use crate::frontend::c::types::{POINTER, Type, VARIABLE_LENGTH};
+use crate::frontend::c::tree::{
+    Base, Declarator, Derivation, Enum, Name, Specifiers, TypeName, Unevaluated,
+};
+use crate::frontend::c::types::{Integer, POINTER, Type, VARIABLE_LENGTH};
 use crate::frontend::syntax::warning;
-use crate::model::condition::Int;
-
-const FLOAT: &str = "a floating-point number";
-const ATTRIBUTE: &str = "a type whose size an attribute sets";
+use crate::model::condition::{Int, Interval};
 
 impl<'a> Lowering<'a> {
-    pub(super) fn specified(&mut self, specifiers: &'a [Node<DeclarationSpecifier>]) -> Type {
-        let (mut words, mut is_resized) = (Vec::new(), false);
-        for specifier in specifiers {
-            match &specifier.node {
-                DeclarationSpecifier::TypeSpecifier(word) => words.push(&word.node),
-                DeclarationSpecifier::Extension(all) => is_resized |= resizes(all),
-                _ => {}
+    pub(super) fn type_name(&mut self, name: &'a TypeName) -> Lowered<Type> {
+        let base = self.specified(&name.specifiers)?;
+        self.declared(base, &name.declarator.node)
+    }
+
+    pub(super) fn specified(&mut self, specifiers: &'a Specifiers) -> Lowered<Type> {
+        let ty = match &specifiers.base {
+            Base::Void => Type::Void,
+            Base::Integer { bits: None, is_signed } => Type::Integer(self.model.long(*is_signed)),
+            Base::Integer { bits: Some(bits), is_signed } => {
+                Type::Integer(self.model.integer(*bits, *is_signed))
             }
-        }
-        let ty = self.base(&words);
-        if !is_resized || matches!(ty, Type::Other(_)) {
-            return ty;
-        }
-        if let [TypeSpecifier::Enum(definition)] = words[..]
-            && let Some(tag) = &definition.node.identifier
-        {
-            self.bind(&format!("enum {}", tag.node.name), Meaning::Type(Type::Other(ATTRIBUTE)));
-        }
-        Type::Other(ATTRIBUTE)
-    }
-
-    fn qualified(&mut self, specifiers: &'a [Node<SpecifierQualifier>]) -> Type {
-        let words = specifiers.iter().filter_map(|specifier| match &specifier.node {
-            SpecifierQualifier::TypeSpecifier(word) => Some(&word.node),
-            _ => None,
-        });
-        self.base(&words.collect::<Vec<_>>())
-    }
-
-    pub(super) fn type_name(&mut self, name: &'a TypeName) -> Type {
-        let base = self.qualified(&name.specifiers);
-        self.declared(base, name.declarator.as_ref())
-    }
-
-    fn base(&mut self, words: &[&'a TypeSpecifier]) -> Type {
-        let (mut bits, mut longs, mut is_signed) = (32, 0, true);
-        for word in words {
-            match word {
-                TypeSpecifier::Void => return Type::Void,
-                TypeSpecifier::Bool => (bits, is_signed) = (1, false),
-                TypeSpecifier::Char => bits = 8,
-                TypeSpecifier::Short => bits = 16,
-                TypeSpecifier::Long => longs += 1,
-                TypeSpecifier::Unsigned => is_signed = false,
-                TypeSpecifier::Int | TypeSpecifier::Signed => {}
-                TypeSpecifier::Float
-                | TypeSpecifier::Double
-                | TypeSpecifier::Complex
-                | TypeSpecifier::TS18661Float(_) => return Type::Other(FLOAT),
-                TypeSpecifier::Atomic(inner) => return self.type_name(&inner.node),
-                TypeSpecifier::Enum(definition) => return self.enumeration(&definition.node),
-                TypeSpecifier::TypedefName(name) => return self.typedef(name),
-                TypeSpecifier::TypeOf(of) => {
-                    return match &of.node {
-                        TypeOf::Type(name) => self.type_name(&name.node),
-                        TypeOf::Expression(operand) => {
-                            self.type_of(operand).unwrap_or(Type::Other("this `typeof`"))
-                        }
-                    };
+            Base::Typedef(name) => self.typedef(name),
+            Base::Enum(number) => self.enumeration(*number),
+            Base::Same(name) => self.type_name(name)?,
+            Base::TypeOf(operand) => match self.type_of(&operand.expression) {
+                Ok(ty) => ty,
+                // The operand is evaluated if it has a variable length.
+                Err(why) if operand.has_effects && self.frame.function.is_some() => {
+                    return Err(why);
                 }
-                TypeSpecifier::Struct(definition) => {
-                    // An enum in a field declares its constants outside.
-                    for member in definition.node.declarations.iter().flatten() {
-                        if let StructDeclaration::Field(field) = &member.node {
-                            self.qualified(&field.node.specifiers);
-                        }
+                Err(_) => Type::Other("this `typeof`"),
+            },
+            Base::Record(what, members) => {
+                // The type of a member may define an enum, or have a length with a side effect.
+                for (specifiers, declarators) in members {
+                    let base = self.specified(specifiers)?;
+                    for declarator in declarators {
+                        self.declared(base.clone(), &declarator.node)?;
                     }
-                    let is_union = definition.node.kind.node == StructKind::Union;
-                    return Type::Other(if is_union { "a union" } else { "a struct" });
                 }
+                Type::Other(what)
             }
-        }
-        Type::Integer(match longs {
-            0 => self.model.integer(bits, is_signed),
-            1 => self.model.long(is_signed),
-            _ => self.model.integer(64, is_signed),
-        })
+            Base::Unreadable(what) => Type::Other(what),
+        };
+        Ok(unless(specifiers.unreadable, ty))
     }
 
-    fn typedef(&mut self, name: &Node<Identifier>) -> Type {
+    fn typedef(&mut self, name: &Name) -> Type {
         let message = "this file seems to be preprocessed for a `long` of 64 bits";
-        let (word, ty) = (&name.node.name, self.named_type(&name.node.name));
+        let ty = self.named_type(name);
         if let (Type::Integer(named), Some(Meaning::Type(Type::Integer(own)))) =
-            (&ty, self.meaning(word))
+            (&ty, self.meaning(name))
             && (named.bits, own.bits, self.model.long(true).bits) == (64, 32, 32)
             && self.warnings.iter().all(|it| it.message != message)
         {
@@ -112,11 +64,11 @@ impl<'a> Lowering<'a> {
 
     /// A header of another data model may have said that `int64_t` is `long`, or an attribute may give
     /// the size. There the name has the last word.
-    fn named_type(&self, name: &str) -> Type {
-        let unsigned = name.strip_prefix('u');
-        let digits =
-            unsigned.unwrap_or(name).strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
+    fn named_type(&self, name: &Name) -> Type {
+        let unsigned = name.text.strip_prefix('u');
+        let digits = unsigned.unwrap_or(&name.text).strip_prefix("int");
         let is_widest = |it: &str| ["_least64", "_fast64", "max"].contains(&it);
+        let digits = digits.and_then(|it| it.strip_suffix("_t"));
         let digits = digits.map(|it| if is_widest(it) { "64" } else { it });
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
             (Some(bits), Some(Meaning::Type(Type::Integer(own))))
@@ -128,82 +80,94 @@ impl<'a> Lowering<'a> {
                 Type::Integer(self.model.integer(bits, unsigned.is_none()))
             }
             (_, Some(Meaning::Type(ty))) => ty.clone(),
-            _ => Type::Other("a type of the compiler's"),
+            _ => Type::Other("this type"),
         }
     }
 
-    /// Declares the constants. The type is `unsigned` unless one of them is negative.
-    fn enumeration(&mut self, EnumType { identifier, enumerators }: &'a EnumType) -> Type {
-        const UNREADABLE: &str = "an enum with a value that is no constant `int`";
-        let (tag, int) =
-            (identifier.as_ref().map(|it| format!("enum {}", it.node.name)), self.model.int());
-        if enumerators.is_empty() {
-            return tag.map_or(Type::Other(UNREADABLE), |tag| self.named_type(&tag));
+    /// The type of the enum with this number. The first call gives its constants their values.
+    pub(super) fn enumeration(&mut self, number: usize) -> Type {
+        const UNREADABLE: &str = "an enum with a value that is no constant integer";
+        if let Some(known) = self.memory.enums.get(&number) {
+            return known.clone();
         }
-        let (mut next, mut is_signed) = (Some(Int::ZERO), Some(false));
-        for enumerator in enumerators {
-            let (name, given) =
-                (&enumerator.node.identifier.node.name, &enumerator.node.expression);
-            let value = given.as_ref().map_or(next, |it| self.constant(it).ok());
-            let value = value.filter(|value| int.range().contains(value));
-            is_signed = is_signed.zip(value.as_ref()).map(|(was, value)| was || *value < Int::ZERO);
-            match &value {
-                Some(value) => self.bind_constant(name, value.clone(), int),
-                None => self.bind(name, Meaning::Unreadable(UNREADABLE.into())),
+        self.memory.enums.insert(number, Type::Other(UNREADABLE));
+        let (Enum { enumerators, depth, unreadable }, int) =
+            (&self.tree.enums[number], self.model.int());
+        let (mut next, mut values) = (Some((Int::ZERO, int)), Vec::new());
+        for (name, given) in enumerators {
+            let own = given.as_ref().map_or(next, |it| self.constant(it).ok());
+            let own = own.filter(|(value, ty)| ty.range().contains(value));
+            let own =
+                own.map(|(it, ty)| if int.range().contains(&it) { (it, int) } else { (it, ty) });
+            let meaning = own.clone().map(|(value, ty)| Meaning::Constant(value, ty));
+            self.file
+                .insert(name.symbol, meaning.unwrap_or(Meaning::Unreadable(UNREADABLE.into())));
+            next = own.clone().map(|(value, ty)| (value + 1, ty));
+            values.push(own.map(|(value, _)| value));
+        }
+        let ty =
+            values.iter().cloned().collect::<Option<Vec<_>>>().and_then(|all| self.holding(&all));
+        for ((name, _), value) in enumerators.iter().zip(values) {
+            let Some(value) = value else { continue };
+            self.name_constant(name, &value, *depth);
+            // A constant that is no `int` has the type of its enum.
+            if !int.range().contains(&value) {
+                let meaning = ty.map(|ty| Meaning::Constant(value, ty));
+                self.file
+                    .insert(name.symbol, meaning.unwrap_or(Meaning::Unreadable(UNREADABLE.into())));
             }
-            next = value.map(|value| value + 1);
         }
-        let ty = is_signed
-            .map_or(Type::Other(UNREADABLE), |it| Type::Integer(self.model.integer(32, it)));
-        tag.iter().for_each(|tag| self.bind(tag, Meaning::Type(ty.clone())));
+        let ty = unless(*unreadable, ty.map_or(Type::Other(UNREADABLE), Type::Integer));
+        self.memory.enums.insert(number, ty.clone());
         ty
     }
 
-    pub(super) fn declared(
-        &mut self,
-        mut ty: Type,
-        declarator: Option<&'a Node<Declarator>>,
-    ) -> Type {
-        let Some(Declarator { kind, derived, extensions }) = declarator.map(|it| &it.node) else {
-            return ty;
-        };
-        let is_pointer = |it: &Node<DerivedDeclarator>| {
-            matches!(it.node, DerivedDeclarator::Pointer(_) | DerivedDeclarator::Block(_))
-        };
-        if derived.iter().any(is_pointer) {
-            ty = Type::Other(POINTER);
-        } else if resizes(extensions) && !matches!(ty, Type::Other(_)) {
-            ty = Type::Other(ATTRIBUTE);
-        }
-        for suffix in derived.iter().rev().filter(|it| !is_pointer(it)) {
-            ty = match &suffix.node {
-                DerivedDeclarator::Array(array) => self.array_of(ty, &array.node.size),
-                _ => Type::Function(ty.into()),
-            };
-        }
-        match &kind.node {
-            DeclaratorKind::Declarator(inner) => self.declared(ty, Some(inner)),
-            _ => ty,
-        }
+    /// The type that `gcc` gives an enum: unsigned unless a value is negative, and of 32 bits if that is enough.
+    fn holding(&self, values: &[Int]) -> Option<Integer> {
+        let all = Interval::between(values.iter().min()?.clone(), values.iter().max()?.clone());
+        let types = [32, 64].map(|bits| self.model.integer(bits, !all.is_natural()));
+        types.into_iter().find(|ty| ty.range().includes(&all))
     }
 
-    fn array_of(&mut self, element: Type, size: &'a ArraySize) -> Type {
-        let length = match size {
-            ArraySize::Unknown => Some(0),
-            ArraySize::VariableExpression(length) | ArraySize::StaticExpression(length) => {
-                let length = self.constant(length).ok().filter(|it| *it > Int::ZERO);
-                length.map(|it| it.try_into().unwrap_or(usize::MAX))
-            }
-            ArraySize::VariableUnknown => None,
-        };
-        match (length, element) {
-            (Some(length), Type::Integer(ty)) => Type::Array(ty, vec![length]),
-            (Some(length), Type::Array(ty, inner)) => {
-                Type::Array(ty, [vec![length], inner].concat())
-            }
-            (Some(_), other) => Type::Other(other.name()),
-            (None, _) => Type::Other(VARIABLE_LENGTH),
+    pub(super) fn declared(&mut self, mut ty: Type, declarator: &'a Declarator) -> Lowered<Type> {
+        for derivation in &declarator.derivations {
+            ty = match derivation {
+                Derivation::Pointer => Type::Other(POINTER),
+                Derivation::Array(length) => self.array_of(ty, length.as_ref())?,
+                Derivation::Function(_) => Type::Function(ty.into()),
+            };
         }
+        Ok(unless(declarator.unreadable, ty))
+    }
+
+    fn array_of(&mut self, element: Type, written: Option<&'a Unevaluated>) -> Lowered<Type> {
+        let length = match written.map(|it| (it, self.constant(&it.expression))) {
+            None => 0,
+            Some((_, Ok((length, _)))) if length > Int::ZERO => {
+                length.try_into().unwrap_or(usize::MAX)
+            }
+            Some((written, _)) => {
+                self.variable_length(written)?;
+                return Ok(Type::Other(VARIABLE_LENGTH));
+            }
+        };
+        Ok(match element {
+            Type::Integer(ty) => Type::Array(ty, vec![length]),
+            Type::Array(ty, inner) => Type::Array(ty, [vec![length], inner].concat()),
+            other => Type::Other(other.name()),
+        })
+    }
+
+    /// A length that is not constant is evaluated where its type stands, as in `int (*p)[n++]`.
+    fn variable_length(&mut self, length: &'a Unevaluated) -> Lowered<()> {
+        if self.frame.function.is_some() {
+            match self.apart(|lowering| lowering.effect(&length.expression)) {
+                Ok((commands, ())) => self.commands.extend(commands),
+                Err(why) if length.has_effects => return Err(why),
+                Err(_) => {}
+            }
+        }
+        Ok(())
     }
 
     /// The type of an expression, which is not evaluated.
@@ -217,11 +181,7 @@ impl<'a> Lowering<'a> {
     }
 }
 
-fn resizes(extensions: &[Node<Extension>]) -> bool {
-    extensions.iter().any(|extension| match &extension.node {
-        Extension::Attribute(it) => {
-            ["mode", "vector_size", "packed"].contains(&it.name.node.trim_matches('_'))
-        }
-        _ => false,
-    })
+/// The type, unless an attribute makes it something that cannot be read.
+fn unless(unreadable: Option<&'static str>, ty: Type) -> Type {
+    unreadable.filter(|_| !matches!(ty, Type::Other(_))).map_or(ty, Type::Other)
 }

@@ -3,13 +3,9 @@
 use std::mem::{replace, take};
 use std::ops::Range;
 
-use lang_c::ast::{
-    BlockItem, ForInitializer, Identifier, Label, LabeledStatement, Statement, SwitchStatement,
-};
-use lang_c::span::Node;
-
 use super::{Lowered, Lowering, Operand, Scope};
 use crate::frontend::c::code::Stretch;
+use crate::frontend::c::tree::{For, Label, Node, Statement};
 use crate::frontend::c::value::{Value, connected};
 use crate::frontend::program::commands::{Command, Test};
 use crate::frontend::syntax::tree::{Connective, Kind, Name, Term};
@@ -63,80 +59,58 @@ impl<'a> Lowering<'a> {
         lowered
     }
 
-    pub(super) fn items(&mut self, items: &'a [Node<BlockItem>]) -> Lowered<()> {
-        items.iter().try_for_each(|item| match &item.node {
-            BlockItem::Declaration(it) => self.releasing(|lowering| lowering.declaration(&it.node)),
-            BlockItem::Statement(statement) => self.statement(statement),
-            BlockItem::StaticAssert(_) => Ok(()),
-        })
+    /// The statements of a block that begins at the token `start`.
+    pub(super) fn items(&mut self, items: &'a [Node<Statement>], start: usize) -> Lowered<()> {
+        self.enter_blocks_at(start);
+        items.iter().try_for_each(|item| self.statement(item))
     }
 
     fn lower_statement(&mut self, statement: &'a Node<Statement>) -> Lowered<()> {
         let start = statement.span.start;
         match &statement.node {
-            Statement::Compound(items) => self.scoped(|lowering| lowering.items(items)),
-            Statement::Expression(operand) => operand.iter().try_for_each(|it| self.effect(it)),
-            Statement::If(choice) => {
-                let test =
-                    self.test(&choice.node.condition, &self.head(start, &choice.node.condition))?;
-                let (then, ()) =
-                    self.apart(|lowering| lowering.statement(&choice.node.then_statement))?;
-                let other = &choice.node.else_statement;
+            Statement::Empty => Ok(()),
+            Statement::Expression(operand) => self.effect(operand),
+            Statement::Declaration(declaration) => self.declaration(declaration),
+            Statement::Block(items) => self.scoped(|lowering| lowering.items(items, start)),
+            Statement::If(head, then, other) => {
+                let test = self.test(&head.node, head)?;
+                let (then, ()) = self.apart(|lowering| lowering.statement(then))?;
                 let (otherwise, ()) =
                     self.apart(|it| other.iter().try_for_each(|other| it.statement(other)))?;
                 self.commands.push(Command::If(vec![(test, then)], otherwise));
                 Ok(())
             }
-            Statement::While(own) => self.repeat(Loop {
-                tests_first: true,
-                condition: Some(&own.node.expression),
-                head: self.head(start, &own.node.expression),
-                body: &own.node.statement,
+            Statement::While(head, body) | Statement::DoWhile(body, head) => self.repeat(Loop {
+                tests_first: matches!(statement.node, Statement::While(..)),
+                condition: Some(&head.node),
+                head: head.tokens(),
+                body,
                 step: None,
             }),
-            Statement::DoWhile(own) => {
-                let condition = &*own.node.expression;
-                let keyword =
-                    self.code.text[..condition.span.start].rfind("while").unwrap_or(start);
-                let (head, body) = (self.head(keyword, condition), &own.node.statement);
-                self.repeat(Loop {
-                    tests_first: false,
-                    condition: Some(condition),
-                    head,
-                    body,
-                    step: None,
-                })
-            }
             Statement::For(own) => self.scoped(|lowering| {
-                match &own.node.initializer.node {
-                    ForInitializer::Expression(first) => lowering.effect(first)?,
-                    ForInitializer::Declaration(first) => lowering.declaration(&first.node)?,
-                    ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
-                }
-                let (condition, step) = (own.node.condition.as_deref(), own.node.step.as_deref());
-                let head = condition.map_or(start..start + "for".len(), Stretch::offsets);
-                lowering.repeat(Loop {
-                    tests_first: true,
-                    condition,
-                    head,
-                    body: &own.node.statement,
-                    step,
-                })
+                let For { first, condition, step, body } = &**own;
+                lowering.enter_blocks_at(start);
+                lowering.lower_statement(first)?;
+                let (condition, step) = (condition.as_ref(), step.as_ref());
+                let head = condition.map_or(start..start + 1, Stretch::tokens);
+                lowering.repeat(Loop { tests_first: true, condition, head, body, step })
             }),
-            Statement::Switch(switch) => self.switch(&switch.node),
-            Statement::Labeled(labelled) => self.labelled(&labelled.node),
-            Statement::Goto(label) => self.goto(label),
+            Statement::Switch(head, body) => self.switch(head, body),
+            Statement::Case(values, inner) => {
+                self.case(values).and_then(|()| self.statement(inner))
+            }
+            Statement::Labelled(label, inner) => {
+                self.label(label).and_then(|()| self.statement(inner))
+            }
+            Statement::Goto(label) => {
+                self.enter_blocks_at(start);
+                self.goto(label)
+            }
             Statement::Break => self.leave(self.frame.exits.breaks, statement),
             Statement::Continue => self.leave(self.frame.exits.continues, statement),
-            Statement::Return(value) => self.give(value.as_deref(), statement),
-            Statement::Asm(_) => Err(self.refusal("assembly code", statement)),
+            Statement::Return(value) => self.give(value.as_ref(), statement),
+            Statement::Unreadable(what) => Err(self.refusal(what, statement)),
         }
-    }
-
-    /// From a keyword to the parenthesis after its condition.
-    fn head(&self, keyword: usize, condition: &Operand) -> Range<usize> {
-        let end = condition.span.end;
-        keyword..self.code.text[end..].find(')').map_or(end, |at| end + at + 1)
     }
 
     fn target(&mut self) -> usize {
@@ -202,15 +176,13 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn switch(
-        &mut self,
-        SwitchStatement { expression, statement }: &'a SwitchStatement,
-    ) -> Lowered<()> {
-        let mut value = self.value(expression)?.promoted().settled();
+    fn switch(&mut self, head: &'a Node<Operand>, statement: &'a Node<Statement>) -> Lowered<()> {
+        let mut value = self.value(&head.node)?.promoted().settled();
         if !matches!(*value.term.kind, Kind::Name(_) | Kind::Number(_)) {
-            value = self.kept(value, &**expression);
+            value = self.kept(value, &head.node);
         }
-        let (text, breaks) = (self.code.written(&**expression), self.target());
+        self.enter_blocks_at(head.span.start);
+        let (text, breaks) = (self.code.written(&head.node), self.target());
         let switch = Switch { value, text, cases: Vec::new(), default: None };
         let exits = &mut self.frame.exits;
         let outer = (exits.breaks.replace(breaks), exits.switch.replace(switch));
@@ -224,20 +196,10 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn labelled(
-        &mut self,
-        LabeledStatement { label, statement }: &'a LabeledStatement,
-    ) -> Lowered<()> {
-        let bounds = match &label.node {
-            Label::Identifier(name) => {
-                return self.label(name).and_then(|()| self.statement(statement));
-            }
-            Label::Case(value) => vec![(Rel::Eq, &**value)],
-            Label::CaseRange(range) => {
-                vec![(Rel::Ge, &*range.node.low), (Rel::Le, &*range.node.high)]
-            }
-            Label::Default => Vec::new(),
-        };
+    /// A `case` with its one or two values, or `default`.
+    fn case(&mut self, label: &'a Node<Vec<Operand>>) -> Lowered<()> {
+        let relations = if label.node.len() == 1 { [Rel::Eq; 2] } else { [Rel::Ge, Rel::Le] };
+        let bounds = relations.into_iter().zip(&label.node);
         let (span, target) = (self.code.span(label), self.target());
         let Some(mut switch) = self.frame.exits.switch.take() else {
             return Err(error("a case outside a `switch`", span, "no `switch` encloses this"));
@@ -260,12 +222,12 @@ impl<'a> Lowering<'a> {
         }
         self.frame.exits.switch = Some(switch);
         self.arrive(target);
-        self.statement(statement)
+        Ok(())
     }
 
     /// The target of a label, whether the label has come, and whether a later `goto` leads back to it.
-    fn target_of(&mut self, label: &'a Node<Identifier>) -> Lowered<(usize, bool, bool)> {
-        let name = &*label.node.name;
+    fn target_of(&mut self, label: &'a Label) -> Lowered<(usize, bool, bool)> {
+        let name = &*label.node;
         let Some(&is_loop) = self.frame.function.and_then(|function| function.labels.get(name))
         else {
             let message = format!("there is no label `{}`", excerpt(name));
@@ -276,8 +238,8 @@ impl<'a> Lowering<'a> {
         Ok((target, has_come, is_loop))
     }
 
-    fn label(&mut self, label: &'a Node<Identifier>) -> Lowered<()> {
-        let ((target, has_come, is_loop), text) = (self.target_of(label)?, label.node.name.clone());
+    fn label(&mut self, label: &'a Label) -> Lowered<()> {
+        let ((target, has_come, is_loop), text) = (self.target_of(label)?, label.node.to_string());
         let span = self.code.span(label);
         if has_come {
             return Err(error(
@@ -286,7 +248,7 @@ impl<'a> Lowering<'a> {
                 "again here",
             ));
         }
-        self.frame.labels.insert(&label.node.name, (target, true));
+        self.frame.labels.insert(&label.node, (target, true));
         self.frame.is_after_head |= is_loop;
         let head = is_loop.then(|| self.always(&format!("{text}:"), label));
         // These three names belong to other nodes.
@@ -294,10 +256,14 @@ impl<'a> Lowering<'a> {
             self.commands.push(Command::Label(Name { text, span }));
         }
         self.commands.push(Command::Target(target, head));
+        let is_failure = self.frame.function.is_some_and(|it| it.fails_at(&label.node));
+        if is_failure && !self.is_before_failure(label.span.start) {
+            self.fail(format!("{}:", label.node), span);
+        }
         Ok(())
     }
 
-    fn goto(&mut self, label: &'a Node<Identifier>) -> Lowered<()> {
+    fn goto(&mut self, label: &'a Label) -> Lowered<()> {
         let (target, has_come, is_loop) = self.target_of(label)?;
         if has_come && !is_loop {
             return Err(self.refusal("a jump from the head of a loop into its body", label));
@@ -309,14 +275,12 @@ impl<'a> Lowering<'a> {
     /// GNU's `({ .. })`, whose value is that of its last statement.
     pub(super) fn block_in_expression(
         &mut self,
-        block: &'a Node<Statement>,
+        block: &'a Node<Vec<Node<Statement>>>,
         is_used: bool,
     ) -> Lowered<Option<Value>> {
-        let items = if let Statement::Compound(items) = &block.node { &items[..] } else { &[] };
+        let items = &block.node;
         let last = items.last().filter(|_| is_used).and_then(|last| match &last.node {
-            BlockItem::Statement(Node { node: Statement::Expression(value), .. }) => {
-                value.as_deref()
-            }
+            Statement::Expression(value) => Some(value),
             _ => None,
         });
         if self.frame.function.is_none() {
@@ -324,7 +288,8 @@ impl<'a> Lowering<'a> {
         }
         let outer = replace(&mut self.frame.is_in_expression, true);
         let value = self.scoped(|lowering| {
-            lowering.items(&items[..items.len() - usize::from(last.is_some())])?;
+            lowering
+                .items(&items[..items.len() - usize::from(last.is_some())], block.span.start)?;
             // The variables of the block may serve another one before the value is used.
             last.map(|last| lowering.value(last).map(|it| lowering.kept(it, last))).transpose()
         });
