@@ -1,83 +1,17 @@
 //! `--lsp`, through Neovim and through the bare protocol.
 
-use std::io::BufReader;
+mod client;
+mod protocol;
+
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::Command;
 use std::{env, fs};
 
-use lsp_server::{Message, Notification, Request};
+use client::Client;
 use serde_json::{Value, json};
 
 const MOKAC: &str = env!("CARGO_BIN_EXE_mokac");
 const URI: &str = "file:///my%20folder/p.while";
-
-struct Client {
-    server: Child,
-    output: BufReader<ChildStdout>,
-    version: i32,
-}
-
-impl Client {
-    fn start() -> Client {
-        let mut server = Command::new(MOKAC)
-            .arg("--lsp")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut client =
-            Client { output: BufReader::new(server.stdout.take().unwrap()), server, version: 0 };
-        client.ask("initialize", json!({"capabilities": {}}));
-        client.tell("initialized", json!({}));
-        client
-    }
-
-    fn send(&mut self, message: Message) {
-        message.write(self.server.stdin.as_mut().unwrap()).unwrap();
-    }
-
-    fn tell(&mut self, method: &str, params: Value) {
-        self.send(Notification::new(method.into(), params).into());
-    }
-
-    fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        let mut messages =
-            std::iter::repeat_with(|| json!(Message::read(&mut self.output).unwrap().unwrap()));
-        messages.find(is_wanted).unwrap()
-    }
-
-    fn ask(&mut self, method: &str, mut params: Value) -> Value {
-        params["textDocument"] = json!({"uri": URI});
-        self.send(Request::new(1.into(), method.into(), params).into());
-        self.receive(|message| message["id"] == 1)
-    }
-
-    /// The first diagnostics of the new text, which come before its check.
-    fn edit(&mut self, text: &str) -> Vec<Value> {
-        self.version += 1;
-        let document =
-            json!({"uri": URI, "version": self.version, "languageId": "while", "text": text});
-        let method =
-            if self.version == 1 { "textDocument/didOpen" } else { "textDocument/didChange" };
-        self.tell(method, json!({"textDocument": document, "contentChanges": [{"text": text}]}));
-        self.diagnostics()
-    }
-
-    fn diagnostics(&mut self) -> Vec<Value> {
-        let version = self.version;
-        self.receive(|it| it["params"]["version"] == version)["params"]["diagnostics"]
-            .as_array()
-            .unwrap()
-            .clone()
-    }
-}
-
-impl Drop for Client {
-    /// The server ends when its input is closed, which `wait` does.
-    fn drop(&mut self) {
-        _ = self.server.wait();
-    }
-}
 
 fn line_and_text(place: &Value, message: &Value) -> String {
     format!(
@@ -203,15 +137,7 @@ fn each_fix_mends_its_mistake() {
 fn an_edit_ends_the_check_that_is_running() {
     let mut client = Client::start();
     client.edit(include_str!("../../programs/cases/three-cubes.while"));
-    let is_its_check = |process: &Path| {
-        fs::read_to_string(process.join("status"))
-            .is_ok_and(|it| it.contains(&format!("PPid:\t{}\n", client.server.id())))
-    };
-    let check = fs::read_dir("/proc")
-        .unwrap()
-        .map(|it| it.unwrap().path())
-        .find(|it| is_its_check(it))
-        .unwrap();
+    let check = client.check();
     client.edit("x := 1");
     assert!(!check.exists());
     assert_eq!(client.diagnostics()[0]["severity"], 3);

@@ -138,7 +138,7 @@ pub struct Arguments {
     #[arg(long, value_name = "COMMAND", requires = "verify", help_heading = "Certificates")]
     pub solver: Option<String>,
 
-    /// Serve an editor as a language server
+    /// Serve an editor as a language server. --stdio means the same, and may be added
     #[arg(long, exclusive = true)]
     lsp: bool,
 

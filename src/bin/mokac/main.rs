@@ -31,6 +31,9 @@ fn main() -> ExitCode {
     let command = Arguments::command().version(version);
     let words: Vec<String> =
         env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    if let Some(launch) = lsp::Launch::of(&words) {
+        return ExitCode::from(lsp::serve(launch));
+    }
     if let Some(complaint) = usage::missing_value(&command, &words) {
         return ExitCode::from(complain(&complaint, &words));
     }
@@ -38,7 +41,7 @@ fn main() -> ExitCode {
         Ok(match (matches.get_one("generate"), matches.get_one::<String>("annotate")) {
             (Some(document), _) => print(&manual::generate(*document, command), 0),
             (_, Some(name)) => lsp::check::annotate(name),
-            _ if matches.get_flag("lsp") => lsp::serve(),
+            _ if matches.get_flag("lsp") => lsp::serve(lsp::Launch::default()),
             _ => run(&Arguments::from_arg_matches(&matches)?),
         })
     });

@@ -4,28 +4,28 @@ use std::ops::Range as Units;
 
 use itertools::Itertools;
 use lsp_types::{
-    CodeAction, CodeActionKind, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity,
-    Hover, HoverContents, Location, MarkupContent, MarkupKind, Position, PublishDiagnosticsParams,
-    Range, TextEdit, Uri, WorkspaceEdit,
+    CodeActionKind, DiagnosticSeverity, Hover, HoverContents, MarkupContent, MarkupKind, Position,
+    Range, TextEdit,
 };
 use mokac::annotations::{Annotations, Fix, Kind, Mark, Placed};
+use serde_json::{Value, json};
+
+use super::params::Identifier;
 
 /// One version of a document.
 pub struct Document {
-    uri: Uri,
-    version: i32,
+    identifier: Identifier,
     /// Where each line begins, counted as [`Annotations`] do.
     starts: Vec<usize>,
     pub found: Annotations,
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: i32, text: &str) -> Document {
+    pub fn new(identifier: Identifier, text: &str) -> Document {
         let text = text.replace("\r\n", "\n");
         let ends = text.encode_utf16().positions(|unit| unit == 10 || unit == 13).map(|at| at + 1);
         Document {
-            uri,
-            version,
+            identifier,
             starts: [0].into_iter().chain(ends).collect(),
             found: Annotations::default(),
         }
@@ -39,42 +39,52 @@ impl Document {
         Range::new(position(place.start), position(place.end))
     }
 
-    pub fn diagnostics(&self) -> PublishDiagnosticsParams {
-        let all = self.found.marks.iter().map(|mark| self.diagnostic(mark)).collect();
-        PublishDiagnosticsParams::new(self.uri.clone(), all, Some(self.version))
+    /// Adds a warning about the whole document.
+    pub fn warn(&mut self, text: String) {
+        let (related, fixes) = (Vec::new(), Vec::new());
+        self.found.marks.push(Mark { kind: Kind::Warning, place: None, text, related, fixes });
     }
 
-    fn diagnostic(&self, mark: &Mark) -> Diagnostic {
-        let related = |it: &Placed| DiagnosticRelatedInformation {
-            location: Location::new(self.uri.clone(), self.range(&it.place)),
-            message: it.text.clone(),
-        };
-        Diagnostic {
-            range: mark.place.as_ref().map_or(Range::default(), |place| self.range(place)),
-            severity: Some(match mark.kind {
-                Kind::Error | Kind::Violated => DiagnosticSeverity::ERROR,
-                Kind::Warning | Kind::Unknown | Kind::Alarm => DiagnosticSeverity::WARNING,
-                Kind::Note | Kind::Holds | Kind::Repair => DiagnosticSeverity::INFORMATION,
-            }),
-            source: Some("mokac".into()),
-            message: mark.text.clone(),
-            related_information: Some(mark.related.iter().map(related).collect()),
-            ..Diagnostic::default()
+    /// The parameters of `textDocument/publishDiagnostics`.
+    pub fn diagnostics(&self) -> Value {
+        let all = self.found.marks.iter().map(|mark| self.diagnostic(mark)).collect_vec();
+        let mut params = json!({"uri": self.identifier.uri, "diagnostics": all});
+        if let Some(version) = self.identifier.version {
+            params["version"] = version.into();
         }
+        params
+    }
+
+    fn diagnostic(&self, mark: &Mark) -> Value {
+        let related = |it: &Placed| {
+            let location = json!({"uri": self.identifier.uri, "range": self.range(&it.place)});
+            json!({"location": location, "message": it.text})
+        };
+        let severity = match mark.kind {
+            Kind::Error | Kind::Violated => DiagnosticSeverity::ERROR,
+            Kind::Warning | Kind::Unknown | Kind::Alarm => DiagnosticSeverity::WARNING,
+            Kind::Note | Kind::Holds | Kind::Repair => DiagnosticSeverity::INFORMATION,
+        };
+        json!({
+            "range": mark.place.as_ref().map_or(Range::default(), |place| self.range(place)),
+            "severity": severity,
+            "source": "mokac",
+            "message": mark.text,
+            "relatedInformation": mark.related.iter().map(related).collect_vec(),
+        })
     }
 
     /// The fixes for the messages on these lines.
-    pub fn actions(&self, lines: Range) -> Vec<CodeAction> {
+    pub fn actions(&self, lines: Range) -> Vec<Value> {
         let action = |(mark, fix): (&Mark, &Fix)| {
             let edits =
                 fix.edits.iter().map(|it| TextEdit::new(self.range(&it.place), it.text.clone()));
-            CodeAction {
-                title: fix.title.clone(),
-                kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![self.diagnostic(mark)]),
-                edit: Some(WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into())),
-                ..CodeAction::default()
-            }
+            json!({
+                "title": fix.title,
+                "kind": CodeActionKind::QUICKFIX,
+                "diagnostics": [self.diagnostic(mark)],
+                "edit": {"changes": {&self.identifier.uri: edits.collect_vec()}},
+            })
         };
         let is_there = |mark: &&Mark| {
             let own = mark.place.as_ref().map(|place| self.range(place));

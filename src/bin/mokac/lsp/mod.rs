@@ -1,149 +1,202 @@
 //! `--lsp`: the language server. Each version of a document gets a [`check`], which the next one ends.
+//!
+//! One thread holds all state and writes all messages. The others only send it events.
 
 pub mod check;
 mod document;
+mod editor;
+mod params;
+mod transport;
 
 use std::collections::HashMap;
-use std::error::Error;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::io;
+use std::sync::mpsc::{self, Sender};
+use std::thread;
 
-use check::Check;
+use check::{Check, Progress};
 use document::Document;
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
-use lsp_types::{
-    CodeActionParams, DidChangeTextDocumentParams, DidCloseTextDocumentParams,
-    DidOpenTextDocumentParams, HoverParams, Uri,
-};
+pub use editor::Launch;
+use params::Identifier;
 use serde_json::{Value, from_value, json};
+use transport::{Code, Error, Message, notify, respond};
 
 const PUBLISH: &str = "textDocument/publishDiagnostics";
 
-type Failure = Box<dyn Error>;
+enum Event {
+    Message(Message),
+    /// From the check with this number.
+    Check(u64, Progress),
+    /// The editor said `exit`, or has gone.
+    Exit,
+}
 
-/// A check holds the lock while it publishes, and finds `None` once its version is outdated.
-type Current = Arc<Mutex<Option<Document>>>;
+/// The life cycle of the protocol.
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Uninitialized,
+    Running,
+    ShutDown,
+}
 
 struct Server {
-    connection: Connection,
+    stage: Stage,
+    /// By their URIs.
     open: HashMap<String, Open>,
+    checks_started: u64,
+    events: Sender<Event>,
 }
 
 struct Open {
-    document: Current,
-    _check: Check,
-}
-
-impl Drop for Open {
-    fn drop(&mut self) {
-        *lock(&self.document) = None;
-    }
-}
-
-fn lock(document: &Current) -> MutexGuard<'_, Option<Document>> {
-    document.lock().unwrap_or_else(PoisonError::into_inner)
+    document: Document,
+    /// What a check of another number sends is about an outdated version.
+    number: u64,
+    _check: Option<Check>,
 }
 
 /// The exit status is 0 only after a request to shut down, as the protocol says.
-pub fn serve() -> u8 {
-    let (connection, _threads) = Connection::stdio();
-    let served = Server { connection, open: HashMap::new() }.run();
-    served.inspect_err(|error| eprintln!("error: {error}")).map_or(1, |()| 0)
+pub fn serve(launch: Launch) -> u8 {
+    let (events, queue) = mpsc::channel();
+    let reader = events.clone();
+    thread::spawn(move || {
+        let mut input = io::stdin().lock();
+        while let Some(message) = transport::read(&mut input) {
+            _ = reader.send(Event::Message(message));
+        }
+        _ = reader.send(Event::Exit);
+    });
+    let mut server =
+        Server { stage: Stage::Uninitialized, open: HashMap::new(), checks_started: 0, events };
+    server.watch(launch.process);
+    for event in queue {
+        let written = match event {
+            Event::Exit => break,
+            Event::Message(Message::Notification { method, .. }) if method == "exit" => break,
+            Event::Message(message) => server.receive(message),
+            Event::Check(number, progress) => server.publish(number, progress),
+        };
+        if written.is_err() {
+            break;
+        }
+    }
+    u8::from(server.stage != Stage::ShutDown)
 }
 
 impl Server {
-    fn run(&mut self) -> Result<(), Failure> {
-        const WHOLE_TEXT: u8 = 1;
-        self.connection.initialize(json!({
-            "textDocumentSync": {"openClose": true, "change": WHOLE_TEXT},
-            "hoverProvider": true,
-            "codeActionProvider": true,
-        }))?;
-        loop {
-            match self
-                .connection
-                .receiver
-                .recv()
-                .map_err(|_| "the editor has gone, or sent what is no message")?
-            {
-                Message::Request(request) if self.connection.handle_shutdown(&request)? => {
-                    return Ok(());
-                }
-                Message::Request(request) => {
-                    self.connection.sender.send(self.answer(request).into())?
-                }
-                Message::Notification(note) => {
-                    _ = self.take(note).inspect_err(|error| eprintln!("error: {error}"));
-                }
-                Message::Response(_) => {}
-            }
+    fn watch(&self, process: Option<i64>) {
+        let events = self.events.clone();
+        if let Some(process) = process {
+            editor::watch(process, move || _ = events.send(Event::Exit));
         }
     }
 
-    fn answer(&self, Request { id, method, params }: Request) -> Response {
-        let of = |uri: &Uri, answer: &dyn Fn(&Document) -> Value| {
-            self.open.get(uri.as_str()).and_then(|it| lock(&it.document).as_ref().map(answer))
-        };
-        let answer = match &*method {
-            "textDocument/hover" => from_value(params).map(
-                |HoverParams { text_document_position_params: at, .. }| {
-                    of(&at.text_document.uri, &|it| json!(it.hover(at.position)))
-                },
-            ),
-            "textDocument/codeAction" => {
-                from_value(params).map(|CodeActionParams { text_document, range, .. }| {
-                    of(&text_document.uri, &|it| json!(it.actions(range)))
+    fn receive(&mut self, message: Message) -> io::Result<()> {
+        const ERROR: u8 = 1;
+        match message {
+            Message::Request { id, method, params } => respond(id, self.answer(&method, params)),
+            Message::Malformed { id, error } => respond(id, Err(error)),
+            Message::Notification { method, params } if self.stage == Stage::Running => {
+                self.take(&method, params).unwrap_or_else(|error| {
+                    let message = format!("`{method}` is passed over: {error}");
+                    notify("window/logMessage", json!({"type": ERROR, "message": message}))
                 })
             }
-            _ => return Response::new_err(id, ErrorCode::MethodNotFound as i32, method),
-        };
-        match answer {
-            Ok(result) => Response::new_ok(id, result),
-            Err(error) => Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string()),
+            Message::Notification { .. } | Message::Response => Ok(()),
         }
     }
 
-    fn take(&mut self, Notification { method, params }: Notification) -> Result<(), Failure> {
-        match &*method {
+    fn answer(&mut self, method: &str, params: Value) -> Result<Value, Error> {
+        const WHOLE_TEXT: u8 = 1;
+        let refuse = |code, why: &str| Err(Error(code, why.into()));
+        match (self.stage, method) {
+            (Stage::Uninitialized, "initialize") => {
+                self.stage = Stage::Running;
+                self.watch(params["processId"].as_i64());
+                Ok(json!({
+                    "capabilities": {
+                        "textDocumentSync": {"openClose": true, "change": WHOLE_TEXT},
+                        "hoverProvider": true,
+                        "codeActionProvider": true,
+                    },
+                    "serverInfo": {"name": "mokac", "version": env!("CARGO_PKG_VERSION")},
+                }))
+            }
+            (Stage::Uninitialized, _) => {
+                refuse(Code::ServerNotInitialized, "the first request must be `initialize`")
+            }
+            (Stage::ShutDown, _) => refuse(Code::InvalidRequest, "the server is shut down"),
+            (_, "initialize") => refuse(Code::InvalidRequest, "the server is initialized already"),
+            (_, "shutdown") => {
+                self.stage = Stage::ShutDown;
+                self.open.clear();
+                Ok(Value::Null)
+            }
+            (_, "textDocument/hover") => {
+                let params::Hover { text_document, position } = from_value(params)?;
+                Ok(json!(self.document(&text_document).and_then(|it| it.hover(position))))
+            }
+            (_, "textDocument/codeAction") => {
+                let params::CodeAction { text_document, range, context } = from_value(params)?;
+                let actions = |it: &Document| match context.wants_fixes() {
+                    true => it.actions(range),
+                    false => Vec::new(),
+                };
+                Ok(json!(self.document(&text_document).map(actions)))
+            }
+            _ => refuse(Code::MethodNotFound, method),
+        }
+    }
+
+    fn document(&self, identifier: &Identifier) -> Option<&Document> {
+        self.open.get(&identifier.uri).map(|open| &open.document)
+    }
+
+    /// The outer error is that of faulty parameters, the inner one that of writing to the editor.
+    fn take(&mut self, method: &str, params: Value) -> serde_json::Result<io::Result<()>> {
+        match method {
             "textDocument/didOpen" => {
-                let DidOpenTextDocumentParams { text_document: it } = from_value(params)?;
-                self.check(it.uri, it.version, &it.text)
+                let params::DidOpen { text_document } = from_value(params)?;
+                self.check(text_document.identifier, &text_document.text);
             }
             "textDocument/didChange" => {
-                let DidChangeTextDocumentParams { text_document: it, content_changes } =
-                    from_value(params)?;
-                content_changes
-                    .last()
-                    .map_or(Ok(()), |change| self.check(it.uri, it.version, &change.text))
+                let params::DidChange { text_document, content_changes } = from_value(params)?;
+                if let Some(change) = content_changes.last() {
+                    self.check(text_document, &change.text);
+                }
             }
             "textDocument/didClose" => {
-                let DidCloseTextDocumentParams { text_document: it } = from_value(params)?;
-                self.open.remove(it.uri.as_str());
-                let cleared = json!({"uri": it.uri, "diagnostics": []});
-                Ok(self
-                    .connection
-                    .sender
-                    .send(Notification::new(PUBLISH.into(), cleared).into())?)
+                let params::DidClose { text_document } = from_value(params)?;
+                self.open.remove(&text_document.uri);
+                return Ok(notify(PUBLISH, json!({"uri": text_document.uri, "diagnostics": []})));
             }
-            _ => Ok(()),
+            _ => {}
         }
+        Ok(Ok(()))
     }
 
-    fn check(&mut self, uri: Uri, version: i32, text: &str) -> Result<(), Failure> {
-        let (key, name) = (
-            uri.as_str().to_owned(),
-            uri.path().as_estr().decode().into_string_lossy().replace('\0', ""),
-        );
-        self.open.remove(&key);
-        let document = Arc::new(Mutex::new(Some(Document::new(uri, version, text))));
-        let (shared, sender) = (document.clone(), self.connection.sender.clone());
+    fn check(&mut self, identifier: Identifier, text: &str) {
+        let (uri, path) = (identifier.uri.clone(), identifier.path());
+        self.open.remove(&uri);
+        self.checks_started += 1;
+        let (number, events) = (self.checks_started, self.events.clone());
+        let report = move |progress| _ = events.send(Event::Check(number, progress));
         // To an editor, a byte-order mark in the text is a character.
-        let check = Check::start(&name, text.replace('\u{feff}', " "), move |found| {
-            if let Some(document) = &mut *lock(&shared) {
-                document.found = found;
-                _ = sender.send(Notification::new(PUBLISH.into(), document.diagnostics()).into());
-            }
-        })?;
-        self.open.insert(key, Open { document, _check: check });
-        Ok(())
+        let check = Check::start(&path, text.replace('\u{feff}', " "), report.clone())
+            .inspect_err(|error| report(Progress::Failed(format!("it did not start: {error}"))));
+        let document = Document::new(identifier, text);
+        self.open.insert(uri, Open { document, number, _check: check.ok() });
+    }
+
+    fn publish(&mut self, number: u64, progress: Progress) -> io::Result<()> {
+        let Some(open) = self.open.values_mut().find(|it| it.number == number) else {
+            return Ok(());
+        };
+        match progress {
+            Progress::Found(found) => open.document.found = found,
+            Progress::Failed(why) => open.document.warn(format!(
+                "the check of this file failed, since {why}\n\
+                 help: edit the file to try again, or restart the language server"
+            )),
+        }
+        notify(PUBLISH, open.document.diagnostics())
     }
 }
