@@ -1,4 +1,4 @@
-//! `--html`: the page in a real browser, and the writing of its file.
+//! `--html`: the page in a real browser, and the writing of output files.
 
 #![cfg(unix)]
 
@@ -6,6 +6,8 @@ mod browser;
 #[path = "../common/mod.rs"]
 mod common;
 mod files;
+mod sources;
+mod streams;
 
 use browser::Browser;
 use common::mokac;

@@ -22,7 +22,7 @@ use arguments::Arguments;
 use clap::{ColorChoice, CommandFactory, FromArgMatches};
 use clock::Clock;
 use mokac::Report;
-use output::OutputFile;
+use output::{Call, OutputFile};
 
 const BAD_USAGE: u8 = 2;
 
@@ -84,7 +84,8 @@ fn run(arguments: &Arguments) -> u8 {
 
 fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
     let (mut options, mut clock) = (arguments.options(), Clock::start(arguments.timeout));
-    arguments.certificate.iter().for_each(|path| output::remove_certificate(path, &arguments.file));
+    let call = Call { input: &arguments.file, text: &[], options: &options };
+    arguments.certificate.iter().for_each(|path| output::remove_certificate(path, call));
     let (name, content) = input::read(&arguments.file, mokac::LARGEST_FILE, &mut clock)?;
     options.started = Some(clock.started);
     if let Some(path) = &arguments.verify {
@@ -105,10 +106,11 @@ fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
     }
     let wanted: [(&Option<PathBuf>, Content); 2] =
         [(&arguments.html, Report::html), (&arguments.certificate, Report::certificate)];
+    let call = Call { input: &arguments.file, text: &content, options: &options };
     let mut files = Vec::new();
-    for (path, content) in wanted {
+    for (path, render) in wanted {
         let Some(path) = path else { continue };
-        files.push((OutputFile::new(path, &arguments.file)?, content));
+        files.push((OutputFile::new(path, call)?, render));
     }
     if let [(page, _), (proof, _)] = &files[..] {
         page.keep_apart_from(proof)?;

@@ -1,15 +1,30 @@
-//! Output files, which are written whole or not at all, and never over the input.
+//! Output files, which are written whole or not at all, and never over a source file.
+
+mod sources;
+mod stream;
 
 use std::fs;
 use std::io::{self, ErrorKind, Read, Write};
+use std::iter::successors;
 use std::path::{Path, PathBuf};
 
-use mokac::Report;
+use mokac::{Options, Report};
 use same_file::Handle;
+use stream::Stream;
 use tempfile::NamedTempFile;
 
 /// A chain of symbolic links that is longer than this is taken for a circle.
 const MOST_LINKS: usize = 40;
+
+/// The call that is to write an output.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    /// Its `FILE`.
+    pub input: &'a Path,
+    /// The content of that file, or nothing if it is not read yet.
+    pub text: &'a [u8],
+    pub options: &'a Options,
+}
 
 /// A place that was found fit to write to.
 pub struct OutputFile {
@@ -19,18 +34,18 @@ pub struct OutputFile {
 }
 
 impl OutputFile {
-    /// Examines the place before any work is done. `input` is the call's `FILE`.
-    pub fn new(path: &Path, input: &Path) -> Result<OutputFile, Box<Report>> {
+    /// Examines the place before any work is done.
+    pub fn new(path: &Path, call: Call) -> Result<OutputFile, Box<Report>> {
         let file = OutputFile { name: path.display().to_string(), path: path.to_owned() };
-        file.examine(input).map_err(|error| file.refusal(&error))?;
+        file.examine(call).map_err(|error| file.refusal(&error))?;
         Ok(file)
     }
 
     /// Writes a new file beside the place, and renames it once it is complete.
     pub fn write(&self, content: &str) -> Result<(), String> {
         let attempt = || {
-            if self.is_stream() {
-                return fs::write(&self.path, content);
+            if let Some(stream) = self.stream() {
+                return stream.append(content);
             }
             let target = self.target()?;
             let mut draft = draft_beside(&target)?;
@@ -50,13 +65,13 @@ impl OutputFile {
             let target = std::path::absolute(file.target().ok()?).ok()?;
             Some(target.parent()?.canonicalize().ok()?.join(target.file_name()?))
         };
-        if self.is_stream() || place(self).is_none_or(|own| Some(own) != place(other)) {
+        if self.stream().is_some() || place(self).is_none_or(|own| Some(own) != place(other)) {
             return Ok(());
         }
         Err(self.refusal(&io::Error::other("another option names the same file")))
     }
 
-    fn examine(&self, input: &Path) -> io::Result<()> {
+    fn examine(&self, call: Call) -> io::Result<()> {
         let refuse = |reason: &str| Err(io::Error::other(reason));
         if self.name == "-" {
             return refuse("standard output is for the verdicts, so name a file");
@@ -64,16 +79,15 @@ impl OutputFile {
         if self.path.is_dir() || self.name.ends_with('/') {
             return refuse("it is a folder");
         }
-        if self.is_stream() {
-            return Ok(());
-        }
-        if is_input(&self.path, input) {
+        if self.path.is_file() && is_input(&self.path, call.input) {
             return refuse("it is the input file");
         }
+        if self.stream().is_some() {
+            return if self.path.exists() { Ok(()) } else { refuse("it is not open") };
+        }
         let target = self.target()?;
-        let ending = target.extension().unwrap_or_default().to_ascii_lowercase();
-        if ending == "while" || ending == "kripke" {
-            return refuse("that is the name of a program or system, which is never overwritten");
+        if let Some(reason) = sources::reason_to_keep(&self.names()?, call)? {
+            return refuse(reason);
         }
         if fs::metadata(&target).is_ok_and(|old| old.permissions().readonly()) {
             return refuse("it is read-only");
@@ -81,19 +95,22 @@ impl OutputFile {
         draft_beside(&target).map(drop)
     }
 
-    /// Whether it is a device or a pipe, which must be written to and not replaced.
-    fn is_stream(&self) -> bool {
-        fs::metadata(&self.path).is_ok_and(|found| !found.is_file())
+    fn stream(&self) -> Option<Stream> {
+        Stream::of(&self.names().ok()?)
     }
 
     /// The file that the path leads to, which need not exist. Links to it stay links.
     fn target(&self) -> io::Result<PathBuf> {
-        let mut path = self.path.clone();
-        for _ in 0..MOST_LINKS {
-            match fs::read_link(&path) {
-                Ok(next) => path = path.with_file_name("").join(next),
-                Err(_) => return Ok(path),
-            }
+        Ok(self.names()?.pop().unwrap_or_default())
+    }
+
+    /// The path, and then each one to which a symbolic link leads from there.
+    fn names(&self) -> io::Result<Vec<PathBuf>> {
+        let follow = |path: &PathBuf| Some(path.with_file_name("").join(fs::read_link(path).ok()?));
+        let names: Vec<_> =
+            successors(Some(self.path.clone()), follow).take(MOST_LINKS + 1).collect();
+        if names.len() <= MOST_LINKS {
+            return Ok(names);
         }
         Err(io::Error::other("its symbolic links go round in a circle"))
     }
@@ -114,13 +131,14 @@ impl OutputFile {
 }
 
 /// Removes the certificate of an earlier call, so that it cannot pass for one of this call. Any other file stays.
-pub fn remove_certificate(path: &Path, input: &Path) {
+pub fn remove_certificate(path: &Path, call: Call) {
     let file = OutputFile { name: path.display().to_string(), path: path.to_owned() };
     let mut start = [0; mokac::CERTIFICATE_TITLE.len()];
     if path.is_file()
-        && file.examine(input).is_ok()
+        && file.stream().is_none()
         && fs::File::open(path).and_then(|mut old| old.read_exact(&mut start)).is_ok()
         && start == mokac::CERTIFICATE_TITLE.as_bytes()
+        && file.examine(call).is_ok()
     {
         _ = file.target().and_then(fs::remove_file);
     }
