@@ -55,9 +55,21 @@ pub fn variable(system: &System, var: Var) -> String {
         Some(name) if name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') => {
             format!("${name}")
         }
-        Some(name) => format!("|${name}|"),
+        Some(name) => quoted(&format!("${name}")),
         None => format!("aux{}", var.0 - system.variables.len()),
     }
+}
+
+/// A symbol with this name, in bars if it needs them. The name must begin with a prefix of mokac's,
+/// which keeps it apart from the words of SMT-LIB and of solvers.
+pub fn symbol(name: &str) -> String {
+    let is_simple = name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
+    if is_simple { name.into() } else { quoted(name) }
+}
+
+/// Even between bars, a symbol cannot have a bar or a backslash. No name of a user's has a comma.
+fn quoted(name: &str) -> String {
+    format!("|{}|", name.replace(['|', '\\'], ","))
 }
 
 /// A comment line; a user's text cannot end it early.

@@ -9,7 +9,7 @@ use crate::kernel::smt::{Application, Clause};
 use crate::model::condition::{Expr, Var};
 use crate::model::logic::Equations;
 use crate::model::problem::Problem;
-use crate::model::smtlib::{Term, and, comment, variable};
+use crate::model::smtlib::{Term, and, comment, symbol, variable};
 use crate::model::source::Diagnostic;
 use crate::model::system::System;
 
@@ -35,11 +35,11 @@ pub fn render(problem: &Problem) -> Result<String, Box<Diagnostic>> {
                 None => ("fails_at", Clauses::of_failure(system, &equations)),
             };
         let mut name = |node: &_| {
-            let plain = format!("{prefix}_{}", system.name(*node));
-            let name =
-                if taken.contains(&plain) { format!("{plain}_{}", taken.len()) } else { plain };
-            taken.insert(name.clone());
-            name
+            let mut name = format!("{prefix}_{}", system.name(*node));
+            while !taken.insert(symbol(&name)) {
+                name += &format!("_{}", taken.len());
+            }
+            symbol(&name)
         };
         let names = clauses.relations.iter().map(&mut name).collect_vec();
         text += &comment(&property.text);
