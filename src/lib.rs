@@ -164,23 +164,29 @@ pub fn verify(
     options: &Options,
     solver: &[String],
 ) -> Verification {
-    memory::reset();
+    memory::reset_with_input(certificate.1.len());
     let deadline = options.deadline();
     let mut found = Verification::new(read(name, content, options, deadline, None));
     let Some(problem) = found.report.problem.clone() else { return found };
-    // Messages quote the text, so it must not be able to steer a terminal.
-    let source =
-        found.report.sources.add(certificate.0, frontend::syntax::normalize(&certificate.1));
-    let (sources, shared) = (found.report.sources.clone(), problem.clone());
-    let sections = until(deadline, move || judge::read(&sources, source, &shared));
-    let sections = match sections.unwrap_or_else(|| Err(report::unfinished())) {
-        Ok(sections) => sections,
-        Err(error) => {
-            found.report.refuse(error);
+    let (mut sources, shared) = (found.report.sources.clone(), problem.clone());
+    let (title, text) = (certificate.0.to_owned(), certificate.1);
+    // The text may be large, so it is kept only once, and beyond this only for an error.
+    let proofs = until(deadline, move || {
+        // Messages quote the text, so it must not be able to steer a terminal.
+        let plain = frontend::syntax::normalize(&text);
+        drop(text);
+        judge::read(&mut sources, (&title, plain), &shared).map_err(|it| Box::new((sources, it)))
+    });
+    let unread = || Err(Box::new((found.report.sources.clone(), judge::unread(certificate.0))));
+    let proofs = match proofs.unwrap_or_else(unread) {
+        Ok(proofs) => proofs,
+        Err(fault) => {
+            found.report.sources = fault.0;
+            found.report.refuse(fault.1);
             return found;
         }
     };
-    for (index, (_, strategy)) in sections.into_iter().enumerate() {
+    for (index, strategy) in proofs.into_iter().enumerate() {
         let verdict = strategy.as_ref().map_or("unknown", |it| it.verdict());
         let (shared, command) = (problem.clone(), solver.to_vec());
         // A process is ended at the deadline, before this thread is given up.

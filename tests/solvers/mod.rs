@@ -22,6 +22,15 @@ impl Solver {
         Some(String::from_utf8_lossy(&output.stdout).lines().map(str::to_owned).collect())
     }
 
+    /// What the solver says against a script, which it reads without answering its queries.
+    #[allow(dead_code, reason = "not every test that includes this module uses it")]
+    pub fn complaint(&self, script: &str) -> Option<String> {
+        let script = script.replace("(check-sat)\n", "").replace("(exit)\n", "");
+        let lines = self.answers(&format!("{script}(echo \"read\")\n"))?;
+        let is_read = lines.len() == 1 && lines[0].trim_matches('"') == "read";
+        (!is_read).then(|| format!("{}: {}", self.0, lines[..lines.len().min(3)].join("\n")))
+    }
+
     /// Whether the answer to every query of the certificate is `unsat`.
     pub fn accepts(&self, certificate: &str) -> Option<bool> {
         let queries = certificate.lines().filter(|line| *line == "(check-sat)").count();

@@ -24,7 +24,6 @@ pub fn answer(
         return Err(refusal(&format!("a certificate has at most {LARGEST_MEBIBYTES} MiB")).into());
     }
     let text = String::from_utf8(content).map_err(|_| refusal("a certificate is text in UTF-8"))?;
-    let text = text.trim_start_matches('\u{feff}').to_owned();
     let found =
         mokac::verify(file, (&name, text), options, &solver.map(command).unwrap_or_default());
     let (stderr, stdout) = match style.format {
@@ -36,14 +35,18 @@ pub fn answer(
     Ok(Answer { stdout, stderr, status: found.exit_status() })
 }
 
-/// The program and its arguments. No shell sees them, and a path with spaces stays whole.
+/// The program and its arguments. No shell sees them, and a program's path with spaces stays whole.
 fn command(text: &str) -> Vec<String> {
-    let mut words: Vec<String> = text.split_whitespace().map(String::from).collect();
-    if words.is_empty() || Path::new(text).is_file() {
-        words = vec![text.into()];
+    let ends = text.match_indices(char::is_whitespace).map(|(at, _)| at).chain([text.len()]);
+    let path = ends.map(|end| &text[..end]).rfind(|start| Path::new(start).is_file());
+    let arguments = text[path.map_or(0, str::len)..].split_whitespace();
+    let mut words: Vec<String> = path.into_iter().chain(arguments).map(String::from).collect();
+    if words.is_empty() {
+        words.push(text.into());
     }
-    let is_cvc5 =
-        words.len() == 1 && Path::new(&words[0]).file_stem().is_some_and(|it| it == "cvc5");
-    words.extend(is_cvc5.then(|| "--incremental".into()));
+    let is_cvc5 = Path::new(&words[0]).file_stem().is_some_and(|it| it == "cvc5");
+    if is_cvc5 && !words.iter().any(|it| it == "--incremental") {
+        words.insert(1, "--incremental".into());
+    }
     words
 }

@@ -11,17 +11,33 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 pub const MEBIBYTES: usize = 1536;
 
 static AT_START: AtomicUsize = AtomicUsize::new(usize::MAX);
+static RESERVE: AtomicUsize = AtomicUsize::new(0);
 static EXHAUSTED: AtomicBool = AtomicBool::new(false);
 
 /// Marks the start of a call.
 pub fn reset() {
-    AT_START.store(resident(), Relaxed);
+    start_at(resident());
+}
+
+/// Marks the start of a call whose input is in memory already, and is large enough to count.
+///
+/// Such a call fills memory quickly. So it is stopped early enough that the whole process stays
+/// within the limit, with what it takes until the next measurement.
+pub fn reset_with_input(bytes: usize) {
+    const MARGIN: usize = 128 << 20;
+    start_at(resident().saturating_sub(bytes));
+    RESERVE.store(MARGIN, Relaxed);
+}
+
+fn start_at(size: usize) {
+    AT_START.store(size, Relaxed);
+    RESERVE.store(0, Relaxed);
     EXHAUSTED.store(false, Relaxed);
 }
 
 /// Measures the process. Whoever waits for a thread calls this many times a second.
 pub fn measure() {
-    if resident().saturating_sub(AT_START.load(Relaxed)) > MEBIBYTES << 20 {
+    if resident().saturating_sub(AT_START.load(Relaxed)) + RESERVE.load(Relaxed) > MEBIBYTES << 20 {
         EXHAUSTED.store(true, Relaxed);
     }
 }

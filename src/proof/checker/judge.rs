@@ -2,22 +2,27 @@
 
 use std::collections::HashSet;
 use std::io;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::Subject;
 use super::claims::Obligation;
-use super::read::{Section, sections};
+use super::read::sections;
 use super::solver::{self, Linked};
 use super::steps::{Relation, Steps};
+use super::strategy::Strategy;
 use crate::model::condition::Var;
-use crate::model::limits::Deadline;
+use crate::model::limits::{Deadline, memory};
 use crate::model::problem::{Problem, Property};
 use crate::model::smtlib::variable;
 use crate::model::source::{Diagnostic, Sources, Span};
 
 /// The most variables whose values are shown for an obligation that fails.
 const SHOWN: usize = 24;
+
+/// The most lines of a certificate. The start of each is kept, for messages.
+const MOST_LINES: usize = 20_000_000;
 
 pub enum Judgement {
     /// With the number of obligations.
@@ -26,13 +31,20 @@ pub enum Judgement {
     Open(Obligation, String, [usize; 2]),
 }
 
-/// For each property of the problem, its section. The certificate is the source with this number.
+/// For each property of the problem, its proof if the certificate has one.
+///
+/// The certificate's text is added to `sources`, since an error may point into it.
 pub fn read(
-    sources: &Sources,
-    source: usize,
+    sources: &mut Sources,
+    (name, text): (&str, String),
     problem: &Problem,
-) -> Result<Vec<Section>, Diagnostic> {
-    let (name, text) = (sources.name(source), sources.text(source));
+) -> Result<Vec<Option<Arc<Strategy>>>, Diagnostic> {
+    if text.lines().nth(MOST_LINES).is_some() {
+        let message = format!("cannot read {name}: a certificate has at most {MOST_LINES} lines");
+        return Err(Diagnostic::error().with_message(message));
+    }
+    let source = sources.add(name, text);
+    let text = sources.text(source);
     let malformed = |(what, start): (String, usize)| {
         let span = Span {
             source,
@@ -64,16 +76,29 @@ pub fn read(
         ));
     }
     let all = sections(&problem.system, forms).map_err(malformed)?;
+    let all = all.into_iter().map(|(text, proof)| (text, proof.map(Arc::new))).collect_vec();
     let section = |property: &Property| {
-        all.iter().find(|(text, _)| *text == property.text).cloned().ok_or_else(|| {
-            let texts: Vec<_> = all.iter().map(|(text, _)| format!("`{text}`")).collect();
-            foreign(
-                "other properties",
-                format!("it has nothing on `{}`, but on {}", property.text, texts.join(", ")),
-            )
-        })
+        all.iter().find(|(text, _)| *text == property.text).map(|it| it.1.clone()).ok_or_else(
+            || {
+                let texts: Vec<_> = all.iter().map(|(text, _)| format!("`{text}`")).collect();
+                foreign(
+                    "other properties",
+                    format!("it has nothing on `{}`, but on {}", property.text, texts.join(", ")),
+                )
+            },
+        )
     };
     problem.properties.iter().map(section).collect()
+}
+
+/// The error for a certificate that a limit has kept from being read to its end.
+pub fn unread(name: &str) -> Diagnostic {
+    Diagnostic::error().with_message(match memory::is_exhausted() {
+        true => {
+            format!("cannot read {name} within {} MiB of memory", memory::MEBIBYTES)
+        }
+        false => format!("cannot read {name}: the time limit came first"),
+    })
 }
 
 /// Asks the program that `command` names, or without one the linked Z3.

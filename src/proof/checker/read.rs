@@ -40,13 +40,14 @@ pub fn sections(system: &System, mut forms: Forms) -> Result<Vec<Section>, Error
         .map(|it| (variable(system, Var(it)), Var(it)));
     let (places, definitions, names) =
         (places(system).into_iter().collect(), HashMap::new(), HashMap::new());
-    let mut reader = Reader { system, vars: vars.collect(), places, definitions, names };
+    let mut reader =
+        Reader { system, text: forms.text, vars: vars.collect(), places, definitions, names };
     let mut sections: Vec<Section> = Vec::new();
     while let Some(form) = forms.form()? {
         match (form.head(), form.items.get(1..).unwrap_or_default(), sections.last_mut()) {
             ("exit", [], _) => return Ok(sections),
             ("set-logic" | "declare-const" | "assert" | "push" | "pop" | "check-sat", ..) => {}
-            ("define-fun", [name, _, _, _], _) => _ = reader.definitions.insert(name.word, form),
+            ("define-fun", [name, _, _, _], _) => _ = reader.definitions.insert(name.word, form.at),
             ("property", [text, verdict], _)
                 if ["holds", "violated", "unknown"].contains(&verdict.word) =>
             {
@@ -68,7 +69,9 @@ struct Reader<'a> {
     system: &'a System,
     vars: HashMap<String, Var>,
     places: HashMap<String, (Node, Option<usize>)>,
-    definitions: HashMap<&'a str, Sexp<'a>>,
+    text: &'a str,
+    /// Where each `define-fun` begins. Its term is read when a datum names it.
+    definitions: HashMap<&'a str, usize>,
     /// The number of each set, frame and rank. Its name begins with its kind.
     names: HashMap<String, usize>,
 }
@@ -226,7 +229,8 @@ impl Reader<'_> {
         };
         let is_new = name.word.strip_prefix(kind).is_some_and(is_plain)
             && self.names.insert(name.word.into(), number).is_none();
-        let definition = self.definitions.remove(name.word).filter(|_| is_new);
+        let at = self.definitions.remove(name.word).filter(|_| is_new);
+        let definition = at.and_then(|at| Forms { text: self.text, at }.form().ok()?);
         let definition = definition.ok_or_else(|| {
             name.expected(&format!("a name `{kind}_..` that is new and has a `define-fun`"))
         })?;

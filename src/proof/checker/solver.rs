@@ -119,14 +119,31 @@ impl Linked {
 
 /// Runs a program on the script, whose file is its last argument. Gives the first of `count` answers that is
 /// not `unsat`, with its index.
+///
+/// cvc5 takes several queries only if it is told to. It may run under any name, or behind a program
+/// such as `nice`. So a solver that asks for that option gets it in the script, which others would refuse.
 pub fn run(
     command: &[String],
     script: &str,
     count: usize,
     deadline: Deadline,
 ) -> io::Result<Option<(usize, String)>> {
+    match run_once(command, &[script], count, deadline)? {
+        Some((0, answer)) if answer.starts_with("(error") && answer.contains("--incremental") => {
+            run_once(command, &["(set-option :incremental true)\n", script], count, deadline)
+        }
+        open => Ok(open),
+    }
+}
+
+fn run_once(
+    command: &[String],
+    script: &[&str],
+    count: usize,
+    deadline: Deadline,
+) -> io::Result<Option<(usize, String)>> {
     let mut file = tempfile::Builder::new().suffix(".smt2").tempfile()?;
-    file.write_all(script.as_bytes())?;
+    script.iter().try_for_each(|part| file.write_all(part.as_bytes()))?;
     let (program, arguments) = command.split_first().ok_or(io::ErrorKind::NotFound)?;
     let mut solver = Command::new(program);
     let mut solver = solver

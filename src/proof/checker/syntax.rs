@@ -3,6 +3,9 @@
 /// The deepest nesting of parentheses.
 const DEEPEST: usize = 10_000;
 
+/// The most words and lists in one form. In memory each takes far more room than its text.
+const MOST_ITEMS: usize = 4_000_000;
+
 /// What is wrong, and at which byte.
 pub type Error = (String, usize);
 
@@ -50,7 +53,7 @@ pub struct Forms<'a> {
 
 impl<'a> Forms<'a> {
     pub fn form(&mut self) -> Result<Option<Sexp<'a>>, Error> {
-        let mut open: Vec<Sexp> = Vec::new();
+        let (mut open, mut items): (Vec<Sexp>, usize) = (Vec::new(), 0);
         loop {
             let (at, rest) = (self.at, &self.text[self.at..]);
             let length = match rest.as_bytes() {
@@ -86,7 +89,12 @@ impl<'a> Forms<'a> {
                 _ if open.is_empty() => return Err(("expected `(`".into(), at)),
                 _ => Sexp { at, word, items: Vec::new() },
             };
+            items += 1;
             match open.last_mut() {
+                Some(_) if items == MOST_ITEMS => {
+                    let message = format!("this has more than {MOST_ITEMS} words and lists");
+                    return Err((message, open[0].at));
+                }
                 Some(list) => list.items.push(done),
                 None => return Ok(Some(done)),
             }

@@ -1,12 +1,15 @@
 //! Certificates, checked by `--verify` and by solvers that know nothing of mokac.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod exports;
+#[path = "../solvers/mod.rs"]
 mod solvers;
 
 use std::fs;
 
 use common::{Call, mokac};
-use solvers::{CVC5, Z3};
+use solvers::{CVC5, Solver, Z3};
 
 const RUNNING: &str = "programs/running.while";
 const COUNTDOWN: &str = "programs/cases/countdown-ends.while";
@@ -61,9 +64,12 @@ fn every_verdict_on_the_programs_is_verified_and_accepted_by_solvers() {
         let call =
             (!is_excused("mokac")).then(|| verify(&[path], "", &text)).filter(|it| it.status != 0);
         let is_short = text.len() < 200_000;
-        let mut solvers = [Z3, CVC5].into_iter().filter(|solver| is_short && !is_excused(solver.0));
-        let doubter = solvers.find(|it| it.accepts(&text) == Some(false));
-        call.map(|it| it.to_string()).or(doubter.map(|it| format!("{} rejects it", it.0)))
+        // A solver that is not asked for its answers must still read the file.
+        let doubt = |solver: &Solver| match is_short && !is_excused(solver.0) {
+            true => (!solver.accepts(&text)?).then(|| format!("{} rejects it", solver.0)),
+            false => solver.complaint(&text),
+        };
+        call.map(|it| it.to_string()).or([Z3, CVC5].iter().find_map(doubt))
     });
     assert!(faults.is_empty(), "{faults:#?}");
 }
@@ -167,6 +173,19 @@ fn a_malformed_or_foreign_certificate_is_an_error() {
 }
 
 #[test]
+fn a_certificate_that_would_fill_the_memory_is_refused() {
+    let text = certificate(&[COUNTDOWN], "").unwrap();
+    let cases = [
+        ("\n".repeat(20_000_000), "a certificate has at most 20000000 lines"),
+        (format!("(assert {})", "()".repeat(4_000_000)), "more than 4000000 words and lists"),
+    ];
+    for (padding, limit) in cases {
+        let call = verify(&[COUNTDOWN], "", &text.replace("(exit)", &(padding + "(exit)")));
+        assert!(call.status == 2 && call.stderr.contains(limit), "{call}");
+    }
+}
+
+#[test]
 fn the_options_are_stated_and_must_be_the_same() {
     let arguments = [RUNNING, "--init", "x < x", "--modulus", "3", "--step", "statement"];
     let text = certificate(&arguments, "").unwrap();
@@ -187,6 +206,21 @@ fn a_named_solver_gives_the_answers() {
     for solver in [Z3, CVC5].iter().filter(|it| it.answers("").is_some()) {
         let status = |text: &str| verify(&[COUNTDOWN, "--solver", solver.0], "", text).status;
         assert_eq!([status(&text), status(&text.replace("Int $x)", "Int 0)"))], [0, 1]);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let spaced = folder.path().join("my solver");
+    let mut commands = vec!["cvc5 --tlimit=120000".into(), "cvc5 -i".into(), "env cvc5".into()];
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("/bin/sh", &spaced).unwrap();
+        let script = folder.path().join("script");
+        fs::write(&script, "exec cvc5 \"$@\"").unwrap();
+        commands.push(format!("{} {}", spaced.display(), script.display()));
+    }
+    for command in commands.iter().filter(|_| CVC5.answers("").is_some()) {
+        let status = |text: &str| verify(&[COUNTDOWN, "--solver", command], "", text).status;
+        let statuses = [status(&text), status(&text.replace("Int $x)", "Int 0)"))];
+        assert_eq!(statuses, [0, 1], "{command}");
     }
     // Neither silence nor an echo is an answer.
     for program in ["true", "cat"] {
