@@ -36,6 +36,7 @@ mod proof;
 mod report;
 mod search;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -43,7 +44,7 @@ use std::time::Duration;
 pub use kernel::smt::version as z3_version;
 use kernel::verdict::Conclusion;
 pub use kernel::verdict::Reason;
-use model::limits::threads::until;
+use model::limits::threads::{until, with_deep_stack};
 use model::limits::{Deadline, memory};
 pub use model::options::{Detail, Directives, Emit, Engine, Language, Options, Route};
 use model::source::Diagnostic;
@@ -153,6 +154,13 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
         text.map_err(|error| report.refuse(*error)).ok()
     });
     (text, report)
+}
+
+/// The files that a C program includes, given its name and content.
+#[doc(hidden)]
+pub fn headers(name: &str, content: &[u8], options: &Options) -> Vec<PathBuf> {
+    let text = frontend::syntax::decode(name, content).unwrap_or_default();
+    with_deep_stack(|| frontend::headers(name, &text, options))
 }
 
 /// Checks a certificate, given its name and text, against the file and its properties. `solver` is a program

@@ -19,6 +19,7 @@ use crate::model::options::{Directives, Language, Options};
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::System;
+pub use c::headers;
 use options::OptionReader;
 use settings::Settings;
 use syntax::Directive;

@@ -3,13 +3,17 @@
 use std::process::Command;
 
 use crate::programs::{Shape, program};
-use crate::{Folder, has_gcc};
+use crate::{Folder, has_gcc, scopes};
 
 /// The equations that the compiled program prints. A fault of the generator makes it trap.
 fn equations(folder: &Folder, context: &str) -> Vec<String> {
     let compiled = Command::new("gcc")
         .args(["-w", "-DCOMPILED", "-fsigned-char", "-o", "compiled", "p.c"])
-        .args(["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"])
+        .args([
+            "-fsanitize=undefined",
+            "-fno-sanitize=shift-base",
+            "-fsanitize-undefined-trap-on-error",
+        ])
         .current_dir(folder.path(""))
         .output()
         .unwrap();
@@ -19,19 +23,19 @@ fn equations(folder: &Folder, context: &str) -> Vec<String> {
     String::from_utf8(run.stdout).unwrap().lines().map(String::from).collect()
 }
 
-/// Compares each case, and gives the share of the verdicts that are not `unknown`.
-fn compare(usual_cases: u64, shape: impl Fn(u64) -> Shape, options: &[&str]) -> f64 {
+/// Compares each case, and gives the share of the verdicts that are not `unknown`. The program of an
+/// even seed is read under `lp64`, and only that one may use `long`.
+fn compare(usual_cases: u64, program: impl Fn(u64) -> String, options: &[&str]) -> f64 {
     let setting = |name, usual| std::env::var(name).map_or(usual, |it| it.parse::<u64>().unwrap());
     let (first, cases) = (setting("MOKAC_SEED", 0), setting("MOKAC_CASES", usual_cases));
     let mut decided = 0;
     for seed in first..first + cases {
-        let shape = Shape { has_long: seed % 2 == 0, ..shape(seed) };
-        let text = program(seed, shape);
+        let text = program(seed);
         let (folder, context) = (Folder::with(&text), format!("MOKAC_SEED={seed}\n{text}"));
         let equations = equations(&folder, &context);
         let right = format!("AG(!@error && (@e -> {}))", equations.join(" && "));
         let wrong = format!("AG(@e -> {} + 1)", equations[seed as usize % equations.len()]);
-        let model = if shape.has_long { "lp64" } else { "ilp32" };
+        let model = if seed % 2 == 0 { "lp64" } else { "ilp32" };
         let own = ["--data-model", model, "--prop", &right, "--prop", &wrong];
         let report = folder.report(&[&own, options].concat());
         let results = report["results"].as_array().unwrap();
@@ -53,16 +57,39 @@ fn compare(usual_cases: u64, shape: impl Fn(u64) -> Shape, options: &[&str]) -> 
 #[test]
 fn the_concrete_engine_ends_as_the_compiled_program() {
     if has_gcc() {
-        let shape = |seed| Shape { has_recursion: seed % 3 == 0, ..Shape::default() };
-        compare(24, shape, &["--engine", "concrete", "--timeout", "300"]);
+        let shape = |seed| Shape {
+            has_recursion: seed % 3 == 0,
+            has_long: seed % 2 == 0,
+            has_inputs: false,
+        };
+        compare(
+            24,
+            |seed| program(seed, shape(seed)),
+            &["--engine", "concrete", "--timeout", "300"],
+        );
+    }
+}
+
+#[test]
+fn names_and_macros_mean_what_they_do_in_the_compiled_program() {
+    if has_gcc() {
+        compare(40, scopes::program, &["--engine", "concrete", "--timeout", "300"]);
     }
 }
 
 #[test]
 fn the_abstract_engine_never_contradicts_the_compiled_program() {
     if has_gcc() {
-        let shape = |seed| Shape { has_inputs: true, has_recursion: seed % 4 == 3, has_long: true };
-        let share = compare(4, shape, &["--engine", "abstract", "--timeout", "2"]);
+        let shape = |seed| Shape {
+            has_inputs: true,
+            has_recursion: seed % 4 == 3,
+            has_long: seed % 2 == 0,
+        };
+        let share = compare(
+            4,
+            |seed| program(seed, shape(seed)),
+            &["--engine", "abstract", "--timeout", "2"],
+        );
         eprintln!("decided: {:.0}%", 100.0 * share);
     }
 }

@@ -5,8 +5,11 @@ mod common;
 mod compiled;
 mod expressions;
 mod files;
+mod language;
+mod lifetimes;
 mod meaning;
 mod programs;
+mod scopes;
 mod types;
 
 use std::path::PathBuf;

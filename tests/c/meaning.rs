@@ -127,9 +127,69 @@ fn a_type_of_64_bits_keeps_them_whatever_its_header_took_long_for() {
     let wider =
         "typedef long long int_least32_t; int main() { assert((int_least32_t) (1LL << 32)); }";
     expect("holds", wider, &[]);
-    if crate::has_gcc() {
-        let fast =
-            "#include <stdint.h>\nint main() { assert(sizeof(int_fast16_t) == sizeof(long)); }";
-        expect("holds", fast, &["--data-model", "lp64"]);
+    let fast = "#include <stdint.h>\nint main() { assert(sizeof(int_fast16_t) == sizeof(long)); }";
+    expect("holds", fast, &["--data-model", "lp64"]);
+}
+
+#[test]
+fn each_index_must_fit_its_own_dimension() {
+    for (access, verdict) in [
+        ("m[i][j][0]", "holds"),
+        ("m[0][j + 1][0]", "violated"),
+        ("m[1][j - 1][0]", "violated"),
+        ("m[0][0][k] = 1", "violated"),
+        ("m[1][0][-1]++", "violated"),
+        ("j < 2 && m[0][j + 1][1]", "holds"),
+    ] {
+        let program = format!(
+            "int m[2][3][2]; int main() {{ int i, j; unsigned char k;
+             assume(0 <= i && i < 2 && 0 <= j && j < 3 && k <= 2); assert(1); {access}; }}"
+        );
+        expect(verdict, &program, &[]);
+    }
+}
+
+#[test]
+fn a_signed_shift_keeps_the_lowest_bits() {
+    let program = "int main() { int x, n; assume(x == 3 && n == 31);
+        assert(x << n == -2147483647 - 1 && x << 30 == -1073741824 && -x << 1 == -6 && 1LL << 63 < 0); }";
+    expect("holds", program, &[]);
+    expect("holds", "int main() { assert(1 << 31 > 0); }", &["--data-model", "unbounded"]);
+}
+
+#[test]
+fn gnu_c_and_old_c_have_the_meaning_that_gcc_gives_them() {
+    for program in [
+        "int n; int f() { return ++n; } int main() { assert((f() ?: 7) == 1 && n == 1 && (0 ?: f()) == 2); }",
+        "int main() { int n = 1; int a[3] = {[0 ... 2] = n++}; assert(n == 2 && a[2] == 1); }",
+        "int main() { int a[2] = {[0 ... 1] = unknown()}; assert(a[0] == a[1]); }",
+        "#include <inttypes.h>\nint main() { uint32_t x = 1; printf(\"%\" PRIu32 \"\\n\", x); assert(x); }",
+        "f(a, b) char b; { return a + b; } main() { L: static n = 1; assert(f(n, 257) == 2); M: }",
+        "enum { A = 0xffffffff, B = 1 }; int main() { assert(A + 1 == 0 && B - 2 < 0 && 'ab' == 24930); }",
+        "enum { A = 1 }; int f(enum { A = 2 } e) { return A; } int main() { assert(f(0) == 2 && A == 1); }",
+        "typedef char T; int main() { T: { int T = 300; assert((T) + 1 == 301); } assert((T) + 257 == 1); }",
+        "int main() <% int größe<:1:> = <% 2 %>; [[maybe_unused]] int u; assert(größe[0] == 2); %>",
+    ] {
+        expect("holds", program, &[]);
+    }
+    expect("holds", "const int N; const int N = 4; int main() {}", &["--prop", "AG N = 4"]);
+}
+
+#[test]
+fn the_label_error_is_a_failure_in_the_files_own_assertion() {
+    for body in [
+        "if (!c) { ERROR: goto ERROR; }",
+        "if (!c) { ERROR: abort(); } return;",
+        "if (c) return; ERROR: return;",
+        "if (!c) goto ERROR; return; ERROR: ;",
+    ] {
+        let program = |argument| {
+            format!(
+                "void __VERIFIER_assert(int c) {{ {body} }} int main() {{ __VERIFIER_assert({argument}); }}"
+            )
+        };
+        expect("holds", &program(1), &[]);
+        expect("violated", &program(0), &[]);
+        expect("violated", &program(0), &["--prop", "AG(!@error && (@ERROR -> true))"]);
     }
 }

@@ -18,6 +18,8 @@ mod types;
 mod value;
 mod variables;
 
+use std::path::PathBuf;
+
 use super::program::commands::Program;
 use super::scope::nearest;
 use super::settings::{DataModel, Settings};
@@ -51,6 +53,13 @@ pub fn read(
     let end = entry.definition.body.span.end;
     let program = lower::lower((&code, &file), (&functions, entry), model, messages)?;
     Ok((program, code.span(&(end - 1..end))))
+}
+
+/// The files that the text includes if it is read as C, under any data model.
+pub fn headers(name: &str, text: &str, options: &Options) -> Vec<PathBuf> {
+    let tokens = lexer::tokens(text);
+    let under = |model| preprocessor::headers((name, &tokens), &options.include, model);
+    [DataModel::Ilp32, DataModel::Lp64].into_iter().flat_map(under).collect()
 }
 
 /// Whether the whole file has the syntax of C.

@@ -3,7 +3,6 @@
 //! A while-program or a header may have any name, and a student's file may not parse yet. So the
 //! name alone cannot tell, and neither can the parser. In doubt, the file is kept.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -22,9 +21,6 @@ const SIGNS_OF_CODE: [&str; 10] = ["=", ";", "{", "(", "#", "->", "++", "--", "/
 
 /// How SMT-LIB begins: with a comment, or with a command that is no statement of a program.
 const STARTS_OF_SMTLIB: [&str; 5] = [";", "(set-", "(declare-", "(define-", "(check-sat"];
-
-/// The most headers that are searched for further `#include` lines.
-const MOST_HEADERS: usize = 1000;
 
 /// Why an output must not go there, if it must not. `names` are its path and those to which the
 /// path's symbolic links lead.
@@ -91,33 +87,7 @@ fn parses(content: &[u8], call: Call) -> bool {
     mokac::emit("", content, &options, Emit::Cfg).1.exit_status() != crate::BAD_USAGE
 }
 
-/// Whether the input names the file in a directive of the preprocessor, itself or through headers.
-///
-/// This errs on the safe side: it takes no notice of `#if`, and a header that is not beside the
-/// file that includes it may be in any folder.
 fn is_included(target: &Path, call: Call) -> bool {
-    let (mut open, mut seen) = (headers(call.input, call.text), HashSet::new());
-    while let Some(header) = open.pop() {
-        if !header.is_file() {
-            if header.file_name() == target.file_name() {
-                return true;
-            }
-        } else if same_file::is_same_file(&header, target).unwrap_or(false) {
-            return true;
-        } else if seen.len() < MOST_HEADERS && seen.insert(header.canonicalize().ok()) {
-            open.extend(headers(&header, &beginning(&header).unwrap_or_default()));
-        }
-    }
-    false
-}
-
-/// The names in the `#include` lines of a file, and in its `#define` lines, since those may serve one.
-fn headers(file: &Path, text: &[u8]) -> Vec<PathBuf> {
-    let text = String::from_utf8_lossy(text).replace("\\\r\n", "").replace("\\\n", "");
-    let name = |line: &str| {
-        let directive = line.split_once('#')?.1.trim_start();
-        let rest = directive.strip_prefix("include").or(directive.strip_prefix("define"))?;
-        Some(file.with_file_name("").join(rest.split(['"', '<', '>']).nth(1)?))
-    };
-    text.split(['\n', '\r']).filter_map(name).collect()
+    let headers = mokac::headers(&call.input.to_string_lossy(), call.text, call.options);
+    headers.iter().any(|header| same_file::is_same_file(header, target).unwrap_or(false))
 }

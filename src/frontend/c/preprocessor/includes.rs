@@ -61,15 +61,15 @@ impl Header {
     }
 }
 
-impl Preprocessor<'_> {
-    /// Lets the macros that need no header be read first.
-    pub(super) fn predefine(&mut self, model: DataModel) {
-        let of_model = if model == DataModel::Lp64 { "#define __LP64__ 1\n" } else { "" };
-        let text = include_str!("headers/predefined.h");
-        let tokens = lexer::tokens(&format!("{of_model}{text}"));
-        self.files.push(OpenFile::new(Header::built_in("", text), tokens.into(), Some(0..0)));
-    }
+/// The macros that need no header, as a file that is read before the user's.
+pub(super) fn predefined(model: DataModel) -> OpenFile {
+    let of_model = if model == DataModel::Lp64 { "#define __LP64__ 1\n" } else { "" };
+    let text = include_str!("headers/predefined.h");
+    let tokens = lexer::tokens(&format!("{of_model}{text}"));
+    OpenFile::new(Header::built_in("", text), tokens.into(), Some(0..0))
+}
 
+impl Preprocessor<'_> {
     pub(super) fn include(&mut self, word: &Token, operands: &[Token], span: Span) -> Done<()> {
         if self.files.len() > limits::INCLUDE_DEPTH {
             let limit =

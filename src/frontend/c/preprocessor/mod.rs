@@ -74,25 +74,21 @@ pub fn run(
     model: DataModel,
     messages: &mut Vec<Diagnostic>,
 ) -> Done<Code> {
-    let mut preprocessor = Preprocessor {
-        folders,
-        files: vec![OpenFile::new(Header::of_the_user(name), tokens.into(), None)],
-        headers: FxHashMap::default(),
-        once: FxHashSet::default(),
-        missing_header: None,
-        macros: macros::built_in(),
-        pushed: FxHashMap::default(),
-        active: FxHashSet::default(),
-        waiting: Vec::new(),
-        counter: 0,
-        work: 0,
-        depth: 0,
-        warnings: Vec::new(),
-    };
-    preprocessor.predefine(model);
+    let mut preprocessor = Preprocessor::new((name, tokens), folders, model);
     let code = preprocessor.all_tokens().map_err(|error| preprocessor.with_header_named(error));
     messages.append(&mut preprocessor.warnings);
     Ok(Code { tokens: code? })
+}
+
+/// The files that the same call reads as headers, up to its first error.
+pub fn headers(file: (&str, &[Token]), folders: &[PathBuf], model: DataModel) -> Vec<PathBuf> {
+    let mut preprocessor = Preprocessor::new(file, folders, model);
+    _ = preprocessor.all_tokens();
+    let paths = preprocessor.headers.into_keys().filter_map(|location| match location {
+        Location::File(path) => Some(path),
+        Location::BuiltIn(_) => None,
+    });
+    paths.collect()
 }
 
 impl OpenFile {
@@ -120,7 +116,26 @@ impl OpenFile {
     }
 }
 
-impl Preprocessor<'_> {
+impl<'a> Preprocessor<'a> {
+    fn new((name, tokens): (&str, &[Token]), folders: &'a [PathBuf], model: DataModel) -> Self {
+        let own = OpenFile::new(Header::of_the_user(name), tokens.into(), None);
+        Preprocessor {
+            folders,
+            files: vec![own, includes::predefined(model)],
+            headers: FxHashMap::default(),
+            once: FxHashSet::default(),
+            missing_header: None,
+            macros: macros::built_in(),
+            pushed: FxHashMap::default(),
+            active: FxHashSet::default(),
+            waiting: Vec::new(),
+            counter: 0,
+            work: 0,
+            depth: 0,
+            warnings: Vec::new(),
+        }
+    }
+
     fn all_tokens(&mut self) -> Done<Vec<Token>> {
         let (mut all, mut bytes) = (Vec::new(), 0);
         while let Some(token) = self.next_expanded()? {
