@@ -5,6 +5,7 @@
 
 A task is a .while file, a .yml file of SV-COMP with one of its properties, or a C file without one. Its
 verdict is compared with the .yml file's, or with a first line `// expect: holds` or `// expect: violated`.
+Under `unreach-call`, a violation counts only if it is a call of `reach_error`.
 Spacer runs on the tasks that have Horn clauses. The exit status is 1 if an answer is wrong or fails its recheck.
 """
 
@@ -16,14 +17,16 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
 from measure import Measured, measure, release_binary, table
 from recheck import Json, invariants_hold, run_is_real
-from tasks import FORMULAS, Task, find
+from tasks import FORMULAS, BadDefinition, Task, find
+from unreach_call import labelled
 
 DECIDED = ("holds", "violated")
 
@@ -32,6 +35,11 @@ DECIDED = ("holds", "violated")
 class Answer:
     verdict: str
     cost: Measured
+    # Those of mokac's JSON.
+    results: list[Json] = field(default_factory=list)
+
+
+NOT_RUN = Answer("unknown", Measured("", 0, 0))
 
 
 @dataclass
@@ -45,27 +53,45 @@ class Result:
     rechecked: bool
     # Of `--verify` on the certificate of a verdict.
     verification: Answer | None
+    obstacle: str | None = None
+
+
+def counted(task: Task, solve: Callable[[Task], Answer], folder: Path) -> tuple[Answer, Task]:
+    """The answer that counts, and the task to which it is the answer.
+
+    A violation of `unreach-call` is checked on the labelled copy. If the copy has it too, the first answer stands with
+    its own time. Otherwise the copy's answer counts, with the time of both.
+    """
+    first = solve(task)
+    if first.verdict != "violated" or not task.error_function:
+        return first, task
+    copy = labelled(task, folder)
+    second = solve(copy)
+    if second.verdict == "violated":
+        return first, task
+    seconds, mebibytes = first.cost.seconds + second.cost.seconds, max(first.cost.mebibytes, second.cost.mebibytes)
+    return Answer(second.verdict, Measured(second.cost.output, seconds, mebibytes), second.results), copy
 
 
 class Bench:
     def __init__(self, timeout: float) -> None:
         self.binary, self.timeout = release_binary(), timeout
 
-    def mokac(self, task: Task, *options: str) -> tuple[Answer, list[Json]]:
+    def mokac(self, task: Task, *options: str) -> Answer:
         command = [self.binary, str(task.file), *task.reading, "--format", "json", "--timeout", str(self.timeout), *options]
         cost = measure(command, self.timeout + 5)
         results = json.loads(cost.output or "{}").get("results", [])
         verdicts = {result["verdict"] for result in results}
-        return Answer("violated" if "violated" in verdicts else "holds" if verdicts == {"holds"} else "unknown", cost), results
+        return Answer("violated" if "violated" in verdicts else "holds" if verdicts == {"holds"} else "unknown", cost, results)
 
     def horn(self, task: Task, *options: str) -> str:
         command = [self.binary, str(task.file), *task.reading, "--emit", "horn", *options]
         return subprocess.run(command, capture_output=True, text=True, check=False).stdout
 
-    def spacer(self, task: Task) -> Answer | None:
+    def spacer(self, task: Task) -> Answer:
         clauses = self.horn(task, *task.checking)
         if not clauses:
-            return None
+            return NOT_RUN
         with tempfile.NamedTemporaryFile("w", suffix=".smt2") as problem:
             problem.write(clauses)
             problem.flush()
@@ -84,7 +110,7 @@ class Bench:
                 return False
         if "replay" not in result:
             return True
-        return self.mokac(task, *formula, "--repair", "none", *result["replay"])[0].verdict == "holds"
+        return self.mokac(task, *formula, "--repair", "none", *result["replay"]).verdict == "holds"
 
     def verify(self, task: Task) -> Answer:
         with tempfile.TemporaryDirectory() as folder:
@@ -98,15 +124,22 @@ class Bench:
         return Answer("rejected" if "rejected" in statuses else "verified" if statuses == {"verified"} else "unverified", cost)
 
     def run(self, task: Task, is_alone: bool) -> Result:
-        ours, results = self.mokac(task, *task.checking)
-        repairs = sum(not repair.get("helper") for result in results for repair in result["repairs"])
+        if task.obstacle:
+            return Result(task.name, task.expected, NOT_RUN, None, 0, False, True, None, task.obstacle)
+        with tempfile.TemporaryDirectory() as folder:
+            return self.run_in(Path(folder), task, is_alone)
+
+    def run_in(self, folder: Path, written: Task, is_alone: bool) -> Result:
+        ours, task = counted(written, lambda it: self.mokac(it, *it.checking), folder)
+        repairs = sum(not repair.get("helper") for result in ours.results for repair in result["repairs"])
         verification = self.verify(task) if ours.verdict in DECIDED else None
         rechecked = not verification or verification.verdict != "rejected"
         if is_alone:
             return Result(task.name, task.expected, ours, None, repairs, False, rechecked, verification)
-        without = ours.verdict in DECIDED and self.mokac(task, *task.checking, "--no-spacer")[0].verdict in DECIDED
-        rechecked = rechecked and all(self.recheck(task, result) for result in results)
-        return Result(task.name, task.expected, ours, self.spacer(task), repairs, without, rechecked, verification)
+        without = ours.verdict in DECIDED and self.mokac(task, *task.checking, "--no-spacer").verdict in DECIDED
+        rechecked = rechecked and all(self.recheck(task, result) for result in ours.results)
+        peer = counted(written, self.spacer, folder)[0]
+        return Result(task.name, task.expected, ours, None if peer is NOT_RUN else peer, repairs, without, rechecked, verification)
 
 
 def is_wrong(task: Result, answer: Answer) -> bool:
@@ -122,7 +155,7 @@ def column(runs: list[tuple[Result, Answer]], timeout: float) -> list[str]:
         f"{sum(a.verdict == 'holds' for a in decided)} / {sum(a.verdict == 'violated' for a in decided)}",
         str(sum(is_wrong(task, answer) for task, answer in runs)),
         f"{sum(a.cost.seconds for a in decided) + 2 * timeout * (len(runs) - len(decided)):.1f} s",
-        f"{median(answer.cost.seconds for _, answer in runs):.3f} s",
+        f"{median([answer.cost.seconds for _, answer in runs if answer is not NOT_RUN] or [0]):.3f} s",
         f"{max(answer.cost.mebibytes for _, answer in runs):.0f} MiB",
     ]
 
@@ -148,7 +181,7 @@ def report(tasks: list[Result], timeout: float, is_alone: bool) -> None:
         if is_wrong(task, task.ours) or not task.rechecked:
             print(f"{'WRONG' if task.rechecked else 'FAILED RECHECK'}: {task.name} ({task.ours.verdict})")
         elif task.ours.verdict not in DECIDED:
-            print(f"missed: {task.name} (expected: {task.expected})")
+            print(f"missed: {task.name} (expected: {task.expected})" + (f", since {task.obstacle}" if task.obstacle else ""))
         elif task.verification and task.verification.verdict != "verified":
             print(f"{task.verification.verdict}: {task.name}")
 
@@ -161,7 +194,10 @@ def main() -> int:
     parser.add_argument("--alone", action="store_true", help="no peer, and no recheck but `--verify`")
     parser.add_argument("--jobs", type=int, default=1, help="tasks at a time")
     arguments = parser.parse_args()
-    found = find(arguments.folder, arguments.property)
+    try:
+        found = find(arguments.folder, arguments.property)
+    except BadDefinition as error:
+        parser.error(str(error))
     if not found:
         parser.error(f"there is no task in {arguments.folder}")
     bench = Bench(arguments.timeout)
