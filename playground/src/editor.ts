@@ -2,23 +2,31 @@
 
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
-import { EditorState, type Extension, type Range, StateEffect, StateField } from "@codemirror/state";
-import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers, WidgetType } from "@codemirror/view";
+import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers, type ViewUpdate } from "@codemirror/view";
 
 import { highlighting } from "./highlight";
 import type { Mark } from "./protocol";
 
 const SEVERITIES: Partial<Record<Mark["kind"], Diagnostic["severity"]>> = { error: "error", warning: "warning", note: "info" };
 
-class Remark extends WidgetType {
-  constructor(readonly mark: Mark) {
-    super();
-  }
+/** The kinds of mark that get a remark. Where a line has several, the first in this order gives them its colour. */
+const REMARKED: Mark["kind"][] = ["error", "violated", "unknown", "alarm", "repair", "holds"];
 
-  toDOM(): HTMLElement {
-    const { kind, text } = this.mark;
-    return Object.assign(document.createElement("div"), { className: `remark ${kind}`, textContent: text.split("\n")[0] });
-  }
+/**
+ * The style sheet draws the remarks of a line from its attribute. They must not be elements among the lines: the editor
+ * reads what was typed back from those elements, and beside a widget it can miss a line break.
+ */
+function remarksOn(marks: Mark[]): Decoration {
+  const kind = REMARKED.find((it) => marks.some((mark) => mark.kind === it)) ?? "";
+  return Decoration.line({ attributes: { "data-kind": kind, "data-remark": marks.map(({ text }) => text.split("\n")[0]).join("\n") } });
+}
+
+/** Whether the edit removes more than half of the program, as when another one is pasted over it. A few letters are no program. */
+function replacesProgram({ changes, startState }: ViewUpdate): boolean {
+  let removed = 0;
+  changes.iterChangedRanges((from, to) => (removed += to - from));
+  return removed > Math.max(startState.doc.length / 2, 5);
 }
 
 const setRemarks = StateEffect.define<DecorationSet>();
@@ -32,7 +40,7 @@ export class Editor {
   readonly #view: EditorView;
   readonly #extensions: Extension;
 
-  constructor(parent: HTMLElement, onEdit: () => void) {
+  constructor(parent: HTMLElement, onEdit: (isReplaced: boolean) => void) {
     this.#extensions = [
       lineNumbers(),
       history(),
@@ -42,7 +50,7 @@ export class Editor {
       remarks,
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Program" }),
-      EditorView.updateListener.of(({ docChanged }) => docChanged && onEdit()),
+      EditorView.updateListener.of((update) => update.docChanged && onEdit(replacesProgram(update))),
     ];
     this.#view = new EditorView({ parent, extensions: this.#extensions });
   }
@@ -51,16 +59,20 @@ export class Editor {
     return this.#view.state.doc.toString();
   }
 
-  /** It is no edit, and cannot be undone. */
+  /** It is no edit, and Undo does not lead back to the text before. */
   set text(doc: string) {
     this.#view.setState(EditorState.create({ doc, extensions: this.#extensions }));
+  }
+
+  focus(): void {
+    this.#view.focus();
   }
 
   /** The marks must be those of the present text. */
   show(marks: Mark[]): void {
     const { state } = this.#view;
     const diagnostics: Diagnostic[] = [];
-    const widgets: Range<Decoration>[] = [];
+    const byLine = new Map<number, Mark[]>();
     for (const mark of marks) {
       if (!mark.place) continue;
       const [from, to] = [Math.min(mark.place.start, state.doc.length), Math.min(mark.place.end, state.doc.length)];
@@ -73,9 +85,10 @@ export class Editor {
       }));
       const severity = SEVERITIES[mark.kind];
       if (severity) diagnostics.push({ from, to, severity, message: mark.text, actions });
-      if (severity && severity !== "error") continue;
-      widgets.push(Decoration.widget({ widget: new Remark(mark), block: true, side: 1 }).range(state.doc.lineAt(from).to));
+      const line = state.doc.lineAt(from).from;
+      if (REMARKED.includes(mark.kind)) byLine.set(line, [...(byLine.get(line) ?? []), mark]);
     }
-    this.#view.dispatch(setDiagnostics(state, diagnostics), { effects: setRemarks.of(Decoration.set(widgets, true)) });
+    const lines = [...byLine].map(([line, marks]) => remarksOn(marks).range(line));
+    this.#view.dispatch(setDiagnostics(state, diagnostics), { effects: setRemarks.of(Decoration.set(lines, true)) });
   }
 }

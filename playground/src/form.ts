@@ -14,7 +14,7 @@ export class Form {
   /** It has what no field shows. */
   #opened = BLANK;
 
-  constructor(onEdit: () => void) {
+  constructor(onEdit: (isReplaced?: boolean) => void) {
     this.editor = new Editor(part("editor"), onEdit);
     this.#language.oninput = () => {
       this.#opened = { ...this.#opened, name: `${this.#opened.name.replace(/\.\w*$/, "")}.${this.#language.value}` };
@@ -40,7 +40,11 @@ export class Form {
     part("refinements").replaceChildren();
     work.refinements.forEach((refinement) => this.#addRow(refinement));
     this.#arrange();
-    if (work.program !== this.editor.text) this.editor.text = work.program;
+    this.editor.text = work.program;
+  }
+
+  set answer(answer: string) {
+    this.#opened = { ...this.#opened, answer };
   }
 
   #addRow([name, value]: Refinement): void {

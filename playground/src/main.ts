@@ -4,9 +4,12 @@ import { byId, make, part } from "./dom";
 import { example, examples } from "./examples";
 import { exerciseOf, exercises, opened, shortfall } from "./exercises";
 import { Form } from "./form";
+import { MyWork } from "./my-work";
 import type { Answer, Reply } from "./protocol";
 import { compile, Runner } from "./runner";
-import { addressOf, keep, kept, requestOf, showInAddress, type Work, workAt } from "./work";
+import { type Piece, Store } from "./store";
+import { Tab } from "./tab";
+import { addressOf, BLANK, requestOf, type Work, workAt } from "./work";
 
 const SECONDS = 30;
 const PAUSE_MILLISECONDS = 250;
@@ -15,6 +18,9 @@ const [mokac, z3] = [compile("mokac.wasm"), compile("z3-built.wasm")];
 const reader = new Runner(mokac.then((mokac) => ({ mokac })));
 const checker = new Runner(Promise.all([mokac, z3]).then(([mokac, z3]) => ({ mokac, z3 })));
 const form = new Form(edited);
+const store = new Store();
+const tab = new Tab(store);
+const myWork = new MyWork(tab, openPiece, reviewPiece);
 const menu = byId("examples", HTMLSelectElement);
 let pause: number | undefined;
 /** Whether the work is an entry of the menu as it was opened, to which Back need not return. */
@@ -39,11 +45,12 @@ function outdate(): void {
   part("grade").textContent = part("shared").textContent = "";
 }
 
-function edited(): void {
+function edited(isReplaced = false): void {
   outdate();
-  isUntouched = false;
-  keep(form.work, "sessionStorage");
-  keep(form.work, "localStorage");
+  // With the menu cleared, the same entry can be chosen again.
+  [menu.value, isUntouched, part("resume").hidden] = ["", false, true];
+  tab.keep(form.work, isReplaced);
+  myWork.showState();
   pause = window.setTimeout(check, PAUSE_MILLISECONDS);
 }
 
@@ -81,8 +88,7 @@ function check(): void {
   outdate();
   const work = form.work;
   const request = requestOf(work);
-  showInAddress(work);
-  keep(work, "sessionStorage");
+  tab.showInAddress(work);
   let soFar: Answer | undefined;
   const fail = (why: string) => {
     const isAnswered = !document.body.classList.contains("stale");
@@ -119,18 +125,44 @@ function showExercise(work: Work): void {
   const buttons = (exercise.question?.[0] ?? []).map((answer) => {
     const onclick = () => {
       buttons.forEach((button) => (button.ariaPressed = String(button.textContent === answer)));
-      form.work = { ...form.work, answer };
-      check();
+      form.answer = answer;
+      edited();
     };
     return Object.assign(make("button", answer), { onclick, ariaPressed: String(answer === work.answer) });
   });
   part("answers").replaceChildren(...buttons);
+  const attempt = tab.piece ? undefined : store.pieces.find(({ address }) => workAt(address)?.exercise === work.exercise);
+  Object.assign(part("resume"), { hidden: !attempt, onclick: () => attempt && openPiece(attempt) });
 }
 
 function open(work: Work): void {
   form.work = work;
   showExercise(work);
+  myWork.show();
   check();
+}
+
+/** Opens other work, in such a way that the browser's Back returns to this. */
+function goTo(work: Work, piece?: Piece): void {
+  tab.showInAddress(form.work);
+  tab.piece = piece;
+  tab.showInAddress(work, !isUntouched);
+  isUntouched = false;
+  open(work);
+}
+
+function openPiece(listed: Piece): void {
+  const piece = store.get(listed.id) ?? listed;
+  menu.value = "";
+  goTo(workAt(piece.address) ?? BLANK, piece);
+}
+
+/** Follows a change to the store that was not typed in this tab. */
+function reviewPiece(): void {
+  const fate = tab.review();
+  if (fate) tab.showInAddress(form.work);
+  if (fate === "changed") part("shared").textContent = "Another tab has changed this work. Both versions are in My work.";
+  myWork.show();
 }
 
 /** The work that an entry of the menu stands for. A link may name one too, as in `#exercise=2`. */
@@ -141,11 +173,14 @@ function named(fields: URLSearchParams): Work | undefined {
   return work && { ...work, property: fields.get("prop") ?? work.property };
 }
 
-function followAddress(): void {
-  const linked = workAt(location.hash) ?? named(new URLSearchParams(location.hash.slice(1)));
+/** Opens the piece that the address stands for, or else its link, or else the work that was changed last. */
+function followAddress(piece?: Piece): void {
+  tab.piece = piece;
+  const linked = workAt(piece?.address ?? location.hash) ?? named(new URLSearchParams(location.hash.slice(1)));
   const isUnread = !linked && location.hash.length > 1;
+  if (!linked) tab.piece = store.pieces[0];
   [menu.value, isUntouched] = ["", false];
-  open(linked ?? kept("localStorage") ?? example("running.while"));
+  open(linked ?? workAt(tab.piece?.address ?? "") ?? example("running.while"));
   if (isUnread) part("shared").textContent = "That link names no program, example or exercise.";
 }
 
@@ -158,10 +193,14 @@ for (const label of new Set(entries.map(([group]) => group))) {
 menu.onchange = () => {
   const work = named(new URLSearchParams(menu.value));
   if (!work) return;
-  showInAddress(form.work);
-  showInAddress(work, !isUntouched);
-  open(work);
+  goTo(work);
   isUntouched = true;
+};
+part("new").onclick = () => {
+  menu.value = "";
+  goTo(BLANK);
+  isUntouched = true;
+  form.editor.focus();
 };
 part("input").onsubmit = (event) => {
   event.preventDefault();
@@ -172,16 +211,20 @@ part("stop").onclick = () => {
   part("check").focus();
 };
 part("share").onclick = async () => {
-  showInAddress(form.work);
+  tab.showInAddress(form.work);
   const link = new URL(addressOf(form.work), location.href).href;
   const isCopied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
   part("shared").textContent = isCopied ? "Copied." : "Copy the address of this page: it holds all of your work.";
 };
 addEventListener("keydown", ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && check());
-addEventListener("hashchange", followAddress);
+// Unlike `hashchange`, this comes at once, before a check can write the old work into the new address.
+addEventListener("popstate", () => followAddress(tab.recall(false)));
+addEventListener("storage", reviewPiece);
+addEventListener("pageshow", ({ persisted }) => persisted && reviewPiece());
+addEventListener("beforeunload", (event) => store.hasUnsaved && event.preventDefault());
 
-// The address may lag behind the last keys.
+// In version 0.1.0, the session had the work of this tab, with the last keys that the address may lack.
 const isReload = performance.getEntriesByType("navigation").some((it) => it instanceof PerformanceNavigationTiming && it.type === "reload");
-const unsaved = isReload ? kept("sessionStorage") : undefined;
-if (unsaved) open(unsaved);
-else followAddress();
+const ofOldTab = store.migrate("sessionStorage");
+store.migrate("localStorage");
+followAddress(tab.recall(isReload) ?? (isReload ? ofOldTab : undefined));

@@ -27,8 +27,6 @@ export interface Work {
 
 export const BLANK: Work = { name: "program.while", program: "", property: "", isOwn: false, refinements: [], exercise: "", answer: "" };
 
-const STORED = "mokac";
-
 export function addressOf(work: Work): string {
   const { name, property, exercise, answer } = work;
   const fields = Object.entries({ name, prop: property, repair: work.isOwn ? "none" : "", exercise, answer });
@@ -50,30 +48,6 @@ export function workAt(address: string): Work | undefined {
     answer: field("answer"),
   };
 }
-
-/** An address or a store has a limited size, and either may be forbidden. */
-function attempt<Result>(action: () => Result): Result | undefined {
-  try {
-    return action();
-  } catch (error) {
-    console.warn("the work is not kept", error);
-    return undefined;
-  }
-}
-
-/** With `isNew`, the browser's Back returns to the work before. Browsers ignore a change of address at every key. */
-export function showInAddress(work: Work, isNew = false): void {
-  attempt(() => history[isNew ? "pushState" : "replaceState"](null, "", addressOf(work)));
-}
-
-/** The session has the work of this tab, and the local store what was last typed in any. */
-type Store = "sessionStorage" | "localStorage";
-
-export function keep(work: Work, store: Store): void {
-  attempt(() => window[store].setItem(STORED, addressOf(work)));
-}
-
-export const kept = (store: Store): Work | undefined => workAt(attempt(() => window[store].getItem(STORED)) ?? "");
 
 export function requestOf({ name, program, property, isOwn, refinements }: Work): Request {
   const own: Option[] = isOwn ? [["repair", "none"], ...refinements] : [];

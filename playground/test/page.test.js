@@ -3,37 +3,20 @@ import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { after, test } from "node:test";
 
+import { fill, link, program, refine, retype } from "./keys.js";
 import { start, verdicts } from "./site.js";
 
 const site = await start();
 after(site.close);
 
-const link = (fields) => `#${new URLSearchParams(fields)}`;
 const entries = (page, kind) => page.locator(`#examples [value^=${kind}]`).evaluateAll((all) => all.map((it) => it.value));
-const program = async (page) => (await page.locator(".cm-line").allTextContents()).join("\n");
-
-async function type(page, text) {
-  await page.locator(".cm-content").focus();
-  await page.keyboard.press("Control+a");
-  await page.keyboard.insertText(text);
-}
-
-/** Puts refinements such as `pred x > 0` in the place of those that are there. */
-async function refine(page, refinements) {
-  for (const field of await page.locator("#refinements input").all()) await field.fill("");
-  for (const [index, refinement] of refinements.entries()) {
-    const [row, [, kind, text]] = [page.locator("#refinements .row").nth(index), /(\w+) (.*)/.exec(refinement)];
-    await row.locator("select").selectOption(kind);
-    await row.locator("input").fill(text);
-  }
-}
 
 test("the paper's example gets its repair on its line, and its steps", () =>
   site.visit("", async (page) => {
     assert.deepEqual(await verdicts(page), ["holds: AG(n = e -> z = 0)"]);
-    const remark = page.locator(".remark.repair");
-    assert.equal(await remark.textContent(), "new predicate: x = y -> z = 0");
-    assert.equal(await remark.evaluate((it) => it.previousElementSibling.textContent), "} while (x != y)");
+    const line = page.locator("[data-kind=repair]");
+    assert.equal(await line.evaluate((it) => getComputedStyle(it, "::after").content), '"new predicate: x = y -> z = 0"');
+    assert.equal(await line.textContent(), "} while (x != y)");
     assert.equal(await page.locator(".tok-keyword").first().textContent(), "do");
     const steps = page.frameLocator("iframe");
     await steps.locator("#next").press("End");
@@ -82,7 +65,7 @@ test("each exercise opens unsolved, and says when it is solved", () =>
     for (const [number, solution] of Object.entries(SOLUTIONS)) {
       await page.selectOption("#examples", `exercise=${number}`);
       assert.notEqual(await grade(), "Solved.", number);
-      if (number === "7") await type(page, (await program(page)).replace("speed > 0", "speed > 1"));
+      if (number === "7") await retype(page, (await program(page)).replace("speed > 0", "speed > 1"));
       if (typeof solution === "string") {
         assert.deepEqual(await verdicts(page), []);
         await page.locator("#answers button").first().click();
@@ -96,11 +79,11 @@ test("each exercise opens unsolved, and says when it is solved", () =>
 test("an attempt shows where precision is lost, and a proof of something else solves nothing", () =>
   site.visit("#exercise=2", async (page) => {
     assert.equal((await verdicts(page))[1], "false alarm: precision is lost in a join at node 3");
-    assert.equal(await page.locator(".remark.alarm").count(), 1);
+    assert.equal(await page.locator("[data-kind=alarm]").count(), 1);
     await refine(page, [...SOLUTIONS[2], "pred m = y"]);
     await verdicts(page);
     assert.match(await page.textContent("#grade"), /fewer/);
-    await page.fill("#property", "AG true");
+    await fill(page.locator("#property"), "AG true");
     await verdicts(page);
     assert.match(await page.textContent("#grade"), /no longer that of the exercise/);
   }));
@@ -117,37 +100,12 @@ test("a link cannot solve an exercise with another program, nor a proof without 
 
 test("an error is shown as one types, and its fix mends it", () =>
   site.visit("", async (page) => {
-    await type(page, "// größe 𝑥\nx := 1\ny := x ^ 2;\nassert(y = 1)");
+    await retype(page, "// größe 𝑥\nx := 1\ny := x ^ 2;\nassert(y = 1)");
     assert.match((await verdicts(page))[0], /\^|power/);
     assert.match(await page.textContent(".cm-lintRange-error"), /\^/);
     await page.keyboard.press("Control+Shift+M");
     await page.locator(".cm-diagnosticAction").click();
     assert.deepEqual(await verdicts(page), ["holds: AG !@error"]);
-  }));
-
-test("the address holds the work, which survives a reload, a new visit and an example", () =>
-  site.visit("", async (page) => {
-    const text = "x := 1 % 2 + 0; // a&b=c#d é";
-    await type(page, text);
-    await page.fill("#property", "AF x = 1");
-    await page.check("#own");
-    await refine(page, ["pred x = 1"]);
-    const isAsTyped = async (page) => {
-      assert.deepEqual(await verdicts(page), ["holds: AF x = 1"]);
-      assert.deepEqual([await program(page), await page.locator("#refinements input").first().inputValue()], [text, "x = 1"]);
-    };
-    await page.reload();
-    await isAsTyped(page);
-    await site.visit(new URL(page.url()).hash, isAsTyped);
-    await page.goto(`${site.url}#exercise=1`);
-    await page.getByText("Exercise 1").waitFor();
-    await page.goto(site.url);
-    await isAsTyped(page);
-    await page.selectOption("#examples", "example=running.while");
-    await page.selectOption("#examples", "exercise=3");
-    await page.goBack();
-    await page.waitForFunction(() => document.getElementById("property").value);
-    await isAsTyped(page);
   }));
 
 test("text from a link stays text", async () => {
@@ -156,7 +114,7 @@ test("text from a link stays text", async () => {
   await site.visit(link(fields), async (page) => {
     assert.deepEqual(await verdicts(page), ["holds: AG !@error"]);
     assert.equal(await page.frameLocator("iframe").locator("h1").textContent(), fields.name);
-    await page.fill("#property", markup);
+    await fill(page.locator("#property"), markup);
     await verdicts(page);
     assert((await page.textContent("#output")).includes(markup));
     assert.deepEqual([await page.locator("img[src]").count(), await page.title()], [0, "mokac playground"]);
@@ -168,7 +126,7 @@ test("a long check shows its round, can be stopped, and leaves the page working"
     await page.getByText(/round \d/).waitFor();
     await page.press("#stop", "Enter");
     assert.deepEqual([await page.textContent("#status"), await page.textContent("#output")], ["Stopped.", "No verdict."]);
-    await page.fill("#property", "AG x > 0");
+    await fill(page.locator("#property"), "AG x > 0");
     assert.deepEqual(await verdicts(page), ["violated: AG x > 0"]);
   }));
 

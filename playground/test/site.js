@@ -24,9 +24,13 @@ export async function start() {
   const places = process.env.PATH.split(delimiter).flatMap((it) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(it, name)));
   const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? places.find(existsSync), args: FLAGS });
 
-  /** Runs `use` on a fresh profile, and then checks that the page neither failed nor asked another host. */
-  async function visit(address, use, settings = {}) {
+  /**
+   * Runs `use` on a fresh profile, and then checks that the page neither failed nor asked another host.
+   * The files that match `stalled` never arrive, which saves a test that needs no checker the time to compile it.
+   */
+  async function visit(address, use, { stalled, ...settings } = {}) {
     const context = await browser.newContext(settings);
+    if (stalled) await context.route(stalled, () => {});
     const [page, faults] = [await context.newPage(), []];
     page.setDefaultTimeout(120_000);
     page.on("pageerror", (error) => faults.push(error.message));
@@ -34,6 +38,7 @@ export async function start() {
     context.on("request", (request) => request.url().startsWith(url) || faults.push(request.url()));
     try {
       await page.goto(url + address);
+      assert.deepEqual(faults, []);
       await use(page);
       assert.deepEqual(faults, []);
     } finally {
