@@ -36,6 +36,14 @@ const remarks = StateField.define<DecorationSet>({
   provide: (field) => EditorView.decorations.from(field),
 });
 
+/** An input method that replaces several highlighted words would leave its first draft in the text, so they are removed before. */
+const composingOverSelection = EditorView.domEventObservers({
+  beforeinput({ inputType }, view) {
+    const isFirstDraft = inputType === "insertCompositionText" && !view.composing;
+    if (isFirstDraft && !view.state.selection.main.empty) view.dispatch(view.state.replaceSelection(""), { userEvent: "input" });
+  },
+});
+
 export class Editor {
   readonly #view: EditorView;
   readonly #extensions: Extension;
@@ -48,6 +56,7 @@ export class Editor {
       keymap.of([{ key: "Mod-Enter", run: () => true }, ...lintKeymap, ...defaultKeymap, ...historyKeymap]),
       highlighting,
       remarks,
+      composingOverSelection,
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Program" }),
       EditorView.updateListener.of((update) => update.docChanged && onEdit(replacesProgram(update))),

@@ -49,7 +49,7 @@ export class MyWork {
   showState(): void {
     const { piece, store } = this.tab;
     if (piece?.id !== this.#countedWith) return this.show();
-    part("saved").textContent = !piece ? "" : store.isSaved(piece) ? "Saved in My work" : "Not saved";
+    part("saved").textContent = !piece ? "" : store.isSaved(piece) ? "Saved" : "Not saved";
     part("unsaved").hidden = !store.hasUnsaved;
   }
 

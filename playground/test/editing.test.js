@@ -53,8 +53,8 @@ const ACTIONS = {
   "an input method": [compose, (left, right) => `${left}か${right}`],
 };
 
-/** Programs with a remark on the line that ends at `|`. An error is found without the solver, so these are quick. */
-const PROGRAMS = ["x := 1;\ny := x ^ 2|\nassert(y > 0)", "x := 1;\n\ny := (x +|", "x := 1 +|\n"];
+/** Programs with a remark on the line that ends at `|`. Every edit leaves an error, so no solver is needed. */
+const PROGRAMS = ["x := 1;\ny := x ^ 2|\nassert(y > 0)", "x := 1;\n\ny := (x +|", "x := (1 +|\n", "#prop|\nx := 1"];
 
 for (const marked of PROGRAMS) {
   test(`each kind of edit beside the remark of ${JSON.stringify(marked)} is exact, and can be undone`, () => {
@@ -76,6 +76,14 @@ for (const marked of PROGRAMS) {
     }, { stalled: /z3-built/, permissions: ["clipboard-read", "clipboard-write"] });
   });
 }
+
+test("an input method replaces a selection of several words", () =>
+  site.visit(link({ program: "if (x > 0) {" }), async (page) => {
+    await page.press(".cm-content", "Control+Home");
+    await press(...Array(7).fill("Shift+ArrowRight"))(page);
+    await compose(page);
+    assert.equal(await program(page), "か 0) {");
+  }, { stalled: /z3-built/ }));
 
 test("the arrow keys pass over a remark, and a click on it changes nothing", () =>
   site.visit(link({ program: "x := 1 ^ 2;\ny := 2" }), async (page) => {
