@@ -130,10 +130,12 @@ test("a long check shows its round, can be stopped, and leaves the page working"
     assert.deepEqual(await verdicts(page), ["violated: AG x > 0"]);
   }));
 
-test("C with a directive gets a clear message", () =>
-  site.visit(link({ name: "p.c", program: "#include <assert.h>\nint main(void) { assert(1); }" }), async (page) => {
-    assert.deepEqual(await verdicts(page), ["there is no C preprocessor in the browser"]);
-  }));
+test("C with headers and macros is checked", () => {
+  const program = "#include <assert.h>\n#include <limits.h>\n#define MOST INT_MAX\nint main(void) { assert(MOST > 0); }";
+  return site.visit(link({ name: "p.c", program }), async (page) => {
+    assert.deepEqual(await verdicts(page), ["holds"]);
+  });
+});
 
 test("it fits a phone, follows dark mode, and Tab leaves the editor", () =>
   site.visit("#exercise=9", async (page) => {

@@ -46,7 +46,7 @@ fn what_cannot_be_read_is_refused_by_name_where_main_gets_to_it() {
 fn syntax_errors_have_advice_that_fits() {
     for (program, words) in [
         ("int main() { int x\nx = 1; }", "expected `;`"),
-        ("int x;\nsize n;", "if `size` is a type"),
+        ("int main() {}\nsize n;", "if `size` is a type"),
         ("int main() {\nint a$b; }", "no name that has a `$`"),
         ("int main() {\nputs(“a”); }", "ASCII"),
         ("int main() {\nputs(\"a); }", "not closed"),

@@ -5,14 +5,12 @@ use itertools::Itertools;
 
 use super::{loaded, problem, rendered};
 use crate::frontend::read;
-use crate::model::limits::Deadline;
-use crate::model::options::Directives;
+use crate::model::options::Options;
 
 /// What `--emit while` prints, on one line. It must be read back as itself.
 fn understood(text: &str) -> String {
     let listing = |text: &str| {
-        let never = Deadline::after(std::time::Duration::MAX);
-        let loaded = read("p", text.as_bytes(), &Directives::default(), true, never);
+        let loaded = read("p", text.as_bytes(), &Options::default(), true);
         loaded
             .problem
             .clone()
