@@ -7,9 +7,9 @@ use crate::kernel::verdict::Conclusion;
 use crate::model::condition::{Cond, Var};
 use crate::model::options::Route;
 use crate::model::source::Span;
-use crate::model::system::{EdgeId, State};
+use crate::model::system::{EdgeId, Role, State};
 use crate::search::outcome::snapshot::{Act, Gap, Moment, Pair};
-use crate::search::outcome::{Loss, Operation};
+use crate::search::outcome::{Aim, Loss, Operation};
 
 /// What the test of an alarm found.
 pub struct Finding<'a> {
@@ -214,10 +214,20 @@ impl<'a> Story<'a> {
         Finding { word: "alarm", place: place.filter(|_| !violated), sentences, contrast: None }
     }
 
+    /// Whether the rounds are about one state, for which the negation is to be proved.
+    fn starts_in_one_state(&self) -> bool {
+        self.outcome.aim() == Some(Aim::Negation)
+    }
+
     fn what_was_lost(&self, loss: &Loss) -> String {
         let show = |cond: &Cond| format!("`{}`", self.value(cond, &loss.variables));
         let kept = show(&loss.kept);
         match &loss.operation {
+            Operation::Start if self.starts_in_one_state() => {
+                format!(
+                    "The least value of the domain that has the state at which this proof starts is {kept}."
+                )
+            }
             Operation::Start => {
                 format!("The least value of the domain that has all initial states is {kept}.")
             }
@@ -255,6 +265,7 @@ impl<'a> Story<'a> {
             false => format!("Only states with `{wanted}` lead on to the alarm"),
         };
         let none = match loss.operation {
+            Operation::Start if self.starts_in_one_state() => "The state at the start does not",
             Operation::Start => "No initial state does",
             Operation::Join(..) => "No state that the two paths bring does",
             Operation::Post(..) => "No real result of the step does",
@@ -267,9 +278,15 @@ impl<'a> Story<'a> {
 
     fn contrast(&self, loss: &Loss, pair: &'a Pair) -> Contrast<'a> {
         let parts = match loss.operation {
+            Operation::Start if self.starts_in_one_state() => {
+                ["is the state at the start", "is not, and leads to the alarm"]
+            }
             Operation::Start => ["is initial", "is not, and leads to the alarm"],
             Operation::Join(..) => {
                 ["comes by one of the paths", "comes by neither, and leads to the alarm"]
+            }
+            Operation::Post(_, edge) if self.system.role(edge) == Some(Role::Pass) => {
+                ["is a result of the step over the call", "is not, and leads to the alarm"]
             }
             Operation::Post(..) => ["is a result of the step", "is not, and leads to the alarm"],
             Operation::Filter(..) => {

@@ -19,7 +19,7 @@ use crate::model::limits::Timeout;
 use crate::model::refinement::Refinement;
 use crate::model::system::{EdgeId, Step, System};
 use feasibility::{Event, Feasibility, Refuted, test_of};
-pub use trail::Trail;
+pub use trail::{Stop, Trail};
 
 pub struct Diagnosis {
     pub alarm: Alarm,

@@ -6,7 +6,7 @@ use super::Repair;
 use crate::kernel::moka::TermId;
 use crate::model::condition::{Cond, Node};
 use crate::model::refinement::Refinement;
-use crate::model::system::{EdgeId, State};
+use crate::model::system::{EdgeId, State, Symbolic};
 
 /// A domain with more conditions, or more combinations of their truth values, is not small.
 pub const MOST_CONDITIONS: usize = 8;
@@ -74,14 +74,22 @@ pub enum Act {
 /// Why no real run gets past the operation that lost precision.
 #[derive(Clone, Debug)]
 pub struct Gap {
-    /// What the rest of the alarm asks of a state there, and of the `*`s after it.
-    pub demands: Cond,
-    /// The same for a reader: without the `*`s, and so perhaps weaker.
+    /// What the rest of the alarm asks of a state there, as far as no real run can meet it.
     pub wanted: Cond,
-    /// The values that came into the operation. At a `pop`: what a state needs to get through the
-    /// block.
-    pub sources: Vec<Cond>,
+    /// All that it asks of the state, and of the `*`s after it.
+    pub rest: Cond,
+    pub exact: Image,
     pub pair: Option<Pair>,
+}
+
+/// The states that an operation gives before they are abstracted. They are recorded by the search,
+/// whose system may have summaries in its steps, or fewer initial states than the user's.
+#[derive(Clone, Debug)]
+pub struct Image {
+    /// What holds of the values before the operation, and of its `*`s.
+    pub before: Cond,
+    /// The values after it, in terms of those.
+    pub after: Symbolic,
 }
 
 /// Two states of the value that the operation gave.

@@ -11,9 +11,9 @@ use crate::model::condition::{Cond, Expr, Int, Node, Rel, Var};
 use crate::model::limits::Deadline;
 use crate::model::limits::threads::until;
 use crate::model::problem::Problem;
-use crate::model::system::{Fresh, State, Symbolic, System};
-use crate::search::outcome::snapshot::{Gap, MOST_CELLS, MOST_CONDITIONS, Pair};
-use crate::search::outcome::{Loss, Operation, Outcome};
+use crate::model::system::{State, Symbolic, System};
+use crate::search::outcome::snapshot::{Gap, Image, MOST_CELLS, MOST_CONDITIONS, Pair};
+use crate::search::outcome::{Loss, Outcome};
 
 /// The time that it gets past the deadline, since the search may have used up the limit.
 const OVERTIME: Duration = Duration::from_millis(250);
@@ -40,9 +40,10 @@ pub fn add_examples(problem: &Arc<Problem>, outcomes: &mut Vec<Outcome>, deadlin
                 let conditions: Vec<Cond> =
                     snapshot.conditions(start).into_iter().map(|(cond, _)| cond.clone()).collect();
                 snapshot.cells = finder.cells(&conditions);
-                let loss = round.alarm.as_ref().and_then(|alarm| alarm.loss.as_ref());
+                let loss = round.alarm.as_mut().and_then(|alarm| alarm.loss.as_mut());
                 if let Some((loss, gap)) = loss.zip(snapshot.gap.as_mut()) {
                     gap.pair = finder.pair(loss, gap, &conditions);
+                    gap.pair.iter().for_each(|pair| loss.intruder = Some(pair.intruder.clone()));
                 }
             }
         }
@@ -82,28 +83,43 @@ impl Finder<'_> {
         }
     }
 
-    fn pair(&mut self, loss: &Loss, gap: &Gap, conditions: &[Cond]) -> Option<Pair> {
-        let (system, node) = (self.system, loss.node);
-        let intruder = match (&loss.intruder, &loss.operation) {
-            (Some(intruder), _) => intruder.clone(),
-            (None, Operation::Pop) => {
-                let model = self.solver.solve([&loss.kept, &gap.demands]).ok()?;
-                self.state(node, &Symbolic::default(), &model)
-            }
-            (None, _) => return None,
-        };
-        let mut after = Symbolic::default();
-        let mut given = match &loss.operation {
-            Operation::Post(from, edge) => {
-                let effect = after.step(system, *edge, &mut Fresh::new(system));
-                effect.constraints().chain([from.clone()]).collect()
-            }
-            Operation::Filter(from, test) => vec![from.clone(), test.at(node)],
-            Operation::Start => vec![system.init.clone()],
-            _ => vec![Cond::any(gap.sources.iter().cloned())],
-        };
-        given.push(after.cond(&loss.kept));
+    /// A state of the value from which the alarm goes on. The search has found one that meets only the
+    /// demands that the refutation needs; as much of that one is kept as the others allow.
+    fn intruder(&mut self, loss: &Loss, gap: &Gap) -> Option<State> {
+        let mut given = vec![loss.kept.clone(), gap.rest.clone()];
         let mut model = self.solver.solve(&given).ok()?;
+        if let Some(found) = &loss.intruder {
+            let same =
+                |var: &Var| Expr::Var(*var).compare(Rel::Eq, Expr::Num(found.env[var.0].clone()));
+            let wishes =
+                [self.system.exactly(found)].into_iter().chain(loss.variables.iter().map(same));
+            model = self.closest(&mut given, wishes).unwrap_or(model);
+        }
+        Some(self.system.state_in(loss.node, &model))
+    }
+
+    /// Adds each of the wishes that can still be met, and gives a model unless none can.
+    fn closest(
+        &mut self,
+        given: &mut Vec<Cond>,
+        wishes: impl Iterator<Item = Cond>,
+    ) -> Option<Vec<Int>> {
+        let mut model = None;
+        for wish in wishes.take(MOST_WISHES) {
+            given.push(wish);
+            match self.solver.solve(&*given) {
+                Ok(closer) => model = Some(closer),
+                Err(_) => _ = given.pop(),
+            }
+        }
+        model
+    }
+
+    fn pair(&mut self, loss: &Loss, gap: &Gap, conditions: &[Cond]) -> Option<Pair> {
+        let (intruder, node) = (self.intruder(loss, gap)?, loss.node);
+        let Image { before, after } = &gap.exact;
+        let mut given = vec![before.clone(), after.cond(&loss.kept)];
+        let model = self.solver.solve(&given).ok()?;
 
         // The more the two have in common, the plainer the difference that matters.
         let conditions: Vec<Cond> = conditions.iter().map(|cond| cond.at(node)).collect();
@@ -121,14 +137,8 @@ impl Finder<'_> {
             .chain(each().map(|(var, value)| bound(var, Rel::Eq, value)))
             .chain(each().map(|(var, value)| near(var, value)))
             .chain(each().map(|(var, value)| near(var, value - 1)));
-        for wish in wishes.take(MOST_WISHES) {
-            given.push(after.cond(&wish));
-            match self.solver.solve(&given) {
-                Ok(closer) => model = closer,
-                Err(_) => _ = given.pop(),
-            }
-        }
-        let genuine = self.state(node, &after, &model);
+        let model = self.closest(&mut given, wishes.map(|wish| after.cond(&wish))).unwrap_or(model);
+        let genuine = self.state(node, after, &model);
         let alike = conditions.iter().all(|c| genuine.satisfies(c) == intruder.satisfies(c));
         (genuine != intruder).then_some(Pair { genuine, intruder, alike })
     }

@@ -2,6 +2,8 @@
 //! the same course as one that is not.
 
 pub mod examples;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -10,14 +12,15 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
-use super::alarm::{Diagnosis, Trail, cycle};
-use super::outcome::snapshot::{Act, Gap, Moment, Snapshot, Table};
-use super::outcome::{Repair, Round};
+use super::alarm::{Diagnosis, Stop, Trail, cycle};
+use super::outcome::snapshot::{Act, Gap, Image, Moment, Snapshot, Table};
+use super::outcome::{Loss, Operation, Repair, Round};
 use crate::kernel::abstraction::{Analysis, Fact, readable};
 use crate::kernel::moka::{Basic, Program, Scc, Term, TermId, TraceId, Value, Why};
 use crate::model::condition::Cond;
+use crate::model::limits::work;
 use crate::model::options::{Detail, ROUNDS_RECORDED};
-use crate::model::system::System;
+use crate::model::system::{Fresh, Symbolic, System};
 
 /// Of a longer abstract counterexample, only the end is kept.
 const MOST_MOMENTS: usize = 1000;
@@ -41,13 +44,11 @@ impl Search<'_> {
                     || number <= ROUNDS_RECORDED && recorded() < MOST_RECORDED
             }
         };
-        let no_trail = Trail::default();
-        let trail = diagnosis.map_or(&no_trail, |diagnosis| &diagnosis.trail);
         self.outcome.rounds.push(Arc::new(Round {
             alarm: diagnosis.map(|diagnosis| diagnosis.alarm.clone()),
             added: Vec::new(),
             held: self.outcome.repairs.len(),
-            snapshot: wanted.then(|| self.snapshot(analysis, trail)),
+            snapshot: wanted.then(|| work::within(None, || self.snapshot(analysis, diagnosis))),
         }));
         self.publish_progress();
     }
@@ -69,21 +70,37 @@ impl Search<'_> {
         self.add(repairs);
     }
 
-    fn snapshot(&self, analysis: &Analysis, trail: &Trail) -> Snapshot {
+    fn snapshot(&self, analysis: &Analysis, diagnosis: Option<&Diagnosis>) -> Snapshot {
         let (system, program) = (self.known.system, &self.known.program);
         let mut camera = Camera { system, program, analysis, described: FxHashMap::default() };
-        let cond = |facts: &Vec<Fact>| {
-            Cond::all(facts.iter().map(|it| self.known.oracle.cond(*it).clone()))
-        };
-        let gap = trail.stop.as_ref().map(|(_, demands, sources)| {
-            let demands = cond(demands);
-            let wanted = demands.project(system.variables.len(), system.modulus.as_ref());
-            let (wanted, sources) = (readable(system, &wanted), sources.iter().map(cond).collect());
-            Gap { demands, wanted, sources, pair: None }
-        });
+        let no_trail = Trail::default();
+        let trail = diagnosis.map_or(&no_trail, |diagnosis| &diagnosis.trail);
+        let loss = diagnosis.and_then(|diagnosis| diagnosis.alarm.loss.as_ref());
+        let gap = loss.zip(trail.stop.as_ref()).map(|(loss, stop)| self.gap(loss, stop));
         let (moments, shortened) = camera.moments(trail);
         let (repairs, tables) = (self.outcome.repairs.clone(), camera.tables());
         Snapshot { repairs, tables, moments, shortened, gap, cells: None }
+    }
+
+    fn gap(&self, loss: &Loss, stop: &Stop) -> Gap {
+        let system = self.known.system;
+        let cond = |facts: &Vec<Fact>| {
+            Cond::all(facts.iter().map(|it| self.known.oracle.cond(*it).clone()))
+        };
+        let demands = cond(&stop.core);
+        let wanted = demands.project(system.variables.len(), system.modulus.as_ref());
+        let mut after = Symbolic::default();
+        let before = match &loss.operation {
+            Operation::Post(from, edge) => {
+                let effect = after.step(system, *edge, &mut Fresh::new(system));
+                Cond::all(effect.constraints().chain([from.clone()]))
+            }
+            Operation::Filter(from, test) => Cond::all([from.clone(), test.at(loss.node)]),
+            Operation::Start => system.init.clone(),
+            _ => Cond::any(stop.sources.iter().map(cond)),
+        };
+        let (wanted, rest) = (readable(system, &wanted), cond(&stop.demands));
+        Gap { wanted, rest, exact: Image { before, after }, pair: None }
     }
 }
 
@@ -133,7 +150,7 @@ impl Camera<'_> {
     /// The alarm from its start, and whether that had to be left out. It is read backward.
     fn moments(&mut self, trail: &Trail) -> (Vec<Moment>, bool) {
         let trace = &self.analysis.evaluation.trace;
-        let lossy = trail.stop.as_ref().map(|(entry, ..)| *entry);
+        let lossy = trail.stop.as_ref().map(|stop| stop.entry);
         // An entry, with the term whose evaluation began its frame.
         let in_frame = |id: TraceId| {
             let root = std::iter::successors(Some(id), |at| trace[*at].why.parents().next()).last();
