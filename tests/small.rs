@@ -105,6 +105,30 @@ fn an_initial_value_that_no_run_depends_on_is_ignored() {
 }
 
 #[test]
+fn the_same_is_true_in_a_program_with_recursion() {
+    let verdict = |body: &str, main: &str| {
+        let program = format!("array t[3]; proc f(k) {{ {body} }} {main}");
+        concrete(&program, &[])["verdict"].clone()
+    };
+    let fill = "if (k < 3) { t[k] := k; f(k + 1) }";
+    assert_eq!(verdict(fill, "f(0); assert(t[2] = 2)"), "holds");
+    assert_eq!(verdict(fill, "f(0); assert(t[2] = 1)"), "violated");
+    // Each of these is true if all elements start at 0.
+    let cases = [
+        (fill, "f(1); assert(t[0] = 0)"),
+        ("if (k < 3) { f(k + 1) }", "f(0); assert(t[0] = 0)"),
+        ("if (k < 3) { f(k + 1) } else { assert(t[1] = 0) }", "f(0)"),
+        ("if (k > 5) { f(0) } assert(k = 0)", "f(t[0])"),
+        ("var v = t[k]; t[k] := 0; if (k < 2) { f(k + 1) } assert(v = 0)", "f(0)"),
+        ("if (k < 2) { return f(k + 1) } return t[k]", "y := f(0); assert(y = 0)"),
+        ("if (k < 2) { f(k + 1) } else { y := t[k] }", "y := 0; f(0); assert(y = 0)"),
+    ];
+    for (body, main) in cases {
+        assert_ne!(verdict(body, main), "holds", "{body} {main}");
+    }
+}
+
+#[test]
 fn all_values_between_the_bounds_are_listed() {
     let cases = [
         ("0 <= x && x < 1000 && y = 2 * x", 1000),

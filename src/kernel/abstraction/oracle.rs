@@ -13,7 +13,7 @@ use super::slice::Components;
 use super::{OrbitKey, cells};
 use crate::kernel::smt::{Answer, Solver};
 use crate::model::condition::{Cond, Expr, Int, Rel, Var};
-use crate::model::limits::Deadline;
+use crate::model::limits::{Deadline, work};
 use crate::model::refinement::Rank;
 use crate::model::system::{Action, EdgeId, Symbolic, System};
 
@@ -171,6 +171,10 @@ impl<'s> Oracle<'s> {
     ) -> Option<Vec<bool>> {
         if added.contains(&Fact::FALSE) {
             return None;
+        }
+        if work::is_exhausted() {
+            // No query would be answered, and preparing one about a thousand facts takes long.
+            return Some(goals.iter().map(|goal| *goal == Fact::TRUE).collect());
         }
         let mut components = Components::default();
         known.iter().chain(added).for_each(|fact| components.connect(self.vars(*fact)));

@@ -1,12 +1,13 @@
 //! The edges of a node, compiled, with tables that tell which of them a state may take.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::code::{Number, Registers, Truth, UNKNOWN, word};
-use crate::model::condition::{Cond, Expr, Node, Rel, Var};
+use crate::model::condition::{Cond, Expr, Int, Node, Rel, Var};
 use crate::model::system::{Action, Edge, EdgeId, Role, System};
 
 pub struct Outgoing {
@@ -28,6 +29,14 @@ pub struct Compiled {
 enum Instruction {
     Assume(Truth),
     Assign(Vec<Assignment>),
+    Store(Store),
+}
+
+/// `a[i] := E`, which the model spells out as `a[k] := if i = k then E else a[k]` for each `k`.
+struct Store {
+    elements: Range<usize>,
+    index: Number,
+    value: Number,
 }
 
 /// `x := if B then E else x`, which is how an array is written, has the condition `B`. So it does not
@@ -96,8 +105,10 @@ impl Compiled {
         };
         let instruction = |action: &Action| match action {
             Action::Assume(cond) => Some(Instruction::Assume(Truth::new(cond))),
-            Action::Assign(all) => is_plain(all)
-                .then(|| Instruction::Assign(all.iter().map(Assignment::new).collect())),
+            Action::Assign(all) => is_plain(all).then(|| match Store::new(all) {
+                Some(store) => Instruction::Store(store),
+                None => Instruction::Assign(all.iter().map(Assignment::new).collect()),
+            }),
         };
         // Calls and returns need the stack.
         let is_compiled = system.role(id).is_none();
@@ -131,12 +142,34 @@ impl Compiled {
                             writes.push((*register, value.eval(registers)?));
                         }
                     }
-                    writes[*done..].iter_mut().for_each(|write| exchange(registers, write));
-                    *done = writes.len();
+                }
+                Instruction::Store(Store { elements, index, value }) => {
+                    let at = usize::try_from(index.eval(registers)?).ok();
+                    if let Some(register) = at.and_then(|at| elements.clone().nth(at)) {
+                        writes.push((register, value.eval(registers)?));
+                    }
                 }
             }
+            writes[*done..].iter_mut().for_each(|write| exchange(registers, write));
+            *done = writes.len();
         }
         Some(true)
+    }
+}
+
+impl Store {
+    /// `None` unless the assignments are those of one store.
+    fn new(all: &[(Var, Expr)]) -> Option<Store> {
+        let (first, Expr::If(test, value, _)) = all.first()? else { return None };
+        let Cond::Cmp(Rel::Eq, index, _) = &**test else { return None };
+        let is_element = |(at, (var, assigned)): (usize, &(Var, Expr))| {
+            let is_meant = index.clone().compare(Rel::Eq, Expr::Num(Int::from(at)));
+            let expected = Expr::If(is_meant.into(), value.clone(), Expr::Var(*var).into());
+            var.0 == first.0 + at && *assigned == expected
+        };
+        let elements = first.0..first.0 + all.len();
+        let store = || Store { elements, index: Number::new(index), value: Number::new(value) };
+        all.iter().enumerate().all(is_element).then(store)
     }
 }
 

@@ -178,10 +178,6 @@ impl<'a> Engine<'a> {
     /// Lists the initial states up to all values on which nothing depends. Each variable is taken to
     /// be of that kind until a run shows otherwise.
     fn list_representatives(&mut self) -> Result<(), Size> {
-        // A taint is not followed through the stack.
-        if self.system.is_recursive() {
-            return self.start_from(self.dead_variables());
-        }
         self.start_from(representatives(self.system))?;
         loop {
             let mut fewer = self.representatives.clone();

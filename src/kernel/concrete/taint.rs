@@ -26,6 +26,7 @@ pub struct Taints {
     of_states: Vec<u32>,
     unions: FxHashMap<(u32, u32), u32>,
     removals: FxHashMap<(u32, usize), u32>,
+    arrivals: FxHashMap<(u32, Node), u32>,
 }
 
 /// A state in the middle of a step.
@@ -45,6 +46,11 @@ impl Taint {
     pub fn within(mut self, live: &BTreeSet<Var>) -> Taint {
         self.0.retain(|var, _| live.contains(var));
         self
+    }
+
+    /// A variable on whose initial value one of these may depend.
+    pub fn origin_among(&self, vars: &BTreeSet<Var>) -> Option<Var> {
+        vars.iter().find_map(|var| self.0.get(var).copied())
     }
 
     /// The registers without the tainted values. What code makes of them does not depend on those.
@@ -150,8 +156,14 @@ impl View<'_> {
 
 impl Default for Taints {
     fn default() -> Taints {
-        let (of_states, unions, removals) = Default::default();
-        Taints { all: [Taint::default()].into_iter().collect(), of_states, unions, removals }
+        let (of_states, unions, removals, arrivals) = Default::default();
+        Taints {
+            all: [Taint::default()].into_iter().collect(),
+            of_states,
+            unions,
+            removals,
+            arrivals,
+        }
     }
 }
 
@@ -182,6 +194,15 @@ impl Taints {
         left.0.remove(&Var(var));
         let left = self.number(left);
         *self.removals.entry((taint, var)).or_insert(left)
+    }
+
+    /// What is left of a taint at a node, where only the `kept` variables matter.
+    pub fn at_node(&mut self, taint: u32, node: Node, kept: &BTreeSet<Var>) -> u32 {
+        if let Some(known) = self.arrivals.get(&(taint, node)) {
+            return *known;
+        }
+        let left = self.number(self[taint].clone().within(kept));
+        *self.arrivals.entry((taint, node)).or_insert(left)
     }
 
     /// Adds the variables of a taint to those of the state, and tells whether one was new.

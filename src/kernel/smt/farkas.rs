@@ -111,7 +111,7 @@ impl Farkas {
         }
         self.solver.push();
         self.assert(cond);
-        let answer = meter::check(&self.solver, Work::Farkas);
+        let answer = meter::check(&self.solver, Work::Farkas, 1);
         let model = (answer == SatResult::Sat).then(|| self.solver.get_model()).flatten();
         self.exhausted = answer == SatResult::Unknown;
         if !self.exhausted {

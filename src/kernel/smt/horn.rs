@@ -92,7 +92,7 @@ pub fn solve_clauses(
         let rule = Bool::and(&body).implies(head);
         solver.assert(if bound.is_empty() { rule } else { forall_const(&bound, &[], &rule) });
     }
-    let model = match meter::check(&solver, kind) {
+    let model = match meter::check(&solver, kind, 1) {
         SatResult::Sat => solver.get_model(),
         SatResult::Unsat => return Solution::Impossible,
         SatResult::Unknown => None,

@@ -19,8 +19,14 @@ pub fn rlimit(kind: Work, wanted: u32) -> u32 {
     left.map_or(wanted, |left| left.min(wanted)).max(1)
 }
 
-/// Asks the solver, and charges what that took.
-pub fn check(solver: &z3::Solver, kind: Work) -> SatResult {
+/// How many times each of Z3's units counts in a query whose coefficients have so many `digits`. Z3 counts a
+/// pivot of its simplex as the same work whether the numbers have ten bits or ten thousand.
+pub fn weight(digits: usize) -> usize {
+    1 + digits / 1_500
+}
+
+/// Asks the solver, and charges what that took, `weight` times.
+pub fn check(solver: &z3::Solver, kind: Work, weight: usize) -> SatResult {
     if work::affordable(kind).is_none() {
         COUNT.set(None);
         return solver.check();
@@ -33,7 +39,7 @@ pub fn check(solver: &z3::Solver, kind: Work) -> SatResult {
     let after = count(solver);
     COUNT.set(Some(after));
     work::spend(Work::Query, 1);
-    work::spend(kind, after.saturating_sub(before) as usize);
+    work::spend(kind, weight.saturating_mul(after.saturating_sub(before) as usize));
     answer
 }
 

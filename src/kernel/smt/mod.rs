@@ -20,7 +20,7 @@ use z3::{Params, SatResult, Tactic};
 
 use crate::model::condition::{Cond, Int, Var};
 use crate::model::limits::Deadline;
-use crate::model::limits::work::Work;
+use crate::model::limits::work::{self, Work};
 use crate::model::system::System;
 pub use farkas::{Farkas, Template};
 pub use horn::{Application, Clause, Solution, solve_clauses};
@@ -65,6 +65,8 @@ pub struct Solver {
     /// Kept alive between queries, since a new solver costs a hundred small queries. It has the
     /// linear assertions. It is made on first use, and again after it gave up.
     live: Option<Rc<z3::Solver>>,
+    /// Its limit for a query with small coefficients.
+    live_work: u32,
     /// The solver that gave the last answer.
     last: Option<Rc<z3::Solver>>,
     effort: u32,
@@ -81,6 +83,7 @@ impl Solver {
             asserted: Vec::new(),
             scopes: Vec::new(),
             live: None,
+            live_work: LINEAR_WORK,
             last: None,
             effort: 1,
             deadline,
@@ -149,6 +152,8 @@ impl Solver {
 
     pub fn check(&mut self) -> Answer {
         if self.deadline.check().is_err() {
+            // The caller may go on for a while, and Z3 would work on all that it asserts.
+            self.live = None;
             return Answer::Unknown;
         }
         let mut answer = self.check_linear();
@@ -164,7 +169,15 @@ impl Solver {
     /// The answer for the linear assertions alone.
     fn check_linear(&mut self) -> Answer {
         let live = self.live();
-        let answer = self.ask(live, Work::Linear);
+        let affordable = work::affordable(Work::Linear).filter(|_| self.weight() > 1);
+        if let Some(affordable) = affordable {
+            let most = affordable.min(LINEAR_WORK.saturating_mul(self.effort).into());
+            self.limit(&live, (most / self.weight() as u64).max(1) as u32);
+        }
+        let answer = self.ask(live.clone(), Work::Linear);
+        if affordable.is_some() {
+            self.limit(&live, self.live_work);
+        }
         if answer == Answer::Unknown {
             // After Z3 ran out of work, a `pop` may never return.
             self.live = None;
@@ -213,8 +226,14 @@ impl Solver {
         }
     }
 
+    /// How many times each of Z3's units counts in a query on these assertions.
+    fn weight(&self) -> usize {
+        meter::weight(self.asserted.iter().map(|assertion| assertion.digits).sum())
+    }
+
     fn ask(&mut self, solver: Rc<z3::Solver>, kind: Work) -> Answer {
-        match meter::check(self.last.insert(solver), kind) {
+        let weight = self.weight();
+        match meter::check(self.last.insert(solver), kind, weight) {
             SatResult::Sat => Answer::Sat,
             SatResult::Unsat => Answer::Unsat,
             SatResult::Unknown => Answer::Unknown,
@@ -267,8 +286,8 @@ impl Solver {
     fn live(&mut self) -> Rc<z3::Solver> {
         let live = self.live.take().unwrap_or_else(|| {
             let live = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
-            let work = LINEAR_WORK.saturating_mul(self.effort);
-            self.limit(&live, meter::rlimit(Work::Linear, work));
+            self.live_work = meter::rlimit(Work::Linear, LINEAR_WORK.saturating_mul(self.effort));
+            self.limit(&live, self.live_work);
             // Cuts by Hermite normal forms are slow on large coefficients, and seldom needed. Without
             // them, 4.8.12 does not end on a counter that wraps around.
             let mut params = Params::new();

@@ -4,6 +4,7 @@
 
 use std::rc::Rc;
 
+use dashu_int::ops::BitTest;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use z3::ast::{Bool, Dynamic, Int as Term};
@@ -19,6 +20,8 @@ pub struct Translated {
     pub term: Bool,
     pub vars: Rc<[Var]>,
     pub linear: bool,
+    /// A measure of how hard it is to compute with its coefficients.
+    pub digits: usize,
 }
 
 #[derive(Default)]
@@ -38,7 +41,13 @@ impl Terms {
         self.nonlinear = false;
         let term = self.cond(cond);
         let vars = cond.vars().into_iter().collect();
-        let translated = Translated { cond: cond.clone(), term, vars, linear: !self.nonlinear };
+        let translated = Translated {
+            cond: cond.clone(),
+            term,
+            vars,
+            linear: !self.nonlinear,
+            digits: digits(cond),
+        };
         if self.cache.len() >= CACHED {
             self.cache.clear();
         }
@@ -155,6 +164,20 @@ impl Terms {
             }
         }
     }
+}
+
+/// The bits of the constant factors, where those of a long one count for more: multiplying takes quadratic time.
+fn digits(cond: &Cond) -> usize {
+    let mut sum = 0;
+    cond.each_expr(&mut |expr| {
+        if let Expr::Binary(Op::Mul, factor, _) = expr
+            && let Expr::Num(factor) = &**factor
+        {
+            let bits = factor.bit_len().min(1024);
+            sum += bits + bits * bits / 64;
+        }
+    });
+    sum
 }
 
 pub fn number(value: &Int) -> Term {

@@ -139,3 +139,20 @@ fn a_common_divisor_divides_the_difference_but_not_its_successor() {
         assert!(!solver.proves(&divides(successor)));
     });
 }
+
+#[test]
+fn a_query_with_long_coefficients_is_charged_more_than_z3_counts() {
+    let spent = |bits: usize| {
+        let factor = |at: usize| Expr::Num((Int::ONE << bits) + 2 * at + 1);
+        let term = |at: usize, var: Expr| Expr::binary(Op::Mul, factor(at), var);
+        let bound = |at| Expr::binary(Op::Add, term(at, X), term(at + 1, Y)).compare(Rel::Ge, Z);
+        let (mut solver, bounds) = (solver(), Cond::all((0..10).map(bound)));
+        work::within(Some(u64::MAX), || {
+            solver.solve([]).unwrap();
+            let before = work::affordable(Work::Linear).unwrap();
+            solver.solve([&bounds]).unwrap();
+            before - work::affordable(Work::Linear).unwrap()
+        })
+    };
+    assert!(spent(400) > 10 * spent(4), "{} and {}", spent(400), spent(4));
+}

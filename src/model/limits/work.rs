@@ -20,9 +20,11 @@ pub enum Work {
     Farkas,
     /// A term that is added to a polynomial.
     Term,
+    /// An operator or operand in the steps of a system, for all that the first round of repair does with it.
+    Operand,
     /// A word of a coefficient in the elimination that guesses equations.
     Coefficient,
-    /// An executed step.
+    /// An executed step with a few variables.
     Step,
     /// A step that compiled code tries on a packed state.
     CompiledStep,
@@ -44,6 +46,7 @@ impl Work {
             Work::NonlinearSpacer => 1_500,
             Work::Farkas => 130,
             Work::Term => 200,
+            Work::Operand => 3_000,
             Work::Coefficient => 30,
             Work::Step => 200,
             Work::CompiledStep => 40,

@@ -97,7 +97,9 @@ impl System {
         if self.source(step.edge) != state.node || !fits {
             return Err(Stuck::Disabled);
         }
-        work::spend(Work::Step, 1);
+        // A step copies all variables, and a store to an array asks each element whether it is meant.
+        let assigned: usize = edge.actions.iter().map(|it| it.assignments().len()).sum();
+        work::spend(Work::Step, 1 + state.env.len() / 32 + assigned / 8);
         if let Some(after) = self.take_link(state, step.edge) {
             return after;
         }

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::outcome::{Aim, Outcome, Resolution};
-use super::small::BUDGET;
+use super::small::{BUDGET, leaves_room_for_repair};
 use super::{Ending, Search};
 use crate::kernel::choice::resolve;
 use crate::kernel::concrete::{self, enumeration::Enumeration};
@@ -71,6 +71,9 @@ pub fn check(
     let may_enumerate = options.engine == Engine::Auto && options.repair != Route::None;
     let small = may_enumerate.then(|| concrete::check_small(system, formula, deadline));
     let small = small.flatten().map(enumerated);
+    if let Some(small) = small.as_ref().filter(|_| !leaves_room_for_repair(system)) {
+        return small.clone();
+    }
     small.iter().for_each(publish);
 
     let options = &Options { engine: Engine::Abstract, ..options.clone() };

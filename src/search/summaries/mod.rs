@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::knowledge::Knowledge;
 use super::minimal::minimal;
 use super::outcome::{Origin, Outcome, Summaries};
-use super::small::BUDGET;
+use super::small::{BUDGET, leaves_room_for_repair};
 use super::strategies::Level;
 use super::{Ending, Search};
 use crate::kernel::abstraction::{Analysis, Oracle};
@@ -69,6 +69,9 @@ pub fn check(
     let small =
         may_enumerate.then(|| concrete::check_small(&problem.system, &property.formula, deadline));
     let small = small.flatten().map(enumerated);
+    if let Some(small) = small.as_ref().filter(|_| !leaves_room_for_repair(&problem.system)) {
+        return small.clone();
+    }
     small.iter().for_each(publish);
 
     let options = &Options { engine: Engine::Abstract, ..options.clone() };

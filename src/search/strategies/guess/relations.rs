@@ -8,6 +8,11 @@ use crate::model::limits::work::{self, Work};
 /// A polynomial equation with a coefficient of more bits is an accident of the samples.
 const PLAUSIBLE_BITS: usize = 10;
 
+/// So is a linear one, if it has more than a few variables and their coefficients have more bits together.
+/// Any `n` points satisfy some equation in `n` variables, and its coefficients grow with `n`.
+const FEW_VARIABLES: usize = 3;
+const PLAUSIBLE_BITS_IN_ALL: usize = 64;
+
 #[derive(Clone, Debug)]
 pub struct Relations {
     /// In rising degree, the constant first.
@@ -91,7 +96,7 @@ impl Relations {
         if &value * 2 > *k { value - k } else { value }
     }
 
-    /// The equations, without those that are multiples of simpler ones.
+    /// The equations, without accidents and those that are multiples of simpler ones.
     pub fn facts(&self) -> Vec<Cond> {
         let mut leading: Vec<&Vec<Expr>> = Vec::new();
         let mut facts = Vec::new();
@@ -105,10 +110,18 @@ impl Relations {
             let divides = |known: &&Vec<Expr>| {
                 known.iter().all(|factor| times(known, factor) <= times(last, factor))
             };
-            if last.len() > 1
-                && (leading.iter().any(divides)
-                    || row.iter().any(|c| c.abs().bit_len() > PLAUSIBLE_BITS))
-            {
+            let is_large = |c: &Int| c.abs().bit_len() > PLAUSIBLE_BITS;
+            let is_needless = match last.len() {
+                0 | 1 => {
+                    let variables = || terms.iter().filter(|(monomial, _)| !monomial.is_empty());
+                    let bits: usize = variables().map(|(_, c)| c.abs().bit_len()).sum();
+                    variables().count() > FEW_VARIABLES
+                        && bits > PLAUSIBLE_BITS_IN_ALL
+                        && variables().any(|(_, c)| is_large(c))
+                }
+                _ => leading.iter().any(divides) || row.iter().any(is_large),
+            };
+            if is_needless {
                 continue;
             }
             leading.push(last);
@@ -121,5 +134,26 @@ impl Relations {
             });
         }
         facts
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::condition::Var;
+
+    #[test]
+    fn few_points_in_many_variables_suggest_only_the_equation_that_is_no_accident() {
+        let monomials = [vec![]].into_iter().chain((0..40).map(|var| vec![Expr::Var(Var(var))]));
+        let mut relations = Relations::new(monomials.collect(), None);
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20 {
+            let mut point: Vec<Int> = (0..40).map(|_| random.i32(-1000..1000).into()).collect();
+            point[39] = &point[0] * 1_000_003 + &point[1] * 86_400;
+            relations.add(&point);
+        }
+        let vars: Vec<Vec<Var>> =
+            relations.facts().iter().map(|it| Vec::from_iter(it.vars())).collect();
+        assert_eq!(vars, [[Var(0), Var(1), Var(39)]]);
     }
 }
