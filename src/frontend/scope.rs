@@ -62,7 +62,7 @@ impl Scope {
                 return unknown.with_note(format!("help: a process has one: `{local}`"));
             }
             let glued = name.split_at_checked(2).filter(|(operator, rest)| {
-                ["AX", "AF", "AG"].contains(operator) && !rest.is_empty()
+                ["AX", "AF", "AG"].contains(operator) && (self.has_value(rest) || ["true", "false"].contains(rest))
             });
             if let Some(help) =
                 probably_meant(name).filter(|_| name == "n" || !self.nodes.contains_key(name))

@@ -136,7 +136,7 @@ impl Settings {
             // Without a system it is not known whether a letter is a name.
             let either = |value| {
                 syntax::parse_formula(sources, value, letters)
-                    .or_else(|_| syntax::parse_term(sources, value))
+                    .or_else(|error| syntax::parse_term(sources, value).map_err(|_| error))
             };
             each(&[*value], errors, either);
         }

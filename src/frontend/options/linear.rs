@@ -12,37 +12,24 @@ use itertools::Itertools;
 use super::formulas;
 use crate::frontend::conditions::Reader;
 use crate::frontend::syntax::tree::{Infix, Kind, Modality, Term};
-use crate::frontend::syntax::{error, excerpt};
+use crate::frontend::syntax::{error, operators_of_logics};
 use crate::model::condition::Cond;
 use crate::model::logic::{Fairness, Formula, MOST_TRANSITIONS, Tableau};
 use crate::model::source::{Diagnostic, Sources};
 
 /// Whether the formula is one of LTL. It may not have operators of other logics too.
-pub fn is_linear(sources: &Sources, formula: &Term) -> Result<bool, Diagnostic> {
-    let operators = |wanted: bool| {
-        formula.parts().find_map(|part| match &*part.kind {
-            Kind::Modal(modality, operator, _) => {
-                (matches!(modality, Modality::Linear(_)) == wanted).then_some(*operator)
-            }
-            Kind::Until(infix, operator, ..) => {
-                (matches!(infix, Infix::Until(Some(_))) != wanted).then_some(*operator)
-            }
-            Kind::Binder(_, operator, ..) => (!wanted).then_some(*operator),
-            _ => None,
-        })
-    };
-    match (operators(true), operators(false)) {
-        (Some(linear), Some(other)) => {
+pub fn is_linear(formula: &Term) -> Result<bool, Diagnostic> {
+    match operators_of_logics(formula) {
+        [Some(linear), Some(other)] => {
             Err(error("this formula mixes LTL with another logic", linear, "this is of LTL")
-                .with_label(other.secondary("and this is not"))
-                .with_notes(in_ctl(sources, formula).into_iter().collect()))
+                .with_label(other.secondary("and this is not")))
         }
-        (linear, _) => Ok(linear.is_some()),
+        [linear, _] => Ok(linear.is_some()),
     }
 }
 
-/// The advice to put an `A` before each operator of LTL, if that gives one of CTL.
-fn in_ctl(sources: &Sources, formula: &Term) -> Option<String> {
+/// The text with an `A` before each operator of LTL, if each has such a twin in CTL.
+pub fn in_ctl(sources: &Sources, formula: &Term) -> Option<String> {
     let operators = formula.parts().filter_map(|part| match &*part.kind {
         Kind::Modal(Modality::Linear(_), operator, _) => Some(*operator),
         Kind::Until(infix, operator, ..) if !matches!(infix, Infix::Until(Some(_))) => {
@@ -56,7 +43,7 @@ fn in_ctl(sources: &Sources, formula: &Term) -> Option<String> {
         matches!(&whole[operator.range()], "X" | "F" | "G" | "U").then_some(())?;
         text.insert(operator.start - formula.span.start, 'A');
     }
-    Some(format!("help: in CTL, write `{}`", excerpt(&text)))
+    Some(text)
 }
 
 /// The formula that holds where all fair endless runs satisfy the term; and if that has an automaton,

@@ -1,6 +1,7 @@
-//! Warnings for formulas that are valid here, with another meaning than their author's.
+//! Warnings for options that are valid here, with another meaning than their author's.
 
-use crate::frontend::syntax::tree::{Connective, Kind, Modality, Quantifier, Tense, Term};
+use crate::frontend::settings::Settings;
+use crate::frontend::syntax::tree::{Connective, Infix, Kind, Modality, Quantifier, Tense, Term};
 use crate::frontend::syntax::{excerpt, warning};
 use crate::model::source::{Diagnostic, Sources, Span};
 
@@ -58,4 +59,46 @@ pub fn narrow_operator(formula: &Term) -> Option<Diagnostic> {
             .with_label(premise.span.secondary("all this is the premise"));
         Some(warning.with_note(help))
     })
+}
+
+/// In `--ltl`: two operators without parentheses between them, which Spin groups the other way round.
+pub fn grouping(sources: &Sources, formula: &Term) -> Option<Diagnostic> {
+    use Connective::{And, Iff, Implies, Or};
+    // The span of an operand in parentheses begins before that of its own first operand.
+    let is_bare = |term: &Term| {
+        term.kind.operands().next().is_some_and(|it| it.span.start == term.span.start)
+    };
+    let bare_sign = |term: &Term, among: &[Connective]| match &*term.kind {
+        Kind::Connect(sign, ..) if is_bare(term) && among.contains(&sign.connective) => {
+            Some(sign.span)
+        }
+        _ => None,
+    };
+    formula.parts().find_map(|part| {
+        // Spin applies the operator `first` before the operator `second`.
+        let (first, second) = match &*part.kind {
+            Kind::Until(Infix::Until(Some(_)), ..) => return None,
+            Kind::Until(_, operator, left, right) => match &*right.kind {
+                Kind::Until(_, later, ..) if is_bare(right) => (*operator, *later),
+                _ => (*operator, bare_sign(left, &[And, Or]).or_else(|| bare_sign(right, &[And, Or]))?),
+            },
+            Kind::Connect(sign, _, right) if matches!(sign.connective, Implies | Iff) => {
+                (sign.span, bare_sign(right, &[Implies])?)
+            }
+            _ => return None,
+        };
+        let written = |span: Span| &sources.text(span.source)[span.range()];
+        let message = format!("Spin groups `{}` and `{}` differently", written(first), written(second));
+        let help = format!("help: write `{}` here if that is meant, and else add the parentheses of Spin's reading", excerpt(&part.to_string()));
+        let warning = warning(message, first, "Spin applies this one first");
+        Some(warning.with_label(second.secondary("mokac applies this one first")).with_note(help))
+    })
+}
+
+/// `--modulus 1`, which looks like one bit.
+pub fn modulus_of_one(settings: &Settings) -> Option<Diagnostic> {
+    let (_, span) = settings.modulus.as_ref().filter(|(modulus, _)| modulus.is_one())?;
+    let label = "every variable and every number in the program is 0";
+    let help = "help: the modulus is the number of values; for 0 and 1, write `2` here";
+    Some(warning("modulo 1 there is only one value", *span, label).with_note(help))
 }

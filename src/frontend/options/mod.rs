@@ -4,6 +4,7 @@ mod formulas;
 mod linear;
 mod lookalikes;
 mod premises;
+mod properties;
 mod recursion;
 mod refinements;
 
@@ -15,11 +16,12 @@ use super::Model;
 use super::conditions::Reader;
 use super::scope::Scope;
 use super::settings::Settings;
-use super::syntax::{self, Letters, error, limits, misreadings};
+use super::syntax::{self, error, limits, misreadings};
 use crate::model::condition::Cond;
 use crate::model::logic::{Fairness, Formula};
 use crate::model::problem::{Problem, Property};
 use crate::model::source::{Diagnostic, Sources, Span};
+use properties::Properties;
 use refinements::{Refine, Refinements};
 
 pub struct OptionReader<'a> {
@@ -39,30 +41,20 @@ impl OptionReader<'_> {
             self.each(&scope, &settings.fair, |reader, it| fair(sources, reader, *it));
         fairness.extend(system.fairness(settings.scheduler));
         let fairness: Arc<[Fairness]> = fairness.into();
-        let is_named = |name: &str| scope.has_name(name);
-        let (mut size, mut warnings) = (0, Vec::new());
+        let may_block = &|| system.may_block();
+        let warnings = Vec::from_iter(lookalikes::modulus_of_one(settings));
+        let mut read = Properties {
+            sources,
+            scope: &scope,
+            fairness: &fairness,
+            may_block,
+            size: 0,
+            warnings,
+        };
         let mut properties = self.each(&scope, &settings.prop, |reader, &(value, is_spin)| {
-            let letters =
-                if is_spin { Letters::Spin(&is_named) } else { Letters::Unless(&is_named) };
-            let term = syntax::parse_formula(sources, value, letters)?;
-            let is_linear = linear::is_linear(sources, &term)?
-                || is_spin && term.parts().all(|part| !part.is_temporal());
-            let (formula, opposite) = match is_linear {
-                true => linear::read(reader, &term, &fairness, system.may_block(), &mut size)?,
-                false => (formulas::read(reader, &term, false, &fairness, &mut size)?, None),
-            };
-            warnings.extend(lookalikes::next_state(sources, &term));
-            warnings.extend(lookalikes::narrow_operator(&term));
-            let premises = premises::of(reader, &term, true);
-            Ok(Property {
-                text: term.to_string(),
-                formula,
-                opposite,
-                span: Some(term.span),
-                premises,
-                is_plain_ltl: is_linear && fairness.is_empty(),
-            })
+            read.read(reader, value, is_spin)
         });
+        let mut warnings = read.warnings;
         let is_variable = |name: &str| scope.has_value(name);
         let written = settings.written.iter();
         warnings.extend(

@@ -2,7 +2,7 @@
 
 use crate::frontend::conditions::Reader;
 use crate::frontend::syntax::tree::{Kind, Name, Term};
-use crate::frontend::syntax::{self, error, excerpt};
+use crate::frontend::syntax::{self, Letters, error, excerpt};
 use crate::model::condition::{Cond, Node};
 use crate::model::refinement::{Choice, Rank, Refinement};
 use crate::model::source::{Diagnostic, Sources, Span};
@@ -20,13 +20,17 @@ pub type Refine<'a> = fn(&Refinements<'a>, &mut Reader, Span) -> Read;
 
 impl Refinements<'_> {
     pub fn predicate(&self, reader: &mut Reader, value: Span) -> Read {
-        let term = syntax::parse_term(self.sources, value)?;
-        Ok((vec![Refinement::Predicate(reader.condition(&term)?)], term.span))
+        self.condition(reader, value, Refinement::Predicate)
     }
 
     pub fn element(&self, reader: &mut Reader, value: Span) -> Read {
-        let term = syntax::parse_term(self.sources, value)?;
-        Ok((vec![Refinement::Element(reader.condition(&term)?)], term.span))
+        self.condition(reader, value, Refinement::Element)
+    }
+
+    fn condition(&self, reader: &mut Reader, value: Span, kind: fn(Cond) -> Refinement) -> Read {
+        let accepts = |fixed: &Term| Reader::for_option(reader.scope).condition(fixed).is_ok();
+        let term = syntax::parse_judged(self.sources, value, Letters::Never, &accepts)?;
+        Ok((vec![kind(reader.condition(&term)?)], term.span))
     }
 
     pub fn split(&self, reader: &mut Reader, value: Span) -> Read {

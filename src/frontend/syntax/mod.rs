@@ -16,6 +16,7 @@ mod lexer;
 pub mod limits;
 pub mod misreadings;
 mod nesting;
+mod options;
 mod phrase;
 mod print;
 mod procedures;
@@ -36,9 +37,13 @@ pub use decode::{canonical, decode, normalize, too_large};
 pub use errors::{error, excerpt, warning};
 pub use lexer::Directive;
 use lexer::{Lexer, Mode};
+pub use options::{
+    formula_in, operators_of_logics, parse_at_node, parse_formula, parse_judged, parse_term,
+    parse_terms,
+};
+use token::Token;
 pub use token::is_reserved;
-use token::{Located, Token};
-use tree::{Item, Name, Statement, Term};
+use tree::{Item, Statement};
 
 /// The names that may follow `#` at the start of a line.
 pub const DIRECTIVES: [&str; 13] = [
@@ -126,32 +131,6 @@ pub fn on_one_line(sources: &Sources, value: Span) -> String {
 /// A file or its syntax errors, and its directives either way.
 pub type Parsed<T> = (Result<File<T>, Vec<Diagnostic>>, Vec<Directive>);
 
-/// Parses an option's value as a number, a condition or a formula.
-pub fn parse_term(sources: &Sources, value: Span) -> Result<Term, Diagnostic> {
-    parse_formula(sources, value, Letters::Never)
-}
-
-/// The same where the value may be a formula of LTL.
-pub fn parse_formula(sources: &Sources, value: Span, letters: Letters) -> Result<Term, Diagnostic> {
-    parse_option(sources, value, letters, |build, tokens| {
-        language::ValueParser::new().parse(build, tokens)
-    })
-}
-
-/// Parses an option's value as `NODE` or `NODE: TERM, TERM..`.
-pub fn parse_at_node(sources: &Sources, value: Span) -> Result<(Name, Vec<Term>), Diagnostic> {
-    parse_option(sources, value, Letters::Never, |build, tokens| {
-        language::AtNodeParser::new().parse(build, tokens)
-    })
-}
-
-/// Parses an option's value as `TERM, TERM..`.
-pub fn parse_terms(sources: &Sources, value: Span) -> Result<Vec<Term>, Diagnostic> {
-    parse_option(sources, value, Letters::Never, |build, tokens| {
-        language::ValuesParser::new().parse(build, tokens)
-    })
-}
-
 /// Whether the file begins as only an explicit system can.
 pub fn looks_explicit(sources: &Sources) -> bool {
     let tokens = Lexer::new(sources.text(Sources::FILE), Sources::FILE, Mode::Explicit);
@@ -163,8 +142,6 @@ pub fn looks_explicit(sources: &Sources) -> bool {
             | (Some(Token::Name | Token::Number), Some(Token::Arrow))
     )
 }
-
-type Tokens<'a> = &'a mut dyn Iterator<Item = Result<Located, Diagnostic>>;
 
 fn parse_file<T>(
     sources: &Sources,
@@ -182,29 +159,10 @@ fn parse_file<T>(
         |text: &str| parse(&Builder::new(text, whole), text, Lexer::new(text, whole.source, mode));
     let file = match read(text) {
         Ok(content) => Ok(File { content, last_token: lexer.last_token }),
-        Err(failure) => Err(recover::errors(text, whole, mode, failure, &|text| read(text).err())),
+        Err(failure) => {
+            Err(recover::errors(text, whole, (mode, None), failure, &|text| read(text).err())
+                .errors)
+        }
     };
     (file, lexer.directives)
-}
-
-/// An option gets one error, whose fix mends the later ones too.
-fn parse_option<T>(
-    sources: &Sources,
-    value: Span,
-    letters: Letters,
-    parse: impl Fn(&Builder, Tokens) -> Result<T, Failure>,
-) -> Result<T, Diagnostic> {
-    let read = |text: &str, stretch: Span| {
-        let tokens: Vec<_> = Lexer::new(text, 0, Mode::Option).collect::<Result<_, _>>()?;
-        parse(
-            &Builder::new(text, stretch),
-            &mut brackets::mark(text, &tokens, letters).into_iter().map(Ok),
-        )
-    };
-    let text = &sources.text(value.source)[value.range()];
-    let failure = |text: &str| read(text, Span::default()).err();
-    read(text, value).map_err(|first| {
-        let first = failure(text).unwrap_or(first);
-        recover::errors(text, value, Mode::Option, first, &failure).swap_remove(0)
-    })
 }

@@ -12,7 +12,7 @@ use lalrpop_util::ParseError;
 
 use super::build::Failure;
 use super::lexer::{Lexer, Mode};
-use super::spot::{Edit, Spot};
+use super::spot::{Edit, Logic, Spot};
 use super::{errors, fixes, limits};
 use crate::model::source::{Diagnostic, Span};
 
@@ -23,14 +23,21 @@ const REREAD: usize = 4 << 20;
 const LINES_SHOWN: usize = 6;
 const LONGEST_LINE: usize = 300;
 
-/// The errors of the text at `stretch`, at least one. `failure` is what `parse` says about `text`.
+pub struct Recovery {
+    /// There is at least one.
+    pub errors: Vec<Diagnostic>,
+    /// Whether the mended text is accepted.
+    pub parses: bool,
+}
+
+/// The errors of the text at `stretch`. `failure` is what `parse` says about `text`.
 pub fn errors(
     text: &str,
     stretch: Span,
-    mode: Mode,
+    (mode, logic): (Mode, Option<Logic>),
     mut failure: Failure,
     parse: &dyn Fn(&str) -> Option<Failure>,
-) -> Vec<Diagnostic> {
+) -> Recovery {
     let mut copy = Draft { text: text.to_owned(), history: Vec::new(), budget: REREAD, parse };
     let mut reported: Vec<(Diagnostic, Vec<usize>)> = Vec::new();
     let (mut mended, mut blanked) = (BTreeMap::new(), BTreeSet::new());
@@ -49,7 +56,7 @@ pub fn errors(
         }
         let text = copy.text.clone();
         let tokens: Vec<_> = Lexer::new(&text, 0, mode).map_while(Result::ok).collect();
-        let spot = Spot::new(&text, &tokens, mode, &failure);
+        let spot = Spot::new(&text, &tokens, (mode, logic), &failure);
         let plain = || errors::explain(&spot, stretch.source);
         let position = spot.start(spot.at);
         let fixed =
@@ -98,7 +105,7 @@ pub fn errors(
         error.notes.splice(..0, helps(mode, own, &lines, &mended));
         error
     };
-    reported.into_iter().map(with_fix).collect()
+    Recovery { errors: reported.into_iter().map(with_fix).collect(), parses }
 }
 
 fn failed_at(failure: &Failure) -> Option<usize> {

@@ -18,9 +18,18 @@ pub struct Edit {
     pub text: String,
 }
 
+/// The logic in whose operators a fix is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Logic {
+    Ctl,
+    Ltl,
+}
+
 pub struct Spot<'a> {
     pub text: &'a str,
     pub mode: Mode,
+    /// `None` where no temporal operator can stand.
+    pub logic: Option<Logic>,
     /// The token that the parser did not expect.
     pub at: usize,
     tokens: &'a [Located],
@@ -34,7 +43,12 @@ pub fn back(index: usize) -> usize {
 }
 
 impl<'a> Spot<'a> {
-    pub fn new(text: &'a str, tokens: &'a [Located], mode: Mode, failure: &'a Failure) -> Self {
+    pub fn new(
+        text: &'a str,
+        tokens: &'a [Located],
+        (mode, logic): (Mode, Option<Logic>),
+        failure: &'a Failure,
+    ) -> Self {
         let (position, expected) = match failure {
             ParseError::UnrecognizedToken { token, expected } => (token.0, &expected[..]),
             ParseError::UnrecognizedEof { expected, .. } => (text.len(), &expected[..]),
@@ -43,7 +57,7 @@ impl<'a> Spot<'a> {
         };
         let at = tokens.partition_point(|(start, ..)| *start < position);
         let expected = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
-        Spot { text, mode, at, tokens, expected }
+        Spot { text, mode, logic, at, tokens, expected }
     }
 
     pub fn expects(&self, terminal: &str) -> bool {

@@ -73,6 +73,11 @@ fn the_fix_for_a_formula_means_what_the_habit_meant() {
         ("AG(p U q)", "AG(p AU q)"),
         ("AG(p -> F q)", "AG(p -> AF q)"),
         ("AGAF p", "AG AF p"),
+        ("F XX p", "F X X p"),
+        ("AG F XX p", "AG AF AX AX p"),
+        ("F always p", "F G p"),
+        ("always(p U q)", "G(p U q)"),
+        ("G(p until q)", "G(p U q)"),
         ("ag(af p)", "AG AF p"),
         ("AG(p until q)", "AG(p AU q)"),
         ("A[] p > 0", "AG p > 0"),
@@ -99,6 +104,30 @@ fn an_option_is_offered_no_fix_that_fails_in_turn() {
         let messages = rendered(&load("p.while", b"x := y", &given));
         assert!(messages.contains("error") && !messages.contains("help: write"), "{messages}");
     }
+}
+
+#[test]
+fn every_fix_that_an_option_is_offered_is_accepted() {
+    let words = ["", "F", "XX", "GFX", "AG", "EF", "AGAF", "[]", "<>", "always", "ag", "mu Z"];
+    let bodies = ["p", "(p U q)", "(p until q)", "(p W q AND q)", "[p]", "0 < p < 2z"];
+    let options: [fn(String) -> Directives; 3] = [
+        |text| Directives { prop: vec![text], ..Directives::default() },
+        |text| Directives { ltl: vec![text], ..Directives::default() },
+        |text| Directives { pred: vec![text], ..Directives::default() },
+    ];
+    let mut offered = 0;
+    for (outer, inner, body, option) in itertools::iproduct!(words, words, bodies, options) {
+        let (habit, read) =
+            (format!("{outer} {inner} {body}"), |text| load("p.while", b"p := q", &option(text)));
+        let loaded = read(habit.clone());
+        let notes =
+            loaded.diagnostics.iter().filter(|_| loaded.problem.is_none()).flat_map(|it| &it.notes);
+        for fix in notes.filter_map(|note| note.split_once("write `")?.1.strip_suffix('`')) {
+            assert!(read(fix.to_owned()).problem.is_some(), "{habit} is offered {fix}");
+            offered += 1;
+        }
+    }
+    assert!(offered > 500, "{offered}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Fix;
 use super::advice::QUOTES;
-use crate::frontend::syntax::spot::{Spot, back};
+use crate::frontend::syntax::spot::{Logic, Spot, back};
 use crate::frontend::syntax::token::Token;
 
 /// Quotation marks or `$` around the value, a `:` before it, or a `;` after it.
@@ -22,27 +22,30 @@ pub fn wrapping(spot: &Spot) -> Option<Fix> {
     spot.fix(at..at + 1, format!("unexpected `{}`", spot.word(at)), label, edits)
 }
 
-/// `always p`, `AGAF p` and `A(G p)`. All such words are mended at once.
-pub fn linear_time(spot: &Spot) -> Option<Fix> {
-    let operators = |index: usize| {
-        let applied = spot.is(index, Token::Name)
-            && spot.begins_operand(index.wrapping_add(1))
-            && !matches!(spot.word(index + 1), "U" | "u");
-        match spot.word(index) {
-            _ if !applied => None,
-            _ if spot.among(index, &["always", "globally"]) => Some("AG".to_owned()),
-            _ if spot.among(index, &["eventually", "finally"]) => Some("AF".to_owned()),
-            "next" => Some("AX".to_owned()),
-            word => {
-                let letters = word.replace("AG", "G").replace("AF", "F").replace("AX", "X");
-                let known = letters.len() < 9 && letters.chars().all(|c| "GFX".contains(c));
-                known.then(|| letters.chars().map(|letter| format!("A{letter}")).join(" "))
-            }
-        }
+/// `always p`, `AGAF p`, `XX p` and `A(G p)`. All such words are mended at once.
+pub fn temporal_words(spot: &Spot) -> Option<Fix> {
+    let (logic, index) = (spot.logic?, back(spot.at));
+    let operators = |at: usize| {
+        // Away from the error, `X - 1` is a difference.
+        let applied = spot.is(at, Token::Name)
+            && spot.begins_operand(at.wrapping_add(1))
+            && !matches!(spot.word(at + 1), "U" | "u")
+            && (at == index || !matches!(spot.word(at + 1), "-" | "*"));
+        let letters = match spot.word(at) {
+            _ if !applied => return None,
+            _ if spot.among(at, &["always", "globally"]) => "G".to_owned(),
+            _ if spot.among(at, &["eventually", "finally"]) => "F".to_owned(),
+            "next" => "X".to_owned(),
+            word if logic == Logic::Ltl => word.to_owned(),
+            word => word.replace("AG", "G").replace("AF", "F").replace("AX", "X"),
+        };
+        let known = letters.len() < 9 && letters.chars().all(|c| "GFX".contains(c));
+        let paths = if logic == Logic::Ctl { "A" } else { "" };
+        known.then(|| letters.chars().map(|letter| format!("{paths}{letter}")).join(" "))
     };
-    let index = back(spot.at);
-    let mut fix = spot.respell(index..spot.at, &operators(index)?)?;
-    let all = (index..spot.count()).filter_map(|i| Some(spot.replace(i..i + 1, &operators(i)?)));
+    let right = operators(index).filter(|right| right != spot.word(index))?;
+    let mut fix = spot.respell(index..spot.at, &right)?;
+    let all = (0..spot.count()).filter_map(|i| Some(spot.replace(i..i + 1, &operators(i)?)));
     fix.edits = all.collect();
     // In `A(G p)` the `A` is there already.
     if spot.word(back(back(index))) == "A" {

@@ -59,7 +59,7 @@ const IN_OPTIONS: &[Rule] = &[
     formulas::wrapping,
     terms::symbol,
     terms::capitals,
-    formulas::linear_time,
+    formulas::temporal_words,
     formulas::brackets,
     formulas::binder,
     formulas::list,

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Fix;
 use crate::frontend::syntax::lexer::Mode;
-use crate::frontend::syntax::spot::{Edit, Spot, back};
+use crate::frontend::syntax::spot::{Edit, Logic, Spot, back};
 use crate::frontend::syntax::token::{self, Token};
 use crate::model::condition::Int;
 
@@ -87,7 +87,8 @@ pub fn word(spot: &Spot) -> Option<Fix> {
         "implies" => "->",
         "iff" => "<->",
         "is" | "equals" => "=",
-        "u" | "until" if spot.mode == Mode::Option => "AU",
+        "u" | "until" if spot.logic == Some(Logic::Ctl) => "AU",
+        "u" | "until" if spot.logic == Some(Logic::Ltl) => "U",
         _ => return None,
     };
     spot.respell(spot.at..spot.at + 1, right)
