@@ -43,6 +43,41 @@ fn a_deadlock_is_checked_unasked_and_its_run_says_who_moved() {
 }
 
 #[test]
+fn a_deadlock_is_told_in_the_words_of_the_program() {
+    let start = "array buf[8]; array hd[2]; x := 0; y := 0; hd[0] := 0; hd[1] := 0;\n";
+    let cases = [
+        (
+            "process P[i in 1..1] { atomic { await hd[i] < y; x := buf[4 * i + hd[i]] } }",
+            "`P[1]` waits on line 2 for `hd[i] < y`",
+        ),
+        ("process P { assume(hd[x] > 0) }", "`P` waits on line 2 for `hd[x] > 0`"),
+        (
+            "process P { await forall k in 0..1: hd[k] = 1 }",
+            "`P` waits on line 2 for `forall k in 0..1: hd[k] = 1`",
+        ),
+        (
+            "process P { atomic { if (x = 1) { await y = 1 } else {\nawait y = 0;\nawait y = 2 } } }",
+            "`P` waits on line 4 for `y = 2`",
+        ),
+        (
+            "process P { atomic { x := x + 1; await x = 0 } }",
+            "`P` cannot begin a step that would have to wait on line 2 for `x = 0`",
+        ),
+        ("proc big(k) { return k > 5 } process P { await big(x) }", "wait on line 2 for `big(x)`"),
+        (
+            "process P { x := rand(1, y) }",
+            "`P` waits on line 2 for a value in the range of a `rand`",
+        ),
+    ];
+    for (process, sentence) in cases {
+        let arguments = ["-", "--prop", "AG !@deadlock", "--engine", "concrete"];
+        let call = mokac(&arguments, &format!("{start}{process}"));
+        let prose = call.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(prose.contains(&format!("{sentence}.")), "{call}");
+    }
+}
+
+#[test]
 fn places_and_locals_have_names() {
     let program = "x := 0; process P[i in 1..2] { var t = i; cs: x := x + t } thread { cs: skip }";
     let properties = [

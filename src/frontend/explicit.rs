@@ -111,6 +111,7 @@ pub fn build(
         atoms: Vec::new(),
         states,
         recursion: Default::default(),
+        declarations: Vec::new(),
     };
     Ok(Model { system, scope, can_fail: false })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Report;
 use super::export::certificate;
 use super::story::phrases::limit;
-use super::story::vacuity;
+use super::story::{late_values, vacuity};
 use crate::model::limits::{Deadline, memory};
 use crate::model::options::Options;
 use crate::model::problem::Problem;
@@ -72,7 +72,9 @@ impl Report {
 
     /// Takes the outcomes, and adds the warnings that come of them.
     pub(crate) fn conclude(&mut self, problem: &Problem, outcomes: Vec<Outcome>) {
-        self.diagnostics.extend(vacuity::warnings(&self.sources, problem, &outcomes));
+        let vacuities = outcomes.iter().map(|outcome| &outcome.vacuities[..]);
+        self.diagnostics.extend(vacuity::warnings(problem, vacuities));
+        self.diagnostics.extend(late_values::warnings(&problem.system, &outcomes));
         if self.options.certificate {
             self.diagnostics.extend(certificate::omissions(problem, &outcomes));
         }

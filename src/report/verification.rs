@@ -5,11 +5,16 @@ use itertools::Itertools;
 use serde_json::json;
 
 use super::Report;
+use super::story::vacuity;
 use super::text::terminal::Terminal;
+use crate::model::limits::Deadline;
+use crate::model::limits::threads::until;
 use crate::model::problem::Property;
 use crate::model::source::Span;
 use crate::proof::checker::judge::Judgement;
 use crate::proof::checker::syntax::{Forms, Sexp};
+use crate::search::Certified;
+use crate::search::outcome::Vacuity;
 
 /// The answer of `mokac --verify`. It is no part of the public API.
 pub struct Verification {
@@ -26,6 +31,7 @@ struct Finding {
     detail: String,
     /// The first obligation that is not shown.
     obligation: Option<(String, Span)>,
+    vacuities: Vec<Vacuity>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -86,7 +92,24 @@ impl Verification {
             status,
             detail,
             obligation,
+            vacuities: Vec::new(),
         });
+    }
+
+    /// Warns of each verified "holds" that is vacuous. It comes last, so it takes no time from a proof.
+    pub(crate) fn review(&mut self, proofs: Vec<Option<Certified>>, deadline: Deadline) {
+        let Some(problem) = self.report.problem.clone() else { return };
+        for (index, (finding, proof)) in self.findings.iter_mut().zip(proofs).enumerate() {
+            let holds = finding.status == Status::Verified && finding.verdict == "holds";
+            if let Some(proof) = proof.filter(|_| holds) {
+                let problem = problem.clone();
+                let search =
+                    move || proof.vacuities(&problem, &problem.properties[index], deadline);
+                finding.vacuities = until(deadline, search).unwrap_or_default();
+            }
+        }
+        let vacuities = self.findings.iter().map(|finding| &finding.vacuities[..]);
+        self.report.diagnostics.extend(vacuity::warnings(&problem, vacuities));
     }
 
     /// 0 if every verdict is verified, 1 if a proof is rejected, 3 if none is but one is unverified, and 2 after an error.
@@ -102,7 +125,7 @@ impl Verification {
     /// Each property with what became of its proof, with ANSI colours if `color`.
     pub fn text(&self, color: bool) -> String {
         let mut terminal = Terminal::new(&self.report.sources, color);
-        for Finding { property, verdict, status, detail, obligation } in &self.findings {
+        for Finding { property, verdict, status, detail, obligation, .. } in &self.findings {
             let (word, color) = status.shown();
             let claim = match *verdict {
                 "holds" => format!("{property} holds"),
@@ -121,15 +144,19 @@ impl Verification {
 
     /// The messages and the same findings as one JSON object.
     pub fn json(&self) -> String {
-        let result = |Finding { property, verdict, status, detail, obligation }: &Finding| {
-            let mut result = json!({"property": property, "claim": verdict, "status": status.shown().0, "detail": detail});
-            if let Some((title, span)) = obligation {
-                let (file, line) =
-                    (self.report.sources.name(span.source), self.report.sources.line(*span));
-                result["obligation"] = json!({"text": title, "file": file, "line": line});
-            }
-            result
-        };
+        let result =
+            |Finding { property, verdict, status, detail, obligation, vacuities }: &Finding| {
+                let mut result = json!({"property": property, "claim": verdict, "status": status.shown().0, "detail": detail});
+                if !vacuities.is_empty() {
+                    result["vacuous"] = true.into();
+                }
+                if let Some((title, span)) = obligation {
+                    let (file, line) =
+                        (self.report.sources.name(span.source), self.report.sources.line(*span));
+                    result["obligation"] = json!({"text": title, "file": file, "line": line});
+                }
+                result
+            };
         let mut document: serde_json::Value =
             serde_json::from_str(&self.report.abridged_json()).unwrap_or_default();
         document["results"] = self.findings.iter().map(result).collect();

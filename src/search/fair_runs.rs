@@ -16,6 +16,11 @@ use crate::model::problem::{Problem, Property};
 /// The initial states that are tried one by one, on a system that is not small.
 const MOST_STATES: usize = 4;
 
+/// Whether the property would hold for the mere lack of a fair run.
+pub fn matter(problem: &Problem, property: &Property) -> bool {
+    problem.fairness.iter().any(|it| !it.is_feasible) && property.formula.has_automaton()
+}
+
 /// Such a state, if a brief search proves that there is one.
 pub fn missing(problem: &Problem, options: &Options, deadline: Deadline) -> Option<Vacuity> {
     let (system, fairness) = (&problem.system, &problem.fairness);

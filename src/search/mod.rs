@@ -4,10 +4,12 @@
 //! make a proof or a counterexample.
 
 mod alarm;
+mod certified;
 mod certify;
 mod choices;
 mod fair_runs;
 mod knowledge;
+mod late_values;
 mod minimal;
 pub mod outcome;
 pub mod record;
@@ -28,6 +30,7 @@ use crate::model::condition::Cond;
 use crate::model::limits::{Deadline, Timeout, work};
 use crate::model::options::{Detail, Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
+pub use certified::Certified;
 use knowledge::Knowledge;
 use outcome::Outcome;
 use strategies::{Answer, OpenAlarm, Plan, Proposal};
@@ -107,6 +110,9 @@ pub fn check(
         false => choices::check,
     };
     let mut outcome = decide(problem, property, options, deadline, publish);
+    if let Conclusion::Violated(counterexample) = &outcome.conclusion {
+        outcome.late_values = late_values::of(&problem.system, property, counterexample, deadline);
+    }
     if options.certificate && !matches!(outcome.conclusion, Conclusion::Unknown(_)) {
         publish(&outcome);
         outcome.certificate =
@@ -116,7 +122,7 @@ pub fn check(
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         let always = || Precondition::new(&problem.system, property, Cond::True, proof);
         outcome.precondition = options.precondition.then(always).flatten();
-        if problem.fairness.iter().any(|it| !it.is_feasible) && property.formula.has_automaton() {
+        if fair_runs::matter(problem, property) {
             publish(&outcome);
             outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));
         }
@@ -188,7 +194,8 @@ impl<'a> Search<'a> {
             (self.publish)(&self.outcome);
         }
         let budget = self.budget.map(|budget| budget / 2);
-        self.outcome.vacuities = work::within(budget, || self.vacuities());
+        let reached = self.reached();
+        self.outcome.vacuities = work::within(budget, || self.vacuities(reached.as_ref()));
     }
 
     fn conclude(&mut self, ending: Ending) {

@@ -3,8 +3,11 @@
 //! Each is a property of its own, and is reported only if a brief search proves it. Most are refuted
 //! at once by the states that are explored already.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
+
+use itertools::Itertools;
 
 use super::knowledge::Knowledge;
 use super::outcome::{Outcome, Vacuity};
@@ -15,7 +18,7 @@ use crate::model::limits::Deadline;
 use crate::model::logic::{Equation, Formula};
 use crate::model::options::Detail;
 use crate::model::problem::{Premise, Property};
-use crate::model::system::{Action, EdgeId, Fresh, PointKind, State, Symbolic};
+use crate::model::system::{Action, Assumption, EdgeId, Fresh, PointKind, State, Symbolic};
 
 /// The most searches, and the time that they may add to the answer.
 const MOST_SEARCHES: usize = 6;
@@ -30,8 +33,9 @@ enum Suspicion {
 }
 
 impl Search<'_> {
-    /// The ways in which a property that holds does so vacuously.
-    pub(super) fn vacuities(&mut self) -> Vec<Vacuity> {
+    /// The ways in which a property that holds does so vacuously. `reached` has the nodes that its
+    /// proof does not exclude, if it tells.
+    pub(super) fn vacuities(&mut self, reached: Option<&BTreeSet<Node>>) -> Vec<Vacuity> {
         let (system, solver) = (self.known.system, &mut self.known.oracle.solver);
         if system.init != Cond::True && solver.refutes([&system.init]) {
             return vec![Vacuity::NoInitialState];
@@ -57,7 +61,7 @@ impl Search<'_> {
         if found.iter().any(|it| matches!(it, Vacuity::Assumption(_))) {
             found.retain(|it| matches!(it, Vacuity::Assumption(_)));
         } else if self.property.span.is_none() {
-            found.extend(self.unreached_assertion());
+            found.extend(reached.and_then(|reached| self.unreached_assertion(reached)));
         }
         found
     }
@@ -161,7 +165,7 @@ impl Search<'_> {
         }
         let state: State = self.known.explored.states().find(|state| state.node == node)?.clone();
         let assumptions = &system.graph[edge].assumptions;
-        let stops = |(action, _): &&(usize, _)| {
+        let stops = |Assumption { action, .. }: &&Assumption| {
             let mut values = match node == system.start
                 && system.graph.neighbors_directed(node, petgraph::Incoming).next().is_none()
             {
@@ -172,16 +176,21 @@ impl Search<'_> {
             let effect = values.step_up_to(system, edge, action + 1, &mut Fresh::new(system));
             self.known.oracle.solver.refutes([&Cond::all(effect.constraints().chain(given))])
         };
-        assumptions
-            .iter()
-            .find(stops)
-            .or(assumptions.last())
-            .map(|(_, span)| Vacuity::Assumption(*span))
+        assumptions.iter().find(stops).or(assumptions.last()).cloned().map(Vacuity::Assumption)
     }
 
-    /// The first `assert` that tests something, if the proof shows that none of those is reached.
-    fn unreached_assertion(&self) -> Option<Vacuity> {
-        let invariants = self.outcome.invariants.as_ref()?;
+    /// The nodes that the proof of an `AG` does not exclude.
+    pub(super) fn reached(&self) -> Option<BTreeSet<Node>> {
+        if self.outcome.enumeration.is_some() {
+            // The sample of the concrete engine has a step along each edge that some run takes.
+            return Some(self.known.explored.states().map(|state| state.node).collect());
+        }
+        let invariants = self.outcome.invariants.as_ref()?.iter();
+        Some(invariants.positions(|invariant| *invariant != Cond::False).map(Node::new).collect())
+    }
+
+    /// The first `assert` that tests something, if none of those is reached.
+    fn unreached_assertion(&self, reached: &BTreeSet<Node>) -> Option<Vacuity> {
         let system = self.known.system;
         let tests = |node: &Node| {
             let mut edges = system.edges_from(*node).into_iter();
@@ -189,7 +198,7 @@ impl Search<'_> {
                 && edges.all(|edge| !system.graph[edge].actions.is_empty())
         };
         let nodes: Vec<Node> = system.graph.node_indices().filter(tests).collect();
-        let unreached = nodes.iter().all(|node| invariants[node.index()] == Cond::False);
+        let unreached = nodes.iter().all(|node| !reached.contains(node));
         nodes.first().filter(|_| unreached).map(|node| Vacuity::Assertion(*node))
     }
 }

@@ -5,6 +5,8 @@
 
 use std::collections::BTreeSet;
 
+use rustc_hash::FxHashSet;
+
 use crate::frontend::syntax::tree::{Function, Guarded, Kind, Name, Sort, Term};
 use crate::model::condition::{Int, Interval, Op, Rel};
 use crate::model::source::Span;
@@ -19,6 +21,8 @@ pub struct Program {
     pub variables: Vec<Variable>,
     /// The constants that a formula can name.
     pub constants: Vec<(String, Int)>,
+    /// The places of the declarations that have a value. Each is that of an assignment.
+    pub declarations: FxHashSet<Span>,
     pub is_c: bool,
 }
 
@@ -145,6 +149,8 @@ pub enum Effect {
     /// The same where targets may be elements of arrays. Of two values for one element, the later stays.
     Store(Vec<(Term, Term)>),
     Assume(Term),
+    /// The same step where it makes a process wait, with the condition as the user wrote it.
+    Await(Term, String),
     Skip,
 }
 

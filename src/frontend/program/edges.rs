@@ -15,7 +15,9 @@ use crate::frontend::scope::Scope;
 use crate::frontend::syntax::tree::Term;
 use crate::model::condition::{Cond, Expr, Int, Node, Var};
 use crate::model::source::{Diagnostic, Span};
-use crate::model::system::{Access, Action, Edge, PointKind};
+use crate::model::system::{
+    Access, Action, Assumption, AssumptionKind, Declaration, Edge, PointKind,
+};
 
 /// Edges with their targets.
 type Leaving = Vec<(Node, Edge)>;
@@ -28,17 +30,27 @@ pub struct Edges<'a> {
     pub atoms: IndexSet<Cond>,
     /// Whether there was an `assert` a divisor that may be zero, or an index that may be out of range.
     pub can_fail: bool,
+    /// The places of the declarations that have a value, and those of them that have been read.
+    declared_at: &'a FxHashSet<Span>,
+    pub declarations: Vec<Declaration>,
     /// Of the latest failures: whether a division is among them, and the accesses that are.
     causes: (bool, Vec<Access>),
 }
 
 impl<'a> Edges<'a> {
-    pub fn new(scope: &'a Scope, modulus: Option<&'a Int>, error: Node) -> Self {
+    pub fn new(
+        scope: &'a Scope,
+        modulus: Option<&'a Int>,
+        declared_at: &'a FxHashSet<Span>,
+        error: Node,
+    ) -> Self {
         Edges {
             reader: Reader::for_program(scope, modulus),
             error,
             atoms: IndexSet::new(),
             can_fail: false,
+            declared_at,
+            declarations: Vec::new(),
             causes: Default::default(),
         }
     }
@@ -66,13 +78,15 @@ impl<'a> Edges<'a> {
                     continue;
                 }
             };
+            let assumption = |action, kind| Assumption { action, kind, span: statement.span };
             if let Some(ranges) = self.ranges() {
                 // Only a range between variables can be empty.
                 let may_be_empty = ranges
                     .reads()
                     .first()
                     .is_some_and(|it| it.0 < self.reader.scope.variables.len());
-                assumptions.extend(may_be_empty.then_some((actions.len(), statement.span)));
+                assumptions
+                    .extend(may_be_empty.then(|| assumption(actions.len(), AssumptionKind::Range)));
                 actions.push(ranges);
             }
             let mut failures = self.failures();
@@ -91,9 +105,18 @@ impl<'a> Edges<'a> {
                 actions.push(none_of(&failures));
             }
             match &action {
-                Some(Action::Assign(all)) => all.iter().for_each(|(var, _)| excluded.forget(*var)),
+                Some(Action::Assign(all)) => {
+                    all.iter().for_each(|(var, _)| excluded.forget(*var));
+                    self.note_declaration(all, statement.span);
+                }
                 Some(Action::Assume(Cond::True)) | None => {}
-                Some(Action::Assume(_)) => assumptions.push((actions.len(), statement.span)),
+                Some(Action::Assume(_)) => {
+                    let kind = match &statement.effect {
+                        Effect::Await(_, written) => AssumptionKind::Await(written.clone()),
+                        _ => AssumptionKind::Assume,
+                    };
+                    assumptions.push(assumption(actions.len(), kind));
+                }
             }
             actions.extend(action);
             texts.push(&*statement.text);
@@ -107,6 +130,15 @@ impl<'a> Edges<'a> {
             ..Edge::default()
         };
         Ok([(target, whole)].into_iter().chain(failing).collect())
+    }
+
+    /// Keeps the assignment if it is a declaration whose values are not arbitrary.
+    fn note_declaration(&mut self, values: &[(Var, Expr)], span: Span) {
+        let own = self.reader.scope.variables.len();
+        let is_fixed = |(_, value): &(Var, Expr)| value.vars().last().is_none_or(|it| it.0 < own);
+        if self.declared_at.contains(&span) && values.iter().all(is_fixed) {
+            self.declarations.push(Declaration { values: values.to_vec(), span });
+        }
     }
 
     fn action(&mut self, effect: &Effect) -> Result<Option<Action>, Diagnostic> {
@@ -136,7 +168,9 @@ impl<'a> Edges<'a> {
                 }
                 Some(Action::Assign(values.into_iter().collect()))
             }
-            Effect::Assume(condition) => Some(Action::Assume(self.condition(condition)?)),
+            Effect::Assume(condition) | Effect::Await(condition, _) => {
+                Some(Action::Assume(self.condition(condition)?))
+            }
             Effect::Skip => None,
         })
     }

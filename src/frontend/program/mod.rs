@@ -52,7 +52,7 @@ pub fn build(
         .for_each(|condition| add_variables(condition, &mut scope, &mut Vec::new()));
 
     let modulus = settings.modulus.as_ref().map(|(modulus, _)| modulus);
-    let mut edges = Edges::new(&scope, modulus, layout.error());
+    let mut edges = Edges::new(&scope, modulus, &program.declarations, layout.error());
     connect(&layout, &mut graph, &mut edges, diagnostics)?;
     let typed = program.variables.iter().filter(|_| program.is_c);
     let ranges = typed.map(|variable| variable.range.clone()).collect_vec();
@@ -74,7 +74,7 @@ pub fn build(
         graph.add_edge(node, node, stay);
     }
 
-    let Edges { atoms, can_fail, .. } = edges;
+    let Edges { atoms, can_fail, declarations, .. } = edges;
     let mut system = System {
         graph,
         variables: scope.variables.iter().cloned().collect(),
@@ -90,6 +90,7 @@ pub fn build(
         states: Vec::new(),
         processes: Vec::new(),
         recursion,
+        declarations,
     };
     if let Some(spawn) = layout.sites.iter().position(|site| matches!(site, Site::Spawn(_))) {
         processes::add(&mut system, &mut scope, Node::new(spawn), bodies, settings.scheduler)?;

@@ -107,7 +107,7 @@ impl<'a> Layout<'a> {
     pub fn terms(&self) -> impl Iterator<Item = (Option<&'a Name>, &'a Term)> {
         let of_basic = |basic: &&'a Basic| match &basic.effect {
             Effect::Assign(all) => all.iter().map(|(name, value)| (Some(name), value)).collect(),
-            Effect::Assume(condition) => vec![(None, condition)],
+            Effect::Assume(condition) | Effect::Await(condition, _) => vec![(None, condition)],
             Effect::Store(all) => {
                 all.iter().flat_map(|(target, value)| [(None, target), (None, value)]).collect()
             }

@@ -45,8 +45,8 @@ pub fn cases(edge: Edge, wraps: &FxHashSet<Expr>) -> Vec<Edge> {
             assumptions: Vec::new(),
             ..edge.clone()
         });
-        let later = plain.assumptions.iter_mut().filter(|(own, _)| *own >= plain.actions.len());
-        later.for_each(|(own, _)| *own += 1);
+        let later = plain.assumptions.iter_mut().filter(|it| it.action >= plain.actions.len());
+        later.for_each(|it| it.action += 1);
         plain.actions.extend([Action::Assume(fits), in_case(true)]);
     }
     [plain].into_iter().chain(others).collect()

@@ -137,7 +137,7 @@ impl Explored {
         Ok(to)
     }
 
-    fn connect(&mut self, from: Vertex, to: Vertex, step: &Step) {
+    pub(super) fn connect(&mut self, from: Vertex, to: Vertex, step: &Step) {
         let successors = &mut self.successors[from as usize];
         // A step that is listed twice does no harm, so only the recent ones are compared.
         if !successors.iter().rev().take(16).any(|(known, _)| *known == to) {

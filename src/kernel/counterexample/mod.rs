@@ -13,6 +13,7 @@ mod extract;
 mod failure;
 mod fraction;
 mod listing;
+mod other_start;
 mod recurrent_set;
 #[cfg(test)]
 mod tests;

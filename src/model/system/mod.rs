@@ -11,6 +11,7 @@ mod stack;
 mod symbolic;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
 use std::collections::BTreeSet;
 
@@ -24,6 +25,7 @@ pub use processes::{Move, Place, Process, Scheduler};
 pub use recursion::{Call, Procedure, Recursion, Role};
 pub use stack::Stack;
 pub use symbolic::{Fresh, Symbolic};
+pub use waiting::{Assumption, AssumptionKind};
 
 pub type EdgeId = petgraph::graph::EdgeIndex;
 
@@ -55,6 +57,16 @@ pub struct System {
     pub states: Vec<ExplicitState>,
     pub processes: Vec<Process>,
     pub recursion: Recursion,
+    pub declarations: Vec<Declaration>,
+}
+
+/// A declaration with a value, such as `int x = 0`. It is an assignment, so in an initial state its
+/// variables do not have their values yet.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    /// The values have no `*`.
+    pub values: Vec<(Var, Expr)>,
+    pub span: Span,
 }
 
 /// What stands at a node.
@@ -98,8 +110,8 @@ pub struct Edge {
     /// The step in the source's words: `x := y; z := 0`, `w != 0`, `w = 0`.
     pub text: String,
     pub span: Span,
-    /// The `assume` statements, each with the index of its action.
-    pub assumptions: Vec<(usize, Span)>,
+    /// The statements at which it may stop, in the order of their actions.
+    pub assumptions: Vec<Assumption>,
     /// For a step to `error`: the accesses by which it may fail, in the order of their evaluation.
     pub accesses: Vec<Access>,
     /// The process that takes it, and the index of that move.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{DfsEvent, depth_first_search};
 
-use super::{PointKind, State, System};
+use super::{Edge, PointKind, State, System};
 use crate::model::condition::{Cond, Expr, Node, StateSet, Var};
 use crate::model::logic::Fairness;
 use crate::model::source::Span;
@@ -34,6 +34,8 @@ pub struct Place {
     pub span: Span,
     /// Exactly when the process has a step from here.
     pub enabled: Cond,
+    /// If the process may wait here: its steps, each with the statements at which it may stop.
+    pub ways: Vec<Edge>,
 }
 
 /// An edge in the graph of one process.

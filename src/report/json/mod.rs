@@ -45,6 +45,7 @@ pub fn verdict<'a>(property: &'a Property, outcome: &Outcome) -> schema::Answer<
     schema::Answer {
         property: &property.text,
         verdict: outcome.conclusion.name(),
+        vacuous: !outcome.vacuities.is_empty(),
         engine: if outcome.enumeration.is_some() { "concrete" } else { "abstract" },
         reason: match outcome.conclusion {
             Conclusion::Holds(_) | Conclusion::Violated(_) => None,

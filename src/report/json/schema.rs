@@ -26,6 +26,8 @@ pub struct Diagnostic<'a> {
 pub struct Answer<'a> {
     pub property: &'a str,
     pub verdict: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub vacuous: bool,
     pub engine: &'static str,
     pub repairs: Vec<Repair<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]

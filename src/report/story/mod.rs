@@ -7,6 +7,7 @@ mod attempt;
 mod choices;
 pub mod enumeration;
 mod fairness;
+pub mod late_values;
 pub mod phrases;
 pub mod rank_failure;
 mod runs;

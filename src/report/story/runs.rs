@@ -4,7 +4,11 @@ use itertools::Itertools;
 
 use super::{Story, and, phrases};
 use crate::kernel::counterexample::{Ending, Move, Run};
-use crate::model::system::{EdgeId, PointKind, Scheduler, State};
+use crate::model::source::Span;
+use crate::model::system::{AssumptionKind, EdgeId, Place, PointKind, Process, Scheduler, State};
+
+/// The most characters of a condition that a process waits for.
+const GUARD_SHOWN: usize = 200;
 
 impl<'a> Story<'a> {
     /// The process that takes the step.
@@ -41,21 +45,39 @@ impl<'a> Story<'a> {
 
     fn waiting(&self, state: &State) -> Option<String> {
         (self.system.graph[state.node].kind == PointKind::Deadlock).then_some(())?;
-        let fates =
-            self.system.processes.iter().zip(self.system.places(state)).map(|(process, at)| {
-                let place = &process.places[at];
-                match at == process.end {
-                    true => format!("`{}` has ended", process.name),
-                    false => {
-                        let (line, wanted) = (
-                            self.report.sources.line(place.span),
-                            self.value(&place.enabled.on_board(), &[]),
-                        );
-                        format!("`{}` waits on line {line} for `{wanted}`", process.name)
-                    }
-                }
-            });
+        let fate = |(process, at): (&Process, usize)| match at == process.end {
+            true => format!("`{}` has ended", process.name),
+            false => format!("`{}` {}", process.name, self.wait(&process.places[at], state)),
+        };
+        let fates = self.system.processes.iter().zip(self.system.places(state)).map(fate);
         Some(format!("No process can move: {}.", and(fates.collect())))
+    }
+
+    /// What a process waits for at a place, in the user's own words.
+    fn wait(&self, place: &Place, state: &State) -> String {
+        let reason = |span: Span, kind: &AssumptionKind| {
+            let line = self.report.sources.line(span);
+            match kind {
+                AssumptionKind::Await(condition) => {
+                    format!("on line {line} for `{}`", phrases::cut(condition, GUARD_SHOWN))
+                }
+                AssumptionKind::Assume => format!("on line {line}"),
+                AssumptionKind::Range => {
+                    format!("on line {line} for a value in the range of a `rand`")
+                }
+            }
+        };
+        let obstacles = self.system.obstacles(place, state);
+        let reasons = obstacles.iter().map(|it| reason(it.assumption.span, &it.assumption.kind));
+        let reasons = reasons.unique().join(" or ");
+        if obstacles.is_empty() {
+            // Only a `rand` in a test stops a step without being a statement of its own.
+            format!("waits {}", reason(place.span, &AssumptionKind::Range))
+        } else if obstacles.iter().any(|it| it.is_after_assignment) {
+            format!("cannot begin a step that would have to wait {reasons}")
+        } else {
+            format!("waits {reasons}")
+        }
     }
 
     /// The first process that never moves in the loop, although a fairer scheduler would let it.

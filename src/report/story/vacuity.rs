@@ -5,12 +5,17 @@ use itertools::Itertools;
 use super::phrases;
 use crate::model::condition::{Names, Var};
 use crate::model::problem::{Problem, Property};
-use crate::model::source::{Diagnostic, Sources};
-use crate::search::outcome::{Outcome, Vacuity};
+use crate::model::source::Diagnostic;
+use crate::model::system::{Assumption, AssumptionKind};
+use crate::search::outcome::Vacuity;
 
-pub fn warnings(sources: &Sources, problem: &Problem, outcomes: &[Outcome]) -> Vec<Diagnostic> {
-    let all = problem.properties.iter().zip(outcomes).flat_map(|(property, outcome)| {
-        outcome.vacuities.iter().map(move |vacuity| warning(sources, problem, property, vacuity))
+/// `vacuities` has those of each property, in order.
+pub fn warnings<'a>(
+    problem: &Problem,
+    vacuities: impl Iterator<Item = &'a [Vacuity]>,
+) -> Vec<Diagnostic> {
+    let all = problem.properties.iter().zip(vacuities).flat_map(|(property, own)| {
+        own.iter().map(move |vacuity| warning(problem, property, vacuity))
     });
     let place = |warning: &Diagnostic| {
         warning.labels.first().map(|label| (label.file_id, label.range.clone()))
@@ -18,12 +23,7 @@ pub fn warnings(sources: &Sources, problem: &Problem, outcomes: &[Outcome]) -> V
     all.unique_by(|warning| (warning.message.clone(), place(warning))).collect()
 }
 
-fn warning(
-    sources: &Sources,
-    problem: &Problem,
-    property: &Property,
-    vacuity: &Vacuity,
-) -> Diagnostic {
+fn warning(problem: &Problem, property: &Property, vacuity: &Vacuity) -> Diagnostic {
     let system = &problem.system;
     let (message, labels, note): (String, _, String) = match vacuity {
         Vacuity::NoInitialState => {
@@ -46,16 +46,18 @@ fn warning(
             property.span.iter().map(|span| span.primary("this holds whatever it says")).collect(),
             "LTL says nothing of a run that stops at a false `assume` or an empty `rand`; `AG` does".into(),
         ),
-        Vacuity::Assumption(span) if !sources.text(span.source)[span.range()].starts_with("assume") => (
-            "no run gets past this `rand`".into(),
-            vec![span.primary("its range is empty in every run that gets here")],
-            "the runs stop here, so a property says nothing about what would follow".into(),
-        ),
-        Vacuity::Assumption(span) => (
-            "no run gets past this `assume`".into(),
-            vec![span.primary("false in every run that gets here")],
-            "the runs stop here, so a property says nothing about what would follow".into(),
-        ),
+        Vacuity::Assumption(Assumption { kind, span, .. }) => {
+            let (word, label) = match kind {
+                AssumptionKind::Assume => ("assume", "false in every run that gets here"),
+                AssumptionKind::Await(_) => ("await", "false in every run that gets here"),
+                AssumptionKind::Range => ("rand", "its range is empty in every run that gets here"),
+            };
+            (
+                format!("no run gets past this `{word}`"),
+                vec![span.primary(label)],
+                "the runs stop here, so a property says nothing about what would follow".into(),
+            )
+        }
         Vacuity::Premise(premise) => {
             let which = if premise.initially { "initial" } else { "reachable" };
             (

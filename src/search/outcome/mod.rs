@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use crate::kernel::concrete::enumeration::Enumeration;
 use crate::kernel::verdict::{Conclusion, Precondition};
-use crate::model::condition::{Cond, Node};
+use crate::model::condition::{Cond, Int, Node, Var};
 use crate::model::logic::Formula;
 use crate::model::problem::Premise;
 use crate::model::refinement::{Choice, Refinement, Summary};
 use crate::model::source::Span;
-use crate::model::system::State;
+use crate::model::system::{Assumption, State};
 use crate::proof::certificate::Omission;
 use crate::proof::checker::strategy::Strategy;
 pub use repair::{Origin, RankKind, Repair};
@@ -41,6 +41,8 @@ pub struct Outcome {
     /// On request.
     pub precondition: Option<Precondition>,
     pub vacuities: Vec<Vacuity>,
+    /// With a counterexample: the declarations whose values it needs the first state not to have.
+    pub late_values: Vec<LateValue>,
     /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
     pub unneeded: Option<Vec<usize>>,
 }
@@ -82,13 +84,23 @@ pub enum Vacuity {
     NoFairRun(Option<State>),
     /// Every run stops at a false `assume`.
     NoEndlessRun,
-    /// Runs get to this `assume`, and none past it.
-    Assumption(Span),
+    /// Runs get to this statement, and none past it.
+    Assumption(Assumption),
     Premise(Premise),
     /// A node that an `AF` waits for.
     Awaited(Node),
     /// The first `assert`, where none is reached.
     Assertion(Node),
+}
+
+/// A variable that has another value in the first state of a counterexample than its declaration gives it.
+#[derive(Clone, Debug)]
+pub struct LateValue {
+    pub var: Var,
+    pub first: Int,
+    pub declared: Int,
+    /// The place of the declaration.
+    pub span: Span,
 }
 
 impl Outcome {

@@ -207,6 +207,7 @@ impl<'a> Lowering<'a> {
             _ => {}
         }
         let (text, span) = (self.code.written(declared), self.code.span(declared));
+        self.declarations.extend(initializer.map(|_| span));
         if let (Some(value), []) = (elements.values.get(&0), &object.lengths[..]) {
             return self.assign_from(Place::of(&object, 0, span), value, declared);
         }

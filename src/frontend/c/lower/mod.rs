@@ -31,7 +31,7 @@ use crate::frontend::settings::{DataModel, Step};
 use crate::frontend::syntax::tree::Kind;
 use crate::frontend::syntax::{error, limits};
 use crate::model::condition::Int;
-use crate::model::source::Diagnostic;
+use crate::model::source::{Diagnostic, Span};
 use assignments::Place;
 
 /// After so many attempts, every `int` is taken to overflow.
@@ -86,6 +86,8 @@ struct Lowering<'a> {
     size: usize,
     depth: usize,
     may_overflow: bool,
+    /// The declarations that give a local its first value.
+    declarations: FxHashSet<Span>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -143,6 +145,7 @@ pub fn lower(
             size: 0,
             depth: 0,
             may_overflow: false,
+            declarations: FxHashSet::default(),
             warnings: Vec::new(),
         };
         tree.declarations.iter().try_for_each(|it| lowering.declaration(it))?;
@@ -172,6 +175,7 @@ impl<'a> Lowering<'a> {
             arrays: self.variables.arrays(),
             variables: self.variables.finish(wraps),
             constants: self.constants.into_iter().collect(),
+            declarations: self.declarations,
             is_c: true,
         }
     }

@@ -150,7 +150,9 @@ impl Listing {
         match command {
             Command::Basic(basic) => match &basic.effect {
                 Effect::Assign(assignments) => self.assign(assignments),
-                Effect::Assume(condition) => self.line(format_args!("assume({condition});")),
+                Effect::Assume(condition) | Effect::Await(condition, _) => {
+                    self.line(format_args!("assume({condition});"))
+                }
                 Effect::Store(all) => {
                     let (targets, values): (Vec<_>, Vec<_>) = all.iter().cloned().unzip();
                     self.line(format_args!(

@@ -1,15 +1,18 @@
 //! Declarations: constants become their values, and a first value becomes an assignment.
 
 use dashu_int::ops::BitTest;
+use rustc_hash::FxHashSet;
 
 use super::{Lowering, basic};
 use crate::frontend::conditions::Reader;
 use crate::frontend::program::commands::{Command, Effect};
 use crate::frontend::scope::Scope;
-use crate::frontend::syntax::tree::{Declarator, Kind, Sort, Term};
+use crate::frontend::syntax::tree::{
+    Declarator, Kind, Sort, Statement, StatementKind, Term, all_statements,
+};
 use crate::frontend::syntax::{error, excerpt, limits, warning};
 use crate::model::condition::Int;
-use crate::model::source::Diagnostic;
+use crate::model::source::{Diagnostic, Span};
 
 impl Lowering<'_> {
     pub(super) fn declare(
@@ -78,6 +81,15 @@ impl Lowering<'_> {
         }
         Ok(value.value_for(&[]))
     }
+}
+
+/// The places of the declarations that have a value.
+pub(super) fn with_values(statements: &[Statement]) -> FxHashSet<Span> {
+    let declarators = all_statements(statements).flat_map(|statement| match &statement.kind {
+        StatementKind::Declare { declarators, .. } => &declarators[..],
+        _ => &[],
+    });
+    declarators.filter(|it| it.value.is_some()).map(|it| it.span).collect()
 }
 
 /// The number of decimal digits, or a few less.

@@ -55,7 +55,8 @@ pub fn lower(
     lowering.errors.into_iter().for_each(|error| report(errors, error));
     let arrays = lowering.names.arrays.iter().map(|(name, it)| (name.clone(), it.0)).collect();
     let ((commands, processes), (variables, constants)) = (parts, lowering.names.finish());
-    Program { commands, processes, arrays, variables, constants, is_c: false }
+    let declarations = declarations::with_values(statements);
+    Program { commands, processes, arrays, variables, constants, declarations, is_c: false }
 }
 
 struct Lowering<'a> {
@@ -168,7 +169,7 @@ impl Lowering<'_> {
                 basic(self.store(targets, values, span)?, self.written(span), span)
             }
             StatementKind::Await(condition) => basic(
-                Effect::Assume(self.term(condition.clone())?),
+                Effect::Await(self.term(condition.clone())?, condition.to_string()),
                 format!("await {condition}"),
                 span,
             ),
@@ -190,11 +191,14 @@ impl Lowering<'_> {
                 basic(self.evaluate(operands)?, self.written(span), span)
             }
             StatementKind::Skip => basic(Effect::Skip, self.written(span), span),
-            StatementKind::Assume(condition) => basic(
-                Effect::Assume(self.term(condition.clone())?),
-                format!("assume({condition})"),
-                span,
-            ),
+            StatementKind::Assume(condition) => {
+                let resolved = self.term(condition.clone())?;
+                let effect = match self.names.is_in_process() {
+                    true => Effect::Await(resolved, condition.to_string()),
+                    false => Effect::Assume(resolved),
+                };
+                basic(effect, format!("assume({condition})"), span)
+            }
             StatementKind::Declare { constant, declarators } => {
                 return declarators.iter().try_for_each(|it| self.declare(it, *constant, into));
             }

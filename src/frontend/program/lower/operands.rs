@@ -132,7 +132,11 @@ impl Lowering<'_> {
     /// `await B` with calls. They are made anew until `B` holds, and so in the same step.
     pub(super) fn waiting(&mut self, condition: &Term, span: Span) -> Result<Command, Diagnostic> {
         let (mut commands, value) = self.apart(|lowering| lowering.term(condition.clone()));
-        commands.push(basic(Effect::Assume(value?), self.written(span), span));
+        commands.push(basic(
+            Effect::Await(value?, condition.to_string()),
+            self.written(span),
+            span,
+        ));
         Ok(Command::Atomic(commands, span))
     }
 

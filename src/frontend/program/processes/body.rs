@@ -72,6 +72,7 @@ impl Body {
                 labels: Vec::new(),
                 span,
                 enabled: Cond::True,
+                ways: Vec::new(),
             });
         }
         let copies = layout.labels.keys().map(|(label, _)| label).counts();
@@ -116,6 +117,9 @@ impl Body {
                         ));
                 }
             };
+            if place.enabled != Cond::True {
+                place.ways = edges.to_vec();
+            }
         }
         // That no run gets past an `await` is told as a deadlock.
         self.edges.iter_mut().for_each(|edge| edge.assumptions.clear());
@@ -146,7 +150,8 @@ impl Body {
 fn joined(first: &Edge, second: &Edge, variables: usize) -> Edge {
     let mut second = shifted(second, variables, first.inputs);
     second.actions.splice(..0, first.actions.iter().cloned());
-    second.assumptions.extend(&first.assumptions);
+    second.assumptions.iter_mut().for_each(|later| later.action += first.actions.len());
+    second.assumptions.splice(..0, first.assumptions.iter().cloned());
     Edge {
         inputs: first.inputs + second.inputs,
         text: format!("{}; {}", first.text, second.text),
