@@ -194,7 +194,7 @@ pub fn verify(
             return found;
         }
     };
-    let certified = proofs.iter().map(|it| it.as_ref().map(search::Certified::new)).collect();
+    let certified = proofs.iter().map(|it| it.as_deref().map(search::Certified::new)).collect();
     for (index, strategy) in proofs.into_iter().enumerate() {
         let verdict = strategy.as_ref().map_or("unknown", |it| it.verdict());
         let (shared, command) = (problem.clone(), solver.to_vec());

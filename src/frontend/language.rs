@@ -41,8 +41,10 @@ pub fn plainly_c(sources: &Sources, options: &Options) -> Option<Diagnostic> {
     let is_named_c = has_extension(sources, &[".c", ".i"]) || has_extension(sources, &NEAR_C);
     let is_c = match signs.function {
         _ if signs.has_colon_equals => false,
-        Some(_) => is_named_c || signs.has_directive || c::parses(sources, options),
-        None => is_named_c && signs.has_directive,
+        Some(_) => {
+            is_named_c || signs.has_directive || signs.has_main || c::parses(sources, options)
+        }
+        None => signs.has_directive && (is_named_c || signs.has_main),
     };
     let message = "this looks like C, but it is read as a while-program";
     let help = match signs.has_main {

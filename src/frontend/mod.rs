@@ -60,23 +60,34 @@ pub fn read(name: &str, bytes: &[u8], options: &Options, lists: bool) -> Loaded 
     }
     let language = language::by_name(&unread.sources, options);
     let as_c = (language == Language::While).then(|| language::plainly_c(&unread.sources, options));
-    let Some(warning) = as_c.flatten() else { return unread.read_as(language, options, lists) };
+    let Some(warning) = as_c.flatten() else {
+        return unread.read_as(language, bytes, options, lists);
+    };
     // What is C and also a while-program has always been the latter, and stays so.
-    let mut loaded = unread.clone().read_as(Language::While, options, lists);
+    let mut loaded = unread.clone().read_as(Language::While, bytes, options, lists);
     let is_in_file = |it: &Diagnostic| it.labels.iter().any(|label| label.file_id == Sources::FILE);
     let is_none =
         loaded.diagnostics.iter().any(|it| it.severity >= Severity::Error && is_in_file(it));
     if is_none || options.directives.data_model.is_some() {
-        return unread.read_as(Language::C, options, lists);
+        return unread.read_as(Language::C, bytes, options, lists);
     }
     loaded.diagnostics.insert(0, warning);
     loaded
 }
 
 impl Loaded {
-    fn read_as(mut self, language: Language, options: &Options, lists: bool) -> Loaded {
+    fn read_as(
+        mut self,
+        language: Language,
+        bytes: &[u8],
+        options: &Options,
+        lists: bool,
+    ) -> Loaded {
         match language {
-            Language::C => self.read_c(options, lists),
+            Language::C => match c::check_characters(bytes, self.sources.text(Sources::FILE)) {
+                Ok(()) => self.read_c(options, lists),
+                Err(error) => self.diagnostics.push(error),
+            },
             _ if options.entry.is_some() => {
                 let message =
                     "only C has an `--entry`, and `--language` says that the file is not C";

@@ -27,8 +27,9 @@ fn what_cannot_be_read_is_refused_by_name_where_main_gets_to_it() {
         ("x = far", "`far`, which the file does not define"),
         ("tiny = 256", "whose size an attribute sets"),
         ("int a[2] = {1, a[0]}", "in its own first values"),
-        ("int a[x]", "whose length is not constant"),
+        ("int a[x]", "whose length is not a constant"),
         ("x = \"one\"", "a string"),
+        ("typedef float int32_t; int32_t a = 1", "a floating-point number"),
         ("__int128 wide = x", "an integer of 128 bits"),
         ("x = (int __attribute__((mode(QI)))) x", "whose size an attribute sets"),
         ("int (*q)[*p = 1]", "a pointer"),
@@ -66,6 +67,10 @@ fn deep_nesting_is_read_or_refused() {
         };
         expect("holds", &program(240), &[]);
         refused(&Folder::with(&program(6_000)), 1, "nested too deeply", &[]);
+    }
+    for link in ["(int) {} = ", "if (a) do; while (0); else "] {
+        let program = format!("int main() {{ int a; {} 1; }}", link.repeat(11_000));
+        refused(&Folder::with(&program), 1, "nested too deeply", &["--timeout", "300"]);
     }
 }
 
@@ -188,6 +193,8 @@ fn no_check_is_dropped_in_silence() {
         ("_Static_assert(sizeof(long) == 8, \"wide\");", "static assertion is false"),
         ("// C:\\\nassert(0);", "takes in the next line"),
         ("#if INT_MAX > 0\n#endif", "`INT_MAX` is not defined"),
+        ("#include <own.h>", "no header `own.h`"),
+        ("while (!x) ERROR: ; reach_error();", "AG !@ERROR"),
         ("#if __GNUC__ > 3\n#endif", "`__GNUC__` is not defined"),
     ] {
         let found = warnings(line, &[]);
@@ -205,4 +212,30 @@ fn no_check_is_dropped_in_silence() {
         assert_eq!(warnings(line, &[]), [""; 0], "{line}");
     }
     assert_eq!(warnings("if (!x) { ERROR: return 1; }", &["--prop", "AG !@ERROR"]), [""; 0]);
+}
+
+#[test]
+fn a_message_about_a_header_names_its_line() {
+    for (header, words) in
+        [("int a;\nint b c;", "unexpected `c`"), ("int *p;\nint f() { return *p; }", "a pointer")]
+    {
+        let folder = Folder::with("#include \"own.h\"\nint main() { f(); }");
+        fs::write(folder.path("own.h"), header).unwrap();
+        refused(&folder, 1, words, &[]);
+        refused(&folder, 1, "own.h`, line 2", &[]);
+    }
+}
+
+#[test]
+fn an_unusual_space_is_a_blank_unless_a_compiler_reads_other_code() {
+    expect(
+        "holds",
+        "int main() {\n\u{a0}int x\u{200b} = 0; // a\u{a0}b\u{2028}\nassert(x == 0); }",
+        &[],
+    );
+    for line in ["// a \u{2028} x = 1;", "// a \\\u{a0}\nx = 1;", "x = L'\u{a0}';"] {
+        let call =
+            Folder::with(&format!("int main() {{ int x = 0;\n{line}\nassert(x); }}")).call(&[]);
+        assert!(call.status == 2 && call.stderr.contains("unusual space"), "{call}");
+    }
 }

@@ -27,6 +27,7 @@ fn c_under_another_name_is_never_a_while_program_in_silence() {
         assert_eq!(answer(name, BOTH, &["--language", "c"]), (0, false), "{name}");
         assert_eq!(answer(name, ONLY_C, &[]), (0, false), "{name}");
     }
+    assert_eq!(answer("-", "int g; int main() { bool b = true; assert(g == 0); }", &[]), (1, true));
     assert_eq!(answer("p.c", BOTH, &[]), (0, false));
     assert_eq!(answer("p.c", BOTH, &["--language", "while"]), (1, false));
     assert_eq!(answer("p.c", "int g; void f() { assert(g); }", &["--prop", "AF @e"]), (0, true));

@@ -4,7 +4,7 @@ use crate::Folder;
 use crate::meaning::expect;
 
 /// Each gives `x` the value 5 if `first`, and else gets to `USE` with a new `x` that has no value.
-const WAYS: [&str; 8] = [
+const WAYS: [&str; 9] = [
     "if (!first) goto L; { int x; x = 5; L: USE }",
     "{ if (!first) goto L; int x = 5; L: USE }",
     "if (!first) goto L; { const int x = 5; L: USE }",
@@ -12,6 +12,7 @@ const WAYS: [&str; 8] = [
     "switch (first) { case 1:; int x = 5; default: USE }",
     "switch (first) { case 1: { int x = 5; { case 0: USE } } }",
     "({ if (!first) goto L; int x = 5; L: USE });",
+    "{ int x = ({ if (!first) goto L; 5; }); L: USE }",
     "{ int x = first ? 5 : x; USE }",
 ];
 
@@ -43,4 +44,17 @@ fn a_local_that_is_assigned_first_needs_no_further_step() {
         assert!(graph("assert(x); x = 1;") > graph("x = 1; assert(x);"), "{way}");
         assert_eq!(graph("x = 1; assert(x);"), graph(""), "{way}");
     }
+}
+
+#[test]
+fn a_local_that_only_a_property_reads_has_no_value_either() {
+    let program = PLACES[0].replace("WAY", WAYS[1]).replace("USE", ";");
+    expect("violated", &program, &["--prop", "AG(@L -> x = 5)"]);
+}
+
+#[test]
+fn a_local_keeps_its_value_while_its_block_lasts() {
+    let program =
+        "int main() { int n = 0; L:; int s = n ? s + 1 : 0; if (++n < 2) goto L; assert(s == 1); }";
+    expect("holds", program, &[]);
 }

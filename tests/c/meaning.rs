@@ -166,6 +166,8 @@ fn gnu_c_and_old_c_have_the_meaning_that_gcc_gives_them() {
         "#include <inttypes.h>\nint main() { uint32_t x = 1; printf(\"%\" PRIu32 \"\\n\", x); assert(x); }",
         "f(a, b) char b; { return a + b; } main() { L: static n = 1; assert(f(n, 257) == 2); M: }",
         "enum { A = 0xffffffff, B = 1 }; int main() { assert(A + 1 == 0 && B - 2 < 0 && 'ab' == 24930); }",
+        "enum E; typedef char C; enum E { A = sizeof(C) }; int (main)() { const int c = ({ L:; A; }); assert(c == 1); }",
+        "typedef unsigned long long uint32_t; int main() { assert(sizeof(uint32_t) == 8); }",
         "enum { A = 1 }; int f(enum { A = 2 } e) { return A; } int main() { assert(f(0) == 2 && A == 1); }",
         "typedef char T; int main() { T: { int T = 300; assert((T) + 1 == 301); } assert((T) + 257 == 1); }",
         "int main() <% int größe<:1:> = <% 2 %>; [[maybe_unused]] int u; assert(größe[0] == 2); %>",

@@ -3,11 +3,13 @@
 use std::ops::Range;
 
 use super::lexer::{Token, spelled};
-use crate::frontend::syntax::{error, limits};
+use crate::frontend::syntax::{error, excerpt, limits};
 use crate::model::source::{Diagnostic, Span};
 
 pub struct Code {
     pub tokens: Vec<Token>,
+    /// The name of each header, by its number.
+    pub headers: Vec<String>,
 }
 
 /// Something that is written in the code.
@@ -31,6 +33,16 @@ impl Code {
         };
         let (first, last) = (origin(start), origin(end.saturating_sub(1)));
         Span { end: last.end.max(first.end), ..first }
+    }
+
+    /// A message about a token of a header points to the `#include`, so this note says where it really is.
+    pub fn place_in_header(&self, at: usize) -> Option<String> {
+        let token = self.tokens.get(at).filter(|token| token.header > 0)?;
+        Some(format!(
+            "it is in `{}`, line {}",
+            excerpt(self.headers.get(token.header as usize)?),
+            token.line
+        ))
     }
 
     /// The words on one line, with macros expanded.

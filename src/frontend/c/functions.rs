@@ -40,7 +40,7 @@ impl<'a> Functions<'a> {
         let mut all = IndexMap::new();
         for definition in &file.functions {
             let name = &definition.name;
-            if all.insert(&*name.text, Function::of(definition, named)).is_some() {
+            if all.insert(&*name.text, Function::of(definition, code, named)).is_some() {
                 let message = format!("`{}` is defined twice", excerpt(&name.text));
                 return Err(error(message, code.span(name), "again here"));
             }
@@ -67,7 +67,7 @@ impl<'a> Functions<'a> {
 }
 
 impl<'a> Function<'a> {
-    fn of(definition: &'a Definition, named: &FxHashSet<String>) -> Self {
+    fn of(definition: &'a Definition, code: &Code, named: &FxHashSet<String>) -> Self {
         let outline = &definition.outline;
         // Of several jumps to one label, the last stays.
         let last_goto: FxHashMap<_, _> = outline.gotos.iter().cloned().collect();
@@ -80,7 +80,7 @@ impl<'a> Function<'a> {
             definition,
             watched: labels.keys().copied().filter(|label| named.contains(*label)).collect(),
             labels,
-            jumps: Jumps::of(outline),
+            jumps: Jumps::of(outline, code),
             is_recursive: false,
         }
     }

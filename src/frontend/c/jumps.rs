@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::tree::{Outline, Symbol};
+use super::code::Code;
+use super::tree::{Local, Outline, Symbol};
 
 /// A place is the number of a token.
 pub struct Jumps {
@@ -18,7 +19,7 @@ pub struct Jumps {
 }
 
 impl Jumps {
-    pub fn of(outline: &Outline) -> Jumps {
+    pub fn of(outline: &Outline, code: &Code) -> Jumps {
         let labels: FxHashMap<_, _> = outline.labels.iter().cloned().collect();
         let gotos =
             outline.gotos.iter().filter_map(|(name, from)| Some((*from, *labels.get(name)?)));
@@ -31,8 +32,11 @@ impl Jumps {
             jumps[first..last].iter().map(|(from, _)| *from).filter(move |it| !stretch.contains(it))
         };
         let (mut bypassed, mut entered) = (FxHashSet::default(), FxHashMap::<_, Vec<_>>::default());
-        for (name, block) in &outline.locals {
-            if entries(name.at..block.end).next().is_some() {
+        for Local { name, end, block } in &outline.locals {
+            // A jump back to `int i = i + 1` finds the value that `i` has had since the block began.
+            let is_read_again = code.has_word(&(name.at + 1..*end), &name.text)
+                && entries(block.start..name.at).any(|from| block.contains(&from));
+            if is_read_again || entries(*end..block.end).next().is_some() {
                 bypassed.insert(name.symbol);
                 for place in entries(block.clone()).chain([block.start]) {
                     let own = entered.entry(place).or_default();

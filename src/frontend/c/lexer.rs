@@ -36,6 +36,8 @@ pub struct Token {
     pub origin: Range<u32>,
     /// Its line, in the file or the header in which it stands.
     pub line: u32,
+    /// The number of that header; 0 for the user's file.
+    pub header: u32,
     pub begins_line: bool,
     pub follows_space: bool,
     /// Whether it names a macro and came out of that same macro. It is then never replaced.
@@ -94,6 +96,7 @@ pub fn tokens(source: &str) -> Vec<Token> {
             text: if kind == Kind::Word { canonical(own).into() } else { own.into() },
             origin: (start + before) as u32..(end + within) as u32,
             line: (line + lines_joined) as u32,
+            header: 0,
             begins_line,
             follows_space: begins_line || follows_comment || !gap.is_empty(),
             is_final: false,
@@ -110,7 +113,7 @@ pub fn tokens(source: &str) -> Vec<Token> {
 fn with_lines_joined(source: &str) -> (String, Vec<(usize, usize)>) {
     let (mut text, mut joints, mut taken) = (String::with_capacity(source.len()), Vec::new(), 0);
     for line in source.split_inclusive('\n') {
-        match line.trim_end().strip_suffix('\\').filter(|_| line.ends_with('\n')) {
+        match line.trim_ascii_end().strip_suffix('\\').filter(|_| line.ends_with('\n')) {
             Some(kept) => {
                 text += kept;
                 taken += line.len() - kept.len();

@@ -20,6 +20,8 @@ mod variables;
 
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::program::commands::Program;
 use super::scope::nearest;
 use super::settings::{DataModel, Settings};
@@ -28,7 +30,7 @@ use crate::model::options::Options;
 use crate::model::source::{Diagnostic, Sources, Span};
 use code::Code;
 use functions::{Function, Functions};
-pub use text::Signs;
+pub use text::{Signs, check_characters};
 
 /// mokac's own directives in the file.
 pub fn directives(sources: &Sources) -> Vec<Directive> {
@@ -46,13 +48,24 @@ pub fn read(
     let model = settings.data_model.map_or(DataModel::Ilp32, |(model, _)| model);
     let code = preprocessed(sources, options, model, messages)?;
     let file = parser::file(&code)?;
-    let written = settings.written.iter().map(|(_, it)| &sources.text(it.source)[it.range()]);
-    let named = written.flat_map(lexer::tokens).map(|token| token.text.to_string());
-    let functions = Functions::of(&file, &code, &named.collect())?;
+    let functions =
+        Functions::of(&file, &code, &words(sources, settings.written.iter().map(|it| it.1)))?;
+    let properties = settings.prop.iter().map(|it| it.0).chain(settings.fair.iter().copied());
     let entry = entry(&functions, options.entry.as_deref(), &code)?;
     let end = entry.definition.body.span.end;
-    let program = lower::lower((&code, &file), (&functions, entry), model, messages)?;
+    let program = lower::lower(
+        (&code, &file),
+        (&functions, entry),
+        (model, &words(sources, properties)),
+        messages,
+    )?;
     Ok((program, code.span(&(end - 1..end))))
+}
+
+/// The words in the values of some options.
+fn words(sources: &Sources, values: impl Iterator<Item = Span>) -> FxHashSet<String> {
+    let tokens = values.flat_map(|it| lexer::tokens(&sources.text(it.source)[it.range()]));
+    tokens.map(|token| token.text.to_string()).collect()
 }
 
 /// The files that the text includes if it is read as C, under any data model.

@@ -7,8 +7,8 @@ use super::parser::is_keyword;
 use crate::frontend::scope::nearest;
 use crate::frontend::settings::DATA_MODEL;
 use crate::frontend::syntax::tree::Name;
-use crate::frontend::syntax::{DIRECTIVES, Directive};
-use crate::model::source::Span;
+use crate::frontend::syntax::{DIRECTIVES, Directive, as_saved, error, normalize};
+use crate::model::source::{Diagnostic, Span};
 
 /// The signs by which a text looks like C.
 pub struct Signs {
@@ -39,7 +39,7 @@ impl Signs {
         let has = |first, second| code.windows(2).any(|it| it[0].is(first) && it[1].is(second));
         let function = first_function(&code);
         Signs {
-            has_main: has("main", "("),
+            has_main: has("main", "(") || has("(", "main") && has("main", ")"),
             has_directive,
             function,
             has_colon_equals: has(":", "="),
@@ -67,6 +67,31 @@ fn first_function(code: &[&Token]) -> Option<Span> {
         }
     }
     None
+}
+
+/// mokac takes each unusual space for a blank, and each unusual line end for a line end. A compiler does
+/// not, which matters in a `//` comment, after a backslash and in a character constant. The `text` is
+/// what mokac has made of the `bytes`.
+pub fn check_characters(bytes: &[u8], text: &str) -> Result<(), Diagnostic> {
+    let saved = as_saved(bytes).replace("\r\n", "\n").replace('\r', "\n");
+    if saved == text || !saved.contains('\n') {
+        return Ok(());
+    }
+    let matters = |token: &Token| {
+        !matches!(token.kind, Kind::Comment | Kind::String)
+            && !normalize(&token.text).trim().is_empty()
+    };
+    let [ours, theirs] = [text, &saved].map(|it| tokens(it).into_iter().filter(matters));
+    let is_same = |it: &(Token, Token)| it.0.text == it.1.text;
+    match ours.zip(theirs).find(|pair| !is_same(pair)) {
+        None => Ok(()),
+        Some((token, _)) => {
+            let message = "an unusual space or line end changes the meaning of this code";
+            let label = "a compiler reads the text differently from here on";
+            Err(error(message, token.span(), label)
+                .with_note("help: type this line and the one before it again"))
+        }
+    }
 }
 
 /// The comments `//#name value` that begin a line, if the name is that of a directive or near one.

@@ -70,12 +70,19 @@ pub struct Outline {
     /// Its parameters, and the names that it declares outside all inner blocks.
     pub outermost: Vec<Rc<str>>,
     pub callees: Vec<Rc<str>>,
-    /// Each local with the block in which it is declared.
-    pub locals: Vec<(Name, Range<usize>)>,
+    pub locals: Vec<Local>,
     pub labels: Vec<(Rc<str>, usize)>,
     pub gotos: Vec<(Rc<str>, usize)>,
     /// The place of each `switch` with that of one of its cases.
     pub cases: Vec<(usize, usize)>,
+}
+
+pub struct Local {
+    pub name: Name,
+    /// Where its initialiser ends, or its declarator if it has none.
+    pub end: usize,
+    /// The block in which it is declared.
+    pub block: Range<usize>,
 }
 
 pub enum Declaration {

@@ -17,8 +17,9 @@ pub enum Type {
 }
 
 pub const FLOAT: &str = "a floating-point number";
+pub const RESIZED: &str = "a type whose size an attribute sets";
 pub const POINTER: &str = "a pointer";
-pub const VARIABLE_LENGTH: &str = "an array whose length is not constant";
+pub const VARIABLE_LENGTH: &str = "an array whose length is not a constant above 0";
 
 /// Types of one width and sign compute alike, so they are one here. `_Bool` has one bit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

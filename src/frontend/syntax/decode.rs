@@ -16,11 +16,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Diagnostic> {
     if bytes.len() > limits::FILE_BYTES {
         return Err(too_large(name, "a file", limits::FILE_BYTES));
     }
-    let text = match Encoding::for_bom(bytes) {
-        Some((encoding, mark)) if encoding == UTF_8 => by_lines(&bytes[mark..]),
-        Some((encoding, _)) => encoding.decode(bytes).0,
-        None => by_lines(bytes),
-    };
+    let text = as_saved(bytes);
     let what = match [
         ("{\\rtf", "rich text"),
         ("%PDF-", "a PDF"),
@@ -36,6 +32,15 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String, Diagnostic> {
     };
     Err(error(format!("`{name}` {what}"), START, "")
         .with_note("help: save it as plain text in UTF-8"))
+}
+
+/// The characters of a file, before its spaces and line ends are unified.
+pub fn as_saved(bytes: &[u8]) -> Cow<'_, str> {
+    match Encoding::for_bom(bytes) {
+        Some((encoding, mark)) if encoding == UTF_8 => by_lines(&bytes[mark..]),
+        Some((encoding, _)) => encoding.decode(bytes).0,
+        None => by_lines(bytes),
+    }
 }
 
 /// The refusal of the file `name`, which is `what` and has over `limit` bytes.

@@ -33,7 +33,7 @@ lalrpop_util::lalrpop_mod!(
 use crate::model::source::{Diagnostic, Sources, Span};
 pub use brackets::Letters;
 use build::{Builder, Failure};
-pub use decode::{canonical, decode, normalize, too_large};
+pub use decode::{as_saved, canonical, decode, normalize, too_large};
 pub use errors::{error, excerpt, warning};
 pub use lexer::Directive;
 use lexer::{Lexer, Mode};

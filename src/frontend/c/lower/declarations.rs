@@ -177,7 +177,8 @@ impl<'a> Lowering<'a> {
         if !lengths.is_empty() || has_variable || self.is_bypassed(name) {
             return None;
         }
-        let written = elements.values.get(&0)?;
+        // The statements of a `({ .. })` must not be lowered twice.
+        let written = elements.values.get(&0).filter(|it| !self.code.has_word(**it, "{"))?;
         // The name is in scope in its own initialiser, where `sizeof` can ask for its type.
         let (range, lengths) = (Default::default(), Vec::new());
         let nameless = Object { name: String::new(), ty, lengths, range, is_static: false };
@@ -201,8 +202,12 @@ impl<'a> Lowering<'a> {
         let is_arbitrary = is_new && !self.frame.repeats();
         match initializer {
             None if is_arbitrary => return Ok(()),
-            Some(it) if !is_arbitrary && self.code.has_word(it, &name.text) => {
-                self.mark(vec![name.symbol])
+            Some(it)
+                if !is_arbitrary
+                    && !self.is_bypassed(name)
+                    && self.code.has_word(it, &name.text) =>
+            {
+                self.mark(vec![name.symbol]);
             }
             _ => {}
         }

@@ -37,7 +37,10 @@ impl<'a> Lowering<'a> {
     /// Whether the label at this token stands right before a failure, as in `ERROR: { reach_error(); }`.
     pub(super) fn is_before_failure(&self, label: usize) -> bool {
         let words = self.code.tokens[label + 1..].iter().map(|token| token.meaning());
-        match words.skip_while(|it| [":", ";", "{"].contains(it)).take(4).collect::<Vec<_>>()[..] {
+        // After `while (c) L: ;` the next statement is not in the loop.
+        let is_in_block = [";", "{", "}"].contains(&self.code.tokens[label - 1].meaning());
+        let is_idle = |word: &&str| [":", "{"].contains(word) || *word == ";" && is_in_block;
+        match words.skip_while(is_idle).take(4).collect::<Vec<_>>()[..] {
             [name @ ("assert" | "__VERIFIER_assert"), "(", "0", ")"] => {
                 self.functions.get(name).is_none()
             }

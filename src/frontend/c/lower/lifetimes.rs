@@ -3,7 +3,8 @@
 //! Usually its declaration gives it one, or makes it arbitrary. But a jump can pass the declaration, and
 //! `int i = i` reads the local too early. There the variable would still have the value of an earlier turn,
 //! block or call. So each such beginning gets a mark. When the function is complete, a mark becomes the step
-//! `x = *` if the local is *live* there, which means that some path reads it before it assigns it.
+//! `x = *` if the local is *live* there, which means that some path reads it before it assigns it, or if a
+//! property names it.
 
 use std::mem::take;
 use std::ops::Range;
@@ -66,7 +67,9 @@ impl Lowering<'_> {
             let Some(locals) = marks.get(*label) else { continue };
             for (name, declared) in locals.iter().filter_map(|local| variables.get(local)) {
                 let sites = live.entry(name).or_insert_with(|| accesses.live_sites(name));
-                if sites.contains(&layout.target(*jump).index()) {
+                let is_watched =
+                    name.rsplit('.').next().is_some_and(|it| self.words.watched.contains(it));
+                if is_watched || sites.contains(&layout.target(*jump).index()) {
                     self.forget(name, declared)?;
                 }
             }
@@ -104,7 +107,9 @@ impl Lowering<'_> {
                         Effect::Store(all) => {
                             (all.iter().flat_map(|it| [&it.0, &it.1]).collect(), &[])
                         }
-                        Effect::Assume(condition) => (vec![condition], &[]),
+                        Effect::Assume(condition) | Effect::Await(condition, _) => {
+                            (vec![condition], &[])
+                        }
                         Effect::Skip => (Vec::new(), &[]),
                     };
                     (std::slice::from_ref(onward), read, assigned)

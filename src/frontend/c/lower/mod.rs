@@ -62,6 +62,8 @@ struct Words<'a> {
     in_main: FxHashSet<&'a str>,
     /// Those that it declares outside all its blocks, which are the ones that a formula means.
     of_main: FxHashSet<&'a str>,
+    /// The words of the properties.
+    watched: &'a FxHashSet<String>,
 }
 
 struct Lowering<'a> {
@@ -116,7 +118,7 @@ struct Frame<'a> {
 pub fn lower(
     (code, tree): (&Code, &File),
     (functions, main): (&Functions, &Function),
-    model: DataModel,
+    (model, watched): (DataModel, &FxHashSet<String>),
     messages: &mut Vec<Diagnostic>,
 ) -> Lowered<Program> {
     let outline = &main.definition.outline;
@@ -124,6 +126,7 @@ pub fn lower(
         all: code.tokens.iter().map(|token| &*token.text).collect(),
         in_main: outline.declared.iter().map(|name| &**name).collect(),
         of_main: outline.outermost.iter().map(|name| &**name).collect(),
+        watched,
     };
     let (mut known, mut attempts) = (Findings::default(), 1);
     loop {
@@ -235,6 +238,7 @@ impl<'a> Lowering<'a> {
 
     fn refusal(&self, what: &str, at: &impl Stretch) -> Diagnostic {
         super::refusal(what, self.code.span(at))
+            .with_notes_iter(self.code.place_in_header(at.tokens().start))
     }
 
     /// Each copy of a function would say the same.

@@ -4,7 +4,7 @@ use super::{Lowered, Lowering, Meaning, Operand};
 use crate::frontend::c::tree::{
     Base, Declarator, Derivation, Enum, Name, Specifiers, TypeName, Unevaluated,
 };
-use crate::frontend::c::types::{Integer, POINTER, Type, VARIABLE_LENGTH};
+use crate::frontend::c::types::{Integer, POINTER, RESIZED, Type, VARIABLE_LENGTH};
 use crate::frontend::syntax::warning;
 use crate::model::condition::{Int, Interval};
 
@@ -72,13 +72,16 @@ impl<'a> Lowering<'a> {
         let digits = digits.map(|it| if is_widest(it) { "64" } else { it });
         match (digits.and_then(|it| it.parse().ok()), self.meaning(name)) {
             (Some(bits), Some(Meaning::Type(Type::Integer(own))))
-                if own.bits.min(bits) < 32 || own.is_signed == unsigned.is_some() =>
+                if own.bits != self.model.long(true).bits
+                    || bits < 32
+                    || own.is_signed == unsigned.is_some() =>
             {
                 Type::Integer(*own)
             }
-            (Some(bits @ (8 | 16 | 32 | 64)), _) => {
-                Type::Integer(self.model.integer(bits, unsigned.is_none()))
-            }
+            (
+                Some(bits @ (8 | 16 | 32 | 64)),
+                Some(Meaning::Type(Type::Integer(_) | Type::Other(RESIZED))),
+            ) => Type::Integer(self.model.integer(bits, unsigned.is_none())),
             (_, Some(Meaning::Type(ty))) => ty.clone(),
             _ => Type::Other("this type"),
         }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::scopes::{Class, Scope};
 use super::{Parsed, Parser};
+use crate::frontend::c::refusal;
 use crate::frontend::c::tree::{
     Declaration, Declarator, Declared, Definition, Derivation, Designator, Expression, Initializer,
     Item, Name, Node, Specifiers, Storage, Symbol, TypeName, Unevaluated,
@@ -33,6 +34,8 @@ impl Parser<'_> {
         if self.is_at_declaration() || is_old_function {
             let declaration = self.declaration()?;
             self.file.declarations.extend(declaration);
+        } else if self.is("asm") {
+            return Err(refusal("assembly code", self.code.tokens[self.at].span()));
         } else if !self.accept(";") {
             self.at += usize::from(self.identifier(0).and(self.identifier(1)).is_some());
             return Err(self.unexpected("a declaration or a function"));
@@ -73,6 +76,8 @@ impl Parser<'_> {
             }
             let start = declarator.span.start;
             let initializer = self.accept("=").then(|| self.initializer()).transpose()?;
+            let local = declarator.node.name.as_ref().filter(|_| specifiers.storage.is_none());
+            local.iter().for_each(|name| self.scopes.add_local(name, self.at));
             all.push(self.since(start, Declared { declarator, initializer }));
             if !self.accept(",") {
                 break;
@@ -92,9 +97,6 @@ impl Parser<'_> {
             _ => Class::Value,
         };
         self.scopes.declare(name, class);
-        if specifiers.storage.is_none() && !is_function {
-            self.scopes.add_local(name);
-        }
     }
 
     fn definition(

@@ -59,7 +59,7 @@ impl Parser<'_> {
         };
         self.at += 1;
         self.effects += 1;
-        let value = self.assignment()?;
+        let value = self.deeper(Self::assignment)?;
         Ok(self.since(start, Expression::Assignment(operator, target.into(), value.into())))
     }
 
@@ -68,7 +68,10 @@ impl Parser<'_> {
         if !self.accept("?") {
             return Ok(test);
         }
-        let (then, otherwise) = (self.expression_before(":")?.map(Box::new), self.conditional()?);
+        let (then, otherwise) = (
+            self.deeper(|it| it.expression_before(":"))?.map(Box::new),
+            self.deeper(Self::conditional)?,
+        );
         Ok(self.since(start, Expression::Conditional(test.into(), then, otherwise.into())))
     }
 

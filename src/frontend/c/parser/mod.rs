@@ -13,7 +13,7 @@ mod statements;
 use super::code::Code;
 use super::lexer::{Kind, Token};
 use super::tree::{Expression, File, Node};
-use crate::frontend::syntax::{error, excerpt};
+use crate::frontend::syntax::{error, excerpt, limits};
 use crate::model::source::Diagnostic;
 use scopes::Scopes;
 
@@ -56,6 +56,8 @@ struct Parser<'a> {
     switch: Option<usize>,
     /// How many assignments and calls have been read.
     effects: usize,
+    /// How many statements and operators are waiting for what is being read.
+    depth: usize,
 }
 
 pub fn file(code: &Code) -> Parsed<File> {
@@ -99,7 +101,7 @@ impl<'a> Parser<'a> {
     fn new(code: &'a Code) -> Parsed<Self> {
         code.check_nesting()?;
         let (scopes, file) = (Scopes::new(), File::default());
-        Ok(Parser { code, at: 0, scopes, file, switch: None, effects: 0 })
+        Ok(Parser { code, at: 0, scopes, file, switch: None, effects: 0, depth: 0 })
     }
 
     fn peek(&self, ahead: usize) -> Option<&'a Token> {
@@ -141,6 +143,22 @@ impl<'a> Parser<'a> {
     /// The node for what has been read since `start`.
     fn since<T>(&self, start: usize, node: T) -> Node<T> {
         Node { node, span: start..self.at }
+    }
+
+    /// Reads something that a chain without brackets, such as `a = b = c`, can nest to any depth.
+    fn deeper<T>(&mut self, parse: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth == limits::C_OPEN_TOKENS {
+            let limit = format!("the limit is {} statements and operators", limits::C_OPEN_TOKENS);
+            return Err(error(
+                "this is nested too deeply",
+                self.code.span(&(self.at..self.at + 1)),
+                limit,
+            ));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
     }
 
     /// Passes over a bracket, up to the one that closes it.
@@ -205,6 +223,7 @@ impl<'a> Parser<'a> {
             None => None,
         };
         let message = format!("unexpected `{}`", excerpt(&found.text));
-        error(message, found.span(), format!("expected {expected} here")).with_notes_iter(help)
+        error(message, found.span(), format!("expected {expected} here"))
+            .with_notes_iter(self.code.place_in_header(self.at).into_iter().chain(help))
     }
 }

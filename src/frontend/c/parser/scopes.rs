@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Parsed, Parser};
-use crate::frontend::c::tree::{Name, Outline, Symbol};
+use crate::frontend::c::tree::{Local, Name, Outline, Symbol};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Class {
@@ -21,8 +21,8 @@ pub struct Scope {
     names: FxHashMap<Rc<str>, (Symbol, Class)>,
     /// The number of the enum that each tag names.
     tags: FxHashMap<Rc<str>, usize>,
-    /// The variables whose lifetime is this scope.
-    locals: Vec<Name>,
+    /// The variables whose lifetime is this scope, each with the end of its declaration.
+    locals: Vec<(Name, usize)>,
 }
 
 pub struct Scopes {
@@ -77,8 +77,8 @@ impl Scopes {
     }
 
     /// Notes a variable that begins anew whenever a run enters the innermost block.
-    pub fn add_local(&mut self, name: &Name) {
-        self.innermost().locals.push(name.clone());
+    pub fn add_local(&mut self, name: &Name, end: usize) {
+        self.innermost().locals.push((name.clone(), end));
     }
 
     /// The enum of a tag: in any scope for a use, and in the innermost for a definition.
@@ -115,7 +115,8 @@ impl Parser<'_> {
         self.scopes.open.push(scope);
         let parsed = parse(self)?;
         let mut scope = self.scopes.open.pop().expect("it was opened above");
-        self.scopes.outline.locals.extend(scope.locals.drain(..).map(|it| (it, start..self.at)));
+        let local = |(name, end)| Local { name, end, block: start..self.at };
+        self.scopes.outline.locals.extend(scope.locals.drain(..).map(local));
         Ok((parsed, scope))
     }
 }

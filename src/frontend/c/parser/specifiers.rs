@@ -4,7 +4,7 @@ use super::scopes::Class;
 use super::{Parsed, Parser};
 use crate::frontend::c::refusal;
 use crate::frontend::c::tree::{Base, Enum, Specifiers, Storage};
-use crate::frontend::c::types::FLOAT;
+use crate::frontend::c::types::{FLOAT, RESIZED};
 
 const INTEGERS: [&str; 8] = ["void", "_Bool", "char", "short", "int", "long", "signed", "unsigned"];
 
@@ -47,6 +47,9 @@ const OTHERS: [&str; 13] = [
     "__auto_type",
     "__builtin_va_list",
 ];
+
+const CALLED_SECTIONS: [&str; 5] =
+    [".preinit_array", ".init_array", ".fini_array", ".ctors", ".dtors"];
 
 pub fn is_keyword(word: &str) -> bool {
     [&INTEGERS[..], &FLOATS, &WIDE, &IDLE, &OTHERS].iter().any(|all| all.contains(&word))
@@ -159,6 +162,8 @@ impl Parser<'_> {
             })?;
             let (depth, unreadable) = (self.scopes.depth(), before.or(self.attributes()?));
             self.file.enums[number] = Enum { enumerators, depth, unreadable };
+        } else if self.file.enums[number].enumerators.is_empty() {
+            return Ok(Base::Unreadable("an enum that is not defined yet"));
         }
         Ok(Base::Enum(number))
     }
@@ -178,10 +183,17 @@ impl Parser<'_> {
                 match token.meaning().trim_matches('_') {
                     "(" | "[" => depth += 1,
                     ")" | "]" => depth -= 1,
+                    // A pointer in such a section is called before or after `main`.
+                    name if CALLED_SECTIONS
+                        .iter()
+                        .any(|it| name.starts_with(&format!("\"{it}"))) =>
+                    {
+                        return Err(refusal(&format!("the section {name}"), token.span()));
+                    }
                     // Deeper down are the arguments of an attribute.
                     _ if depth != 2 => {}
                     "mode" | "vector_size" | "packed" => {
-                        unreadable = Some("a type whose size an attribute sets");
+                        unreadable = Some(RESIZED);
                     }
                     "alias" | "weakref" | "ifunc" => unreadable = Some(super::declarations::ALIAS),
                     // These call a function where no call is written.

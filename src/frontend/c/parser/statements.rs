@@ -36,7 +36,7 @@ impl Parser<'_> {
     /// The body of an `if`, a `switch` or a loop.
     fn body(&mut self) -> Parsed<Box<Node<Statement>>> {
         self.attributes()?;
-        self.scoped(Self::statement).map(Box::new)
+        self.scoped(|it| it.deeper(Self::statement)).map(Box::new)
     }
 
     /// What follows a label. As in C23, that may be a declaration, or nothing at the end of a block.
@@ -44,7 +44,7 @@ impl Parser<'_> {
         self.expect(":")?;
         match self.is("}") {
             true => Ok(self.since(self.at, Statement::Empty).into()),
-            false => self.declaration_or_statement().map(Box::new),
+            false => self.deeper(Self::declaration_or_statement).map(Box::new),
         }
     }
 

@@ -100,7 +100,7 @@ impl Preprocessor<'_> {
         if tokens.is_empty() {
             return Err(error("this directive has no condition", span, "expected one after it"));
         }
-        let code = Code { tokens };
+        let code = Code { tokens, headers: Vec::new() };
         let condition = parser::expression(&code)?;
         Ok(self.value(&condition, true, &code)?.bits != 0)
     }

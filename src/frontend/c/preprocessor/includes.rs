@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::{Done, OpenFile, Preprocessor};
+use crate::frontend::c::check_characters;
 use crate::frontend::c::lexer::{self, Kind, Token, spelled};
 use crate::frontend::settings::DataModel;
-use crate::frontend::syntax::{decode, error, excerpt, limits};
+use crate::frontend::syntax::{decode, error, excerpt, limits, warning};
 use crate::model::source::Span;
 
 macro_rules! headers {
@@ -27,8 +28,10 @@ pub const STANDARD: &[(&str, &str)] = headers!(
 /// What any other `#include <..>` gives, so that a file that only names such a header can be read.
 const SUBSTITUTE: &str = "#include <stddef.h>\n";
 
-/// Headers of the system that are often included with quotes.
-const OF_THE_SYSTEM: [&str; 3] = ["setjmp.h", "unistd.h", "sys/types.h"];
+/// Common headers of the system that mokac lacks. What they declare is refused where it is used.
+const OF_THE_SYSTEM: &str = "complex.h fenv.h setjmp.h stdatomic.h tgmath.h threads.h uchar.h wctype.h \
+    alloca.h fcntl.h malloc.h memory.h pthread.h semaphore.h strings.h unistd.h sys/stat.h sys/time.h \
+    sys/types.h sys/wait.h";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Location {
@@ -78,7 +81,12 @@ impl Preprocessor<'_> {
         }
         let header = match self.find_header(operands, word.is("include_next"), span)? {
             (_, Some(header)) => header,
-            (name, None) if name.is_angled || OF_THE_SYSTEM.contains(&&*name.text) => {
+            (name, None) if name.is_angled || name.is_of_the_system() => {
+                if !name.is_of_the_system() {
+                    let message = format!("there is no header `{}`", excerpt(&name.text));
+                    let help = "help: if it is your own, name its folder with `-I DIR`";
+                    self.warn(warning(message, span, "mokac goes on without it").with_note(help));
+                }
                 let header = Header::built_in(&name.text, SUBSTITUTE);
                 self.missing_header = Some(name.text);
                 header
@@ -101,7 +109,10 @@ impl Preprocessor<'_> {
         // Looking for a file costs about as much as reading a hundred tokens.
         self.spend(100, word)?;
         let tokens = self.headers[&header.location].clone();
-        self.files.push(OpenFile::new(header, tokens, Some(span.start as u32..span.end as u32)));
+        let number = self.names.len() as u32;
+        self.names.push(header.name.clone());
+        let file = OpenFile::new(header, tokens, Some(span.start as u32..span.end as u32));
+        self.files.push(OpenFile { number, ..file });
         Ok(())
     }
 
@@ -142,6 +153,10 @@ pub struct HeaderName {
 }
 
 impl HeaderName {
+    fn is_of_the_system(&self) -> bool {
+        OF_THE_SYSTEM.split_whitespace().any(|name| name == self.text)
+    }
+
     fn of(operands: &[Token]) -> Option<HeaderName> {
         let first = operands.first()?;
         if first.kind == Kind::String {
@@ -168,7 +183,10 @@ fn tokens_of(header: &Header, span: Span) -> Done<Rc<[Token]>> {
         Err(cause) => cause.kind().to_string(),
         Ok(length) if length > most => format!("the limit for a header is {} MiB", most >> 20),
         Ok(_) => match decode(&name, &bytes) {
-            Ok(text) => return Ok(lexer::tokens(&text).into()),
+            Ok(text) if check_characters(&bytes, &text).is_ok() => {
+                return Ok(lexer::tokens(&text).into());
+            }
+            Ok(_) => "an unusual space or line end in it changes its meaning".into(),
             Err(_) => "it is not a text file".into(),
         },
     };

@@ -316,7 +316,7 @@ impl Preprocessor<'_> {
             return Ok((self.substituted(if is_given { inner } else { &[] }, used)?, rest));
         }
         let tokens = match definition.parameter(first) {
-            None => vec![Token { line: used.name.line, ..first.clone() }],
+            None => vec![Token { line: used.name.line, header: used.name.header, ..first.clone() }],
             Some(at) if is_pasted || rest.first().is_some_and(|it| it.is("##")) => {
                 used.arguments[at].clone()
             }

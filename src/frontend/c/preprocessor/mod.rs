@@ -36,6 +36,8 @@ struct Preprocessor<'a> {
     files: Vec<OpenFile>,
     /// The tokens of each header that has been read.
     headers: FxHashMap<Location, Rc<[Token]>>,
+    /// The name of the user's file, and of each header each time that it is included.
+    names: Vec<String>,
     /// The headers that have said `#pragma once`.
     once: FxHashSet<Location>,
     /// A header of the system that was included, and that mokac has only in part or not at all.
@@ -59,6 +61,8 @@ struct OpenFile {
     header: Header,
     tokens: Rc<[Token]>,
     next: usize,
+    /// Its index among the `names`.
+    number: u32,
     /// For a header, the line of the user's file that includes it, directly or not.
     included_at: Option<Range<u32>>,
     /// The name and the shift of the line numbers, as `#line` has set them.
@@ -77,7 +81,7 @@ pub fn run(
     let mut preprocessor = Preprocessor::new((name, tokens), folders, model);
     let code = preprocessor.all_tokens().map_err(|error| preprocessor.with_header_named(error));
     messages.append(&mut preprocessor.warnings);
-    Ok(Code { tokens: code? })
+    Ok(Code { tokens: code?, headers: preprocessor.names })
 }
 
 /// The files that the same call reads as headers, up to its first error.
@@ -98,6 +102,7 @@ impl OpenFile {
             header,
             tokens,
             next: 0,
+            number: 0,
             included_at,
             presumed_name,
             line_shift: 0,
@@ -123,6 +128,7 @@ impl<'a> Preprocessor<'a> {
             folders,
             files: vec![own, includes::predefined(model)],
             headers: FxHashMap::default(),
+            names: vec![name.to_owned()],
             once: FxHashSet::default(),
             missing_header: None,
             macros: macros::built_in(),
@@ -192,6 +198,7 @@ impl<'a> Preprocessor<'a> {
             (!file.is_skipping(), file.tokens.get(file.next).map(|it| it.line));
         let own_length = token.origin.len();
         token.origin = file.included_at.clone().unwrap_or(token.origin);
+        token.header = file.number;
         self.spend(1, &token)?;
         if token.kind == Kind::Comment {
             let is_continued = own_length > token.text.len() && next_line.is_some();
@@ -244,7 +251,7 @@ impl<'a> Preprocessor<'a> {
             "line" => self.renumber(rest, next_line, span)?,
             _ if name.kind == Kind::Number => self.renumber(&line, next_line, span)?,
             "pragma" => self.pragma(rest, span)?,
-            "ident" | "sccs" => {}
+            "ident" | "sccs" | "assert" | "unassert" => {}
             "error" => {
                 return Err(error(excerpt(&spelled(rest)), span, "this `#error` is reached"));
             }
