@@ -152,7 +152,10 @@ fn a_vacuous_holds_is_marked_in_json_and_under_verify() {
 }
 
 #[test]
-fn the_concrete_engine_warns_of_an_assert_that_is_never_reached() {
+fn the_concrete_engine_warns_of_vacuity_too() {
+    let existential = "#init x = 0\n#prop AG(x = 7 -> EF x = 9)\nx := 1";
+    let expected = [(2, "the premise `x = 7` is never met".to_owned())];
+    assert_eq!(warnings(&["-", "--engine", "concrete"], existential), expected);
     let program = "x := 1; while (x > 0) { skip }\nassert(x = 77)";
     let expected = [(2, "no run gets to an `assert`".to_owned())];
     assert_eq!(warnings(&["-", "--engine", "concrete"], program), expected);

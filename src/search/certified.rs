@@ -2,17 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use super::fair_runs;
 use super::outcome::Vacuity;
-use super::small::BUDGET;
-use super::{Search, fair_runs};
+use super::vacuity::vacuities_anew;
 use crate::model::condition::Node;
-use crate::model::limits::{Deadline, work};
-use crate::model::options::{Detail, Engine, Options};
+use crate::model::limits::Deadline;
+use crate::model::options::Options;
 use crate::model::problem::{Problem, Property};
 use crate::proof::checker::strategy::Strategy;
-
-/// The steps that are executed first. They refute most suspicions, of which only a few get a search.
-const STEPS: usize = 2_000;
 
 /// What is kept of a certificate's proof of one property.
 pub struct Certified {
@@ -32,15 +29,9 @@ impl Certified {
         property: &Property,
         deadline: Deadline,
     ) -> Vec<Vacuity> {
-        let options =
-            Options { engine: Engine::Abstract, detail: Detail::Verdicts, ..Options::default() };
-        let universal = Property { formula: property.formula.weakened(), ..property.clone() };
-        let mut search = Search::new(problem, &universal, &options, deadline, &|_| {});
-        work::within(Some(BUDGET / 8), || search.known.sample(&[], STEPS));
-        search.known.oracle.solver.renew();
-        let mut found = work::within(Some(2 * BUDGET), || search.vacuities(Some(&self.reached)));
+        let mut found = vacuities_anew(problem, property, Some(&self.reached), deadline);
         if fair_runs::matter(problem, property) {
-            found.extend(fair_runs::missing(problem, &options, deadline));
+            found.extend(fair_runs::missing(problem, &Options::default(), deadline));
         }
         found
     }

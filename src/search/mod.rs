@@ -122,6 +122,13 @@ pub fn check(
     if let Conclusion::Holds(proof) = &outcome.conclusion {
         let always = || Precondition::new(&problem.system, property, Cond::True, proof);
         outcome.precondition = options.precondition.then(always).flatten();
+        // With recursion or existential operators, the concrete engine runs outside any search.
+        let is_plain = property.formula.is_universal()
+            && (options.engine == Engine::Concrete || !problem.system.is_recursive());
+        if outcome.enumeration.is_some() && !is_plain {
+            publish(&outcome);
+            outcome.vacuities = vacuity::vacuities_anew(problem, property, None, deadline);
+        }
         if fair_runs::matter(problem, property) {
             publish(&outcome);
             outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));

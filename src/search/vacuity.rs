@@ -11,18 +11,22 @@ use itertools::Itertools;
 
 use super::knowledge::Knowledge;
 use super::outcome::{Outcome, Vacuity};
+use super::small::BUDGET;
 use super::strategies::Plan;
 use super::{Ending, Search};
 use crate::model::condition::{Cond, Node};
-use crate::model::limits::Deadline;
+use crate::model::limits::{Deadline, work};
 use crate::model::logic::{Equation, Formula};
-use crate::model::options::Detail;
-use crate::model::problem::{Premise, Property};
+use crate::model::options::{Detail, Engine, Options};
+use crate::model::problem::{Premise, Problem, Property};
 use crate::model::system::{Action, Assumption, EdgeId, Fresh, PointKind, State, Symbolic};
 
 /// The most searches, and the time that they may add to the answer.
 const MOST_SEARCHES: usize = 6;
 pub const LONGEST: Duration = Duration::from_secs(2);
+
+/// The steps that are executed first where no state is explored yet.
+const FIRST_STEPS: usize = 2_000;
 
 /// A possible vacuity, with what holds in every reachable state if it is real.
 enum Suspicion {
@@ -30,6 +34,24 @@ enum Suspicion {
     Premise(Premise),
     Awaited(Node),
     NoEndlessRun,
+}
+
+/// The vacuities of a property that no loop of repair has proved. `reached` is as in [`Search::vacuities`].
+pub fn vacuities_anew(
+    problem: &Problem,
+    property: &Property,
+    reached: Option<&BTreeSet<Node>>,
+    deadline: Deadline,
+) -> Vec<Vacuity> {
+    let options =
+        Options { engine: Engine::Abstract, detail: Detail::Verdicts, ..Options::default() };
+    let universal = Property { formula: property.formula.weakened(), ..property.clone() };
+    let mut search = Search::new(problem, &universal, &options, deadline, &|_| {});
+    if !search.suspicions().is_empty() {
+        work::within(Some(BUDGET / 8), || search.known.sample(&[], FIRST_STEPS));
+        search.known.oracle.solver.renew();
+    }
+    work::within(Some(BUDGET), || search.vacuities(reached))
 }
 
 impl Search<'_> {
