@@ -2,9 +2,10 @@
 
 use super::scope::nearest;
 use super::syntax::tree::{Kind, Term};
-use super::syntax::{self, DIRECTIVES, Directive, Letters, error, excerpt, limits};
+use super::syntax::{self, DIRECTIVES, DOMAIN, Directive, Letters, error, excerpt, limits};
 use crate::model::condition::Int;
 use crate::model::options::Directives;
+use crate::model::refinement::DomainKind;
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::Scheduler;
 
@@ -29,6 +30,7 @@ pub struct Settings {
     pub prop_from_command_line: bool,
     pub fair: Vec<Span>,
     pub init: Vec<Term>,
+    pub domain: DomainKind,
     pub pred: Vec<Span>,
     pub element: Vec<Span>,
     pub split: Vec<Span>,
@@ -93,6 +95,7 @@ impl Settings {
         let data_model = values(DATA_MODEL, given.data_model.as_slice());
         let step = values("step", given.step.as_slice());
         let scheduler = values("scheduler", given.scheduler.as_slice());
+        let domain = values(DOMAIN, given.domain.as_slice());
         let plain = values("prop", &given.prop).into_iter().map(|value| (value, false));
         let mut prop: Vec<_> =
             plain.chain(values("ltl", &given.ltl).into_iter().map(|value| (value, true))).collect();
@@ -101,6 +104,7 @@ impl Settings {
             prop,
             prop_from_command_line,
             fair: values("fair", &given.fair),
+            domain: DomainKind::default(),
             pred: values("pred", &given.pred),
             element: values("element", &given.element),
             split: values("split", &given.split),
@@ -125,6 +129,9 @@ impl Settings {
         settings.scheduler = each(&scheduler, errors, |value| read_scheduler(sources, value))
             .pop()
             .unwrap_or_default();
+        errors.extend(repeated(DOMAIN, &domain));
+        settings.domain =
+            each(&domain, errors, |value| read_domain(sources, value)).pop().unwrap_or_default();
         settings
     }
 
@@ -215,6 +222,11 @@ fn read_scheduler(sources: &Sources, value: Span) -> Result<Scheduler, Diagnosti
         "strong" => Ok(Scheduler::Strong),
         _ => Err(error("unknown scheduler", value, "expected `any`, `weak` or `strong`")),
     }
+}
+
+fn read_domain(sources: &Sources, value: Span) -> Result<DomainKind, Diagnostic> {
+    DomainKind::named(&syntax::on_one_line(sources, value))
+        .ok_or_else(|| error("unknown domain", value, "expected `cartesian` or `boolean`"))
 }
 
 fn unknown_directive(sources: &Sources, Directive { name, value }: &Directive) -> Diagnostic {

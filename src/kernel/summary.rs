@@ -88,7 +88,7 @@ mod tests {
         let prove = |formula| {
             let deadline = Deadline::after(std::time::Duration::MAX);
             let mut oracle = Oracle::new(summarised.system(), deadline);
-            Analysis::run(&mut oracle, formula, &[]).unwrap().proof().cloned()
+            Analysis::run(&mut oracle, formula, problem.domain, &[]).unwrap().proof().cloned()
         };
         assert!(prove(summarised.formula()).is_none());
         let unfounded = prove(&property.formula).unwrap();

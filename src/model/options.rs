@@ -80,6 +80,8 @@ pub struct Directives {
     pub scheduler: Option<String>,
     /// Conditions on the initial states.
     pub init: Vec<String>,
+    /// `cartesian` or `boolean`: the kind of abstract domain.
+    pub domain: Option<String>,
     /// Conditions that start the domain, each with its negation.
     pub pred: Vec<String>,
     /// Conditions that start the domain alone.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::condition::{Cond, Rel};
 use super::logic::{Equations, Fairness, Formula};
-use super::refinement::{Choice, Refinement, Summary};
+use super::refinement::{Choice, DomainKind, Refinement, Summary};
 use super::source::Span;
 use super::system::{Scheduler, System};
 
@@ -16,6 +16,8 @@ pub struct Problem {
     pub system: System,
     /// May be empty; whether that is an error depends on what the caller wants.
     pub properties: Vec<Property>,
+    /// The user's `--domain`.
+    pub domain: DomainKind,
     /// The user's `--pred`, `--element`, `--split` and `--rank`, each with its text's place.
     pub given: Vec<(Refinement, Span)>,
     /// The user's `--choice`.

@@ -4,6 +4,33 @@ use std::collections::BTreeSet;
 
 use super::condition::{Cond, Expr, Node, Var};
 
+/// Which abstract values the conditions of a domain give.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DomainKind {
+    /// The paper's: all meets of the conditions, with one value for each node.
+    #[default]
+    Cartesian,
+    /// One abstract state for each node and each truth assignment of the conditions. In the paper's
+    /// terms, the equivalence is the finest one.
+    Boolean,
+}
+
+impl DomainKind {
+    pub const ALL: [DomainKind; 2] = [DomainKind::Cartesian, DomainKind::Boolean];
+
+    /// The word for it in `--domain`.
+    pub fn name(self) -> &'static str {
+        match self {
+            DomainKind::Cartesian => "cartesian",
+            DomainKind::Boolean => "boolean",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<DomainKind> {
+        DomainKind::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+}
+
 /// One thing that makes the abstraction more precise.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Refinement {

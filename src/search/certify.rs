@@ -99,7 +99,7 @@ fn of_analysis(
     outline.is_strengthened = outcome.resolution.is_some();
     let mut oracle = Oracle::new(&system, deadline);
     for _ in 0..EFFORTS {
-        let mut analysis = Analysis::run(&mut oracle, formula, &outcome.domain())?;
+        let mut analysis = Analysis::run(&mut oracle, formula, problem.domain, &outcome.domain())?;
         if analysis.proof().is_some() {
             let is_invariant = formula.invariant().is_some();
             let mut values = Values::new(&mut oracle, &mut analysis, is_invariant && run.is_none());

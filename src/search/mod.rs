@@ -178,10 +178,12 @@ impl<'a> Search<'a> {
     ) -> Search<'a> {
         let is_concrete = options.engine == Engine::Concrete;
         let start = if is_concrete { Vec::new() } else { problem.starting_domain(property) };
+        let mut known = Knowledge::new(&problem.system, &property.formula, start.clone(), deadline);
+        known.kind = problem.domain;
         Search {
             property,
             options,
-            known: Knowledge::new(&problem.system, &property.formula, start.clone(), deadline),
+            known,
             plan: Plan::new(options),
             budget: None,
             outcome: Outcome { start, ..Outcome::default() },

@@ -66,6 +66,10 @@ pub struct Arguments {
     #[arg(long, value_name = "MODEL", value_parser = ["ilp32", "lp64", "unbounded"], ignore_case = true, help_heading = "The language")]
     data_model: Option<String>,
 
+    /// One abstract value for each node, or one for each node and truth assignment [default: cartesian]
+    #[arg(long, value_name = "KIND", value_parser = ["cartesian", "boolean"], help_heading = "The abstraction")]
+    domain: Option<String>,
+
     /// Start the domain with B and !B [default: the atoms of the property and the program]
     #[arg(long, value_name = "B", allow_hyphen_values = true, help_heading = "The abstraction")]
     pred: Vec<String>,
@@ -170,6 +174,7 @@ impl Arguments {
         directives.fair.clone_from(&self.fair);
         directives.scheduler.clone_from(&self.scheduler);
         directives.init.clone_from(&self.init);
+        directives.domain.clone_from(&self.domain);
         directives.pred.clone_from(&self.pred);
         directives.element.clone_from(&self.element);
         directives.split.clone_from(&self.split);

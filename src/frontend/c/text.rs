@@ -7,7 +7,8 @@ use super::parser::is_keyword;
 use crate::frontend::scope::nearest;
 use crate::frontend::settings::DATA_MODEL;
 use crate::frontend::syntax::tree::Name;
-use crate::frontend::syntax::{DIRECTIVES, Directive, as_saved, error, normalize};
+use crate::frontend::syntax::{DIRECTIVES, DOMAIN, Directive, as_saved, error, normalize};
+use crate::model::refinement::DomainKind;
 use crate::model::source::{Diagnostic, Span};
 
 /// The signs by which a text looks like C.
@@ -95,6 +96,7 @@ pub fn check_characters(bytes: &[u8], text: &str) -> Result<(), Diagnostic> {
 }
 
 /// The comments `//#name value` that begin a line, if the name is that of a directive or near one.
+/// `//#domain` is one only before the name of a domain, so that `//#domain of x` stays a comment.
 pub fn directives(text: &str, tokens: &[Token]) -> Vec<Directive> {
     const OF_THE_PREPROCESSOR: [&str; 4] = ["line", "if", "elif", "else"];
     let directive = |token: &Token| {
@@ -102,9 +104,15 @@ pub fn directives(text: &str, tokens: &[Token]) -> Vec<Directive> {
         let rest = text[start..end].strip_prefix("//#")?;
         let name = rest.split(|it: char| !it.is_ascii_alphabetic() && it != '-').next()?;
         let before = text[..start].trim_end_matches([' ', '\t']);
-        let is_meant = name == DATA_MODEL
-            || DIRECTIVES.contains(&name)
-            || nearest(name, DIRECTIVES).is_some() && !OF_THE_PREPROCESSOR.contains(&name);
+        let others = DIRECTIVES.into_iter().filter(|it| *it != DOMAIN);
+        let is_meant = if name == DOMAIN {
+            let value = rest[name.len()..].split("//").next()?.split("/*").next()?;
+            DomainKind::named(value.trim()).is_some()
+        } else {
+            name == DATA_MODEL
+                || DIRECTIVES.contains(&name)
+                || nearest(name, others).is_some() && !OF_THE_PREPROCESSOR.contains(&name)
+        };
         let name_end = start + 3 + name.len();
         let name = Name { text: name.to_owned(), span: in_file(start + 2..name_end) };
         (is_meant && (before.is_empty() || before.ends_with('\n')))

@@ -110,6 +110,7 @@ impl OptionReader<'_> {
                 .collect(),
             system,
             properties,
+            domain: settings.domain,
             given,
             choices,
             summaries,

@@ -46,12 +46,13 @@ pub use token::is_reserved;
 use tree::{Item, Statement};
 
 /// The names that may follow `#` at the start of a line.
-pub const DIRECTIVES: [&str; 13] = [
+pub const DIRECTIVES: [&str; 14] = [
     "prop",
     "ltl",
     "fair",
     "scheduler",
     "init",
+    DOMAIN,
     "pred",
     "element",
     "split",
@@ -61,6 +62,9 @@ pub const DIRECTIVES: [&str; 13] = [
     "modulus",
     "step",
 ];
+
+/// The directive whose name is also a word with which a comment in C may begin.
+pub const DOMAIN: &str = "domain";
 
 /// A parsed file.
 pub struct File<T> {

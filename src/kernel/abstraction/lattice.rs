@@ -3,6 +3,7 @@
 //! A value is a node and the set of the conditions that it implies, so a join is an intersection.
 //! ⊥ has no value: it is the absence of one. Two values are equivalent when they have the same
 //! node, which is the paper's support equivalence, and agree on the conditions that split the node.
+//! In the Boolean domain every condition splits every node, so a value is a truth assignment.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -15,7 +16,7 @@ use super::{Fact, Oracle};
 use crate::kernel::moka::{Acceptance, Arc, Class, Orbit, Value};
 use crate::kernel::rank::Cycles;
 use crate::model::condition::{Cond, Expr, Node, StateSet, Var};
-use crate::model::refinement::{Rank, Refinement};
+use crate::model::refinement::{DomainKind, Rank, Refinement};
 use crate::model::system::System;
 
 /// An orbit, in terms that mean the same in every round.
@@ -38,7 +39,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(oracle: &mut Oracle, domain: &[Refinement]) -> Lattice {
+    pub fn new(oracle: &mut Oracle, kind: DomainKind, domain: &[Refinement]) -> Lattice {
         let nodes = oracle.system.graph.node_count();
         let mut builder = Builder {
             oracle,
@@ -59,11 +60,17 @@ impl Lattice {
                 Refinement::Rank(rank) => ranks.entry(rank.node).or_default().push(rank.clone()),
             }
         }
-        for refinement in domain {
-            if let Refinement::Split(node, None) = refinement {
-                for bit in [&builder.everywhere[..], &builder.local[node.index()]].concat() {
-                    builder.split(*node, &builder.conditions[bit].clone());
-                }
+        let by_all = |refinement: &Refinement| match refinement {
+            Refinement::Split(node, None) => Some(*node),
+            _ => None,
+        };
+        let split_by_all: Vec<Node> = match kind {
+            DomainKind::Cartesian => domain.iter().filter_map(by_all).collect(),
+            DomainKind::Boolean => (0..nodes).map(Node::new).collect(),
+        };
+        for node in split_by_all {
+            for bit in [&builder.everywhere[..], &builder.local[node.index()]].concat() {
+                builder.split(node, &builder.conditions[bit].clone());
             }
         }
         let Builder { oracle, conditions, everywhere, local, splits, .. } = builder;

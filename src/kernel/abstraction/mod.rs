@@ -12,7 +12,7 @@ use super::moka::{Evaluation, Stars, encode, interpret};
 use super::verdict::Proof;
 use crate::model::limits::Timeout;
 use crate::model::logic::Formula;
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 pub use lattice::{Lattice, OrbitKey, readable};
 pub use oracle::{Fact, Oracle};
 pub use predicates::Predicates;
@@ -28,9 +28,10 @@ impl Analysis {
     pub fn run(
         oracle: &mut Oracle,
         formula: &Formula,
+        kind: DomainKind,
         domain: &[Refinement],
     ) -> Result<Analysis, Timeout> {
-        let mut lattice = Lattice::new(oracle, domain);
+        let mut lattice = Lattice::new(oracle, kind, domain);
         let (system, deadline) = (oracle.system, oracle.solver.deadline);
         let mut predicates = Predicates::new(&mut lattice, oracle);
         let initial = predicates.abstraction(system.start, &system.init)?;

@@ -18,9 +18,13 @@ fn next_star(more: &str) -> (bool, Vec<String>) {
     let system = &problem.system;
     let domain: Vec<_> = problem.given.iter().map(|(given, _)| given.clone()).collect();
     let formula = &problem.properties[0].formula;
-    let analysis =
-        Analysis::run(&mut Oracle::new(system, Deadline::after(Duration::MAX)), formula, &domain)
-            .unwrap();
+    let analysis = Analysis::run(
+        &mut Oracle::new(system, Deadline::after(Duration::MAX)),
+        formula,
+        problem.domain,
+        &domain,
+    )
+    .unwrap();
     let (lattice, values) = (&analysis.lattice, analysis.evaluation.reached.values().flatten());
     let row = |value: &_| {
         format!(

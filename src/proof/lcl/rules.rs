@@ -10,7 +10,7 @@ use super::{Attempt, Command, Derivation, Frame, Post, Rule, Stack, Stop, choose
 use crate::kernel::abstraction::{Lattice, Oracle, Predicates};
 use crate::kernel::counterexample::{Explored, Vertex};
 use crate::kernel::moka::{Basic, Program, Term, TermId, Value, interpret};
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 use crate::model::system::State;
 
 /// The bound on a derivation: its triples, each with the size of its precondition.
@@ -47,11 +47,12 @@ struct Unfolding {
 pub fn derive(
     oracle: &mut Oracle,
     program: &Program,
+    kind: DomainKind,
     domain: &[Refinement],
     initial: &mut Vec<State>,
     explored: &mut Explored,
 ) -> Attempt {
-    let mut lattice = Lattice::new(oracle, domain);
+    let mut lattice = Lattice::new(oracle, kind, domain);
     let mut builder = Builder {
         domain: &mut Predicates::new(&mut lattice, oracle),
         explored,

@@ -38,7 +38,8 @@ pub fn derivations(
     let start = problem.starting_domain(property);
     let (mut domain, mut initial, mut attempts) = (start.clone(), Vec::new(), Vec::new());
     loop {
-        let attempt = derive(&mut oracle, &program, &domain, &mut initial, &mut explored);
+        let attempt =
+            derive(&mut oracle, &program, problem.domain, &domain, &mut initial, &mut explored);
         let added: Vec<_> = attempt
             .shells()
             .iter()
@@ -51,7 +52,7 @@ pub fn derivations(
         }
         domain.extend(added);
     }
-    let proved = Analysis::run(&mut oracle, &property.formula, &domain)
+    let proved = Analysis::run(&mut oracle, &property.formula, problem.domain, &domain)
         .is_ok_and(|run| run.proof().is_some());
     let equations = Equations::new(&property.formula);
     let violated =

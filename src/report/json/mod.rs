@@ -104,7 +104,7 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
     let replay = || {
         let choices = story.problem.choices.iter().filter(|_| outcome.aim().is_some());
         let choices = choices.chain(outcome.choices()).flat_map(|it| story.choice_option(it));
-        phrases::replay(system, outcome)
+        phrases::replay(system, story.problem.domain, outcome)
             .into_iter()
             .chain(choices)
             .chain(story.summary_options())

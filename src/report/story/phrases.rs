@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Story;
 use crate::model::condition::{Cond, Expr, Int, Names, Node, Var};
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 use crate::model::source::Span;
 use crate::model::system::{EdgeId, State, System};
 use crate::search::outcome::{Alarm, Loss, Operation, Origin, Outcome, RankKind, Repair};
@@ -410,7 +410,7 @@ pub fn option(system: &System, refinement: &Refinement) -> [String; 2] {
 }
 
 /// The options that, with `--repair none`, give the outcome's domain and no other.
-pub fn replay(system: &System, outcome: &Outcome) -> Vec<String> {
+pub fn replay(system: &System, kind: DomainKind, outcome: &Outcome) -> Vec<String> {
     let mut domain = outcome.domain();
     if !domain
         .iter()
@@ -418,7 +418,8 @@ pub fn replay(system: &System, outcome: &Outcome) -> Vec<String> {
     {
         domain.insert(0, Refinement::Predicate(Cond::True));
     }
-    domain.iter().flat_map(|refinement| option(system, refinement)).collect()
+    let kind = (kind != DomainKind::default()).then(|| ["--domain", kind.name()].map(String::from));
+    kind.into_iter().chain(domain.iter().map(|it| option(system, it))).flatten().collect()
 }
 
 /// The limit that has ended a call.

@@ -14,7 +14,7 @@ use crate::kernel::flow::{ENTRY, FAIL, Flow, PlaceId, Region};
 use crate::kernel::moka::{Domain, Value};
 use crate::kernel::smt::Solver;
 use crate::model::condition::{Cond, Rel};
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 use crate::model::system::{Fresh, Symbolic, System};
 use crate::search::minimal::minimal;
 use crate::search::outcome::{Origin, Repair};
@@ -185,13 +185,14 @@ impl Knowledge<'_> {
 }
 
 /// What the domain knows at each place if the invariant holds at the cuts; `None` is ⊥.
+/// The Boolean domain knows at least as much.
 fn known_between(
     flow: &Flow,
     invariant: &Invariant,
     domain: &[Refinement],
     oracle: &mut Oracle,
 ) -> Vec<Option<Vec<Fact>>> {
-    let mut lattice = Lattice::new(oracle, domain);
+    let mut lattice = Lattice::new(oracle, DomainKind::Cartesian, domain);
     let mut predicates = Predicates::new(&mut lattice, oracle);
     let mut values: Vec<Option<Value>> = vec![None; flow.places.len()];
     for cut in flow.cuts() {

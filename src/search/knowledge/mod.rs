@@ -21,7 +21,7 @@ use crate::kernel::moka::{Program, Stars, encode};
 use crate::model::condition::Node;
 use crate::model::limits::{Deadline, Timeout};
 use crate::model::logic::{Equations, Formula};
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 use crate::model::system::System;
 use invariant::Invariant;
 use runs::Runs;
@@ -32,6 +32,8 @@ pub struct Knowledge<'a> {
     pub formula: Formula,
     pub program: Program,
     pub equations: Equations,
+    /// Cartesian, unless it is set.
+    pub kind: DomainKind,
     pub start: Vec<Refinement>,
     /// The product of system and formula, made when it is first needed.
     flow: OnceCell<Option<Rc<Flow>>>,
@@ -62,6 +64,7 @@ impl<'a> Knowledge<'a> {
             formula: formula.clone(),
             program: encode(formula, Stars::Kept),
             equations: Equations::new(formula),
+            kind: DomainKind::Cartesian,
             start,
             flow: OnceCell::new(),
             oracle: Oracle::new(system, deadline),
@@ -81,7 +84,7 @@ impl<'a> Knowledge<'a> {
 
     /// Runs the formula's MOKA program over the domain.
     pub fn interpret(&mut self, domain: &[Refinement]) -> Result<Analysis, Timeout> {
-        Analysis::run(&mut self.oracle, &self.formula, domain)
+        Analysis::run(&mut self.oracle, &self.formula, self.kind, domain)
     }
 
     /// A checked counterexample, if the explored states hold one.

@@ -17,8 +17,14 @@ impl Strategy for Forward {
         }
         let explored = &mut known.explored;
         let mut initial = explored.initial.iter().map(|at| explored.state(*at).clone()).collect();
-        let attempt =
-            lcl::derive(&mut known.oracle, &known.program, alarm.domain, &mut initial, explored);
+        let attempt = lcl::derive(
+            &mut known.oracle,
+            &known.program,
+            known.kind,
+            alarm.domain,
+            &mut initial,
+            explored,
+        );
         if let Some(counterexample) = known.counterexample() {
             return Some(Proposal::Counterexample(counterexample));
         }

@@ -4,7 +4,7 @@ use super::plan::new_among;
 use super::{OpenAlarm, Proposal, Strategy};
 use crate::model::condition::{Cond, Node};
 use crate::model::logic::Equation;
-use crate::model::refinement::Refinement;
+use crate::model::refinement::{DomainKind, Refinement};
 use crate::search::knowledge::Knowledge;
 use crate::search::outcome::{Origin, Repair};
 
@@ -36,6 +36,10 @@ impl Strategy for Split {
                 _ => None,
             })
             .collect();
+        if known.kind == DomainKind::Boolean {
+            // These split every node already.
+            conditions.clear();
+        }
         let is_early = *self == Split::ForAutomaton;
         if is_early {
             let is_rejecting = |id: usize| {

@@ -179,7 +179,7 @@ impl Prover<'_> {
         let suffices = |kept: &[Summary]| {
             let system = assuming(&self.problem.system, kept);
             let oracle = &mut Oracle::new(&system, self.deadline);
-            Analysis::run(oracle, &self.property.formula, &domain)
+            Analysis::run(oracle, &self.property.formula, self.problem.domain, &domain)
                 .is_ok_and(|it| it.proof().is_some())
         };
         let needed = work::within(self.budget(8), || {
