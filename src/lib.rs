@@ -156,6 +156,25 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
     (text, report)
 }
 
+/// Tests whether a run visits the nodes that `path` names. The report has the answer, and no verdicts.
+#[doc(hidden)]
+pub fn test_path(name: &str, content: &[u8], options: &Options, path: &str) -> Report {
+    memory::reset();
+    let deadline = options.deadline();
+    let mut report = read(name, content, options, deadline, Some(Emit::Cfg));
+    let Some(problem) = report.problem.clone() else { return report };
+    let tested =
+        frontend::read_path(&mut report.sources, &problem.system, path).and_then(|steps| {
+            let test = move || search::test_path(&problem.system, &steps, deadline);
+            until(deadline, test).ok_or_else(report::unfinished)
+        });
+    match tested {
+        Ok(test) => report.path = Some(test.into()),
+        Err(error) => report.refuse(error),
+    }
+    report
+}
+
 /// The files that a C program includes, given its name and content.
 #[doc(hidden)]
 pub fn headers(name: &str, content: &[u8], options: &Options) -> Vec<PathBuf> {

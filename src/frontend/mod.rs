@@ -21,6 +21,7 @@ use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::System;
 pub use c::headers;
 use options::OptionReader;
+pub use options::path::read as read_path;
 use settings::Settings;
 use syntax::Directive;
 

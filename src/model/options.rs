@@ -143,6 +143,8 @@ pub enum Route {
     Split,
     /// No repair: the given domain only.
     None,
+    /// CEGAR: predicates from the interpolants of a shortest abstract counterexample.
+    Interpolation,
 }
 
 /// The domain over which the MOKA interpreter runs.

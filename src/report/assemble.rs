@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Report;
 use super::export::certificate;
+use super::story::path::PathStory;
 use super::story::phrases::limit;
 use super::story::{late_values, vacuity};
 use crate::model::limits::{Deadline, memory};
@@ -25,6 +26,7 @@ impl Report {
             diagnostics,
             problem: problem.map(Arc::new),
             outcomes: Arc::default(),
+            path: None,
             options: options.clone(),
             out_of_memory: false,
         }
@@ -94,6 +96,11 @@ impl Report {
         let message = format!("the checks were stopped at {} MiB of memory", memory::MEBIBYTES);
         self.diagnostics
             .extend(self.out_of_memory.then(|| Diagnostic::warning().with_message(message)));
+    }
+
+    pub(crate) fn path_story(&self) -> Option<PathStory<'_>> {
+        let (system, test) = (&self.problem.as_ref()?.system, self.path.as_deref()?);
+        Some(PathStory { sources: &self.sources, system, test })
     }
 
     /// The limit that ended the call, if one did.

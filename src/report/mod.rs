@@ -21,7 +21,7 @@ use crate::model::limits::threads::with_deep_stack;
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Sources};
-use crate::search::outcome::Outcome;
+use crate::search::outcome::{Feasibility, Outcome, PathTest};
 pub(crate) use assemble::unfinished;
 pub(crate) use text::progress::progress;
 pub use verification::Verification;
@@ -46,6 +46,8 @@ pub struct Report {
     pub(crate) problem: Option<Arc<Problem>>,
     /// One for each property.
     pub(crate) outcomes: Arc<[Outcome]>,
+    /// In place of those, the answer to `--path`.
+    pub(crate) path: Option<Arc<PathTest>>,
     pub(crate) options: Options,
     /// Whether it was the memory limit, and not the time limit, that ended the call.
     pub(crate) out_of_memory: bool,
@@ -69,6 +71,14 @@ impl Report {
         match self.problem {
             _ if self.diagnostics.iter().any(|message| message.severity >= Severity::Error) => 2,
             None => 3,
+            Some(_)
+                if self
+                    .path
+                    .as_ref()
+                    .is_some_and(|it| matches!(it.feasibility, Feasibility::Unknown)) =>
+            {
+                3
+            }
             Some(_) if verdicts.contains(&Verdict::Violated) => 1,
             Some(_) if verdicts.iter().all(|verdict| *verdict == Verdict::Holds) => 0,
             Some(_) => 3,

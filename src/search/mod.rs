@@ -8,6 +8,7 @@ mod certified;
 mod certify;
 mod choices;
 mod fair_runs;
+mod interpolation;
 mod knowledge;
 mod late_values;
 mod minimal;
@@ -31,6 +32,7 @@ use crate::model::limits::{Deadline, Timeout, work};
 use crate::model::options::{Detail, Engine, Options, Route};
 use crate::model::problem::{Problem, Property};
 pub use certified::Certified;
+pub use interpolation::test_path;
 use knowledge::Knowledge;
 use outcome::Outcome;
 use strategies::{Answer, OpenAlarm, Plan, Proposal};
@@ -61,13 +63,18 @@ impl Search<'_> {
     fn run(&mut self) -> Result<Ending, Timeout> {
         loop {
             let domain = self.outcome.domain();
-            let analysis = self.known.interpret(&domain)?;
+            let mut analysis = self.known.interpret(&domain)?;
             if let Some(proof) = analysis.proof() {
                 self.record(&analysis, None);
                 return Ok(Ending::Proved(proof.clone(), analysis.into()));
             }
 
-            let diagnosis = alarm::examine(&mut self.known, &analysis)?;
+            let diagnosis = match self.options.repair {
+                Route::Interpolation => {
+                    interpolation::examine(&mut self.known, &mut analysis, &domain)?
+                }
+                _ => alarm::examine(&mut self.known, &analysis)?,
+            };
             self.record(&analysis, Some(&diagnosis));
             if !diagnosis.ends.is_empty()
                 && let Some(counterexample) = self.known.counterexample()

@@ -94,6 +94,10 @@ pub struct Arguments {
     #[arg(long, value_name = "F: B", help_heading = "The abstraction")]
     summary: Vec<String>,
 
+    /// Only test whether a run visits these nodes, and show the run or interpolants
+    #[arg(long, value_name = "NODES", conflicts_with_all = ["emit", "html", "certificate", "verify"], help_heading = "How to check")]
+    pub path: Option<String>,
+
     /// How to repair a false alarm
     #[arg(long, value_name = "ROUTE", value_parser = one_of(ROUTES), default_value = "auto", help_heading = "How to check")]
     repair: Route,

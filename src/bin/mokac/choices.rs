@@ -11,6 +11,11 @@ pub const ROUTES: &[Choice<Route>] = &[
     ("backward", Route::Backward, "Weakest preconditions along the false alarm"),
     ("forward", Route::Forward, "Pointed shells where local completeness fails"),
     ("split", Route::Split, "Refinements of the equivalence, and no new predicate"),
+    (
+        "interpolation",
+        Route::Interpolation,
+        "CEGAR: predicates from the interpolants of a spurious path",
+    ),
     ("none", Route::None, "No repair: the given domain only"),
 ];
 

@@ -97,6 +97,10 @@ fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
             (style, clock),
         );
     }
+    if let Some(path) = &arguments.path {
+        let style = Style { explains: false, ..style };
+        return Ok(style.in_full(&mokac::test_path(&name, &content, &options, path)));
+    }
     if let Some(what) = arguments.emit {
         let (text, report) = mokac::emit(&name, &content, &options, what);
         let Some(stdout) = text else { return Err(report.into()) };

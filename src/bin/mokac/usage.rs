@@ -7,7 +7,7 @@ use clap::error::{ContextKind, ErrorKind};
 use itertools::Itertools;
 
 /// The options whose values have spaces and symbols in them.
-const TEXTS: [&str; 10] = [
+const TEXTS: [&str; 11] = [
     "--prop",
     "--ltl",
     "--fair",
@@ -18,6 +18,7 @@ const TEXTS: [&str; 10] = [
     "--rank",
     "--choice",
     "--summary",
+    "--path",
 ];
 
 /// Quotation marks that reach a program, since its shell does not take them for such.

@@ -3,6 +3,7 @@
 mod formulas;
 mod linear;
 mod lookalikes;
+pub mod path;
 mod premises;
 mod properties;
 mod recursion;

@@ -57,6 +57,9 @@ pub const ALL_ELEMENTS: usize = 20_000;
 /// Operators and operands that quantifiers and indices by a variable are spelled out to.
 pub const SPELLED_OUT: usize = 2_000_000;
 
+/// Nodes of a `--path`.
+pub const PATH_NODES: usize = 2_000;
+
 pub const PROCESSES: usize = 250;
 
 /// Ways through one `atomic` block.

@@ -8,6 +8,7 @@ use codespan_reporting::diagnostic::{LabelStyle, Severity};
 use indexmap::IndexMap;
 
 use super::Report;
+use super::story::path::PathStory;
 use super::story::{Story, enumeration, phrases, rank_failure, stories};
 use crate::kernel::concrete::enumeration::{Counts, Enumeration};
 use crate::kernel::counterexample::{Ending, Listing, Run};
@@ -16,7 +17,7 @@ use crate::model::condition::{Cond, Int, Names};
 use crate::model::problem::Property;
 use crate::model::source::{Diagnostic, Sources};
 use crate::model::system::{State, System};
-use crate::search::outcome::{Outcome, Repair};
+use crate::search::outcome::{Feasibility, Outcome, Repair};
 
 /// Of a longer run, this many states are listed, half from each end.
 const STATES_LISTED: usize = 10_000;
@@ -36,7 +37,8 @@ pub fn render(report: &Report) -> String {
 
 pub fn document(report: &Report, results: Vec<schema::Answer>) -> String {
     let diagnostics = report.diagnostics.iter().map(|d| diagnostic(&report.sources, d)).collect();
-    let document = schema::Document { version: 1, diagnostics, results };
+    let document =
+        schema::Document { version: 1, diagnostics, results, path: report.path_story().map(path) };
     serde_json::to_string_pretty(&document).expect("all keys are strings") + "\n"
 }
 
@@ -54,6 +56,29 @@ pub fn verdict<'a>(property: &'a Property, outcome: &Outcome) -> schema::Answer<
             Conclusion::Unknown(Reason::Solver) => Some("solver"),
         },
         ..Default::default()
+    }
+}
+
+fn path(story: PathStory) -> schema::Path {
+    let PathStory { system, test, .. } = story;
+    let formula = test.formula.iter().map(|part| story.formula(part)).collect();
+    let unknown = schema::Path { formula, ..Default::default() };
+    match &test.feasibility {
+        Feasibility::Feasible(states) => {
+            let states = Some(states.iter().map(|it| state(system, it)).collect());
+            schema::Path { feasible: Some(true), states, ..unknown }
+        }
+        Feasibility::Infeasible { impossible, interpolants } => {
+            let interpolants =
+                interpolants.as_ref().map(|all| all.iter().map(|it| system.show(it)).collect());
+            schema::Path {
+                feasible: Some(false),
+                interpolants,
+                impossible: Some(*impossible),
+                ..unknown
+            }
+        }
+        Feasibility::Unknown => unknown,
     }
 }
 

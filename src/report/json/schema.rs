@@ -9,6 +9,21 @@ pub struct Document<'a> {
     pub version: u32,
     pub diagnostics: Vec<Diagnostic<'a>>,
     pub results: Vec<Answer<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<Path<'a>>,
+}
+
+/// The answer to `--path`.
+#[derive(Default, Serialize)]
+pub struct Path<'a> {
+    pub feasible: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<Vec<State<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interpolants: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub impossible: Option<usize>,
+    pub formula: Vec<String>,
 }
 
 #[derive(Serialize)]

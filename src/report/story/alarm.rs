@@ -13,12 +13,14 @@ use crate::search::outcome::{Aim, Loss, Operation};
 
 /// What the test of an alarm found.
 pub struct Finding<'a> {
-    /// `false alarm`, or `alarm` if it was not refuted.
+    /// `false alarm`, or `alarm` if it was not refuted. CEGAR says `spurious` or `real`.
     pub word: &'static str,
     /// The place to underline, and what happened there.
     pub place: Option<(Span, String)>,
     pub sentences: Vec<String>,
     pub contrast: Option<Contrast<'a>>,
+    /// The rows of a table that follows the sentences, its heading first.
+    pub table: Vec<Vec<String>>,
 }
 
 /// Two states that a value cannot tell apart.
@@ -46,16 +48,7 @@ impl Operation {
 impl<'a> Story<'a> {
     /// The step along an edge, in the source's words.
     pub fn step(&self, edge: EdgeId) -> String {
-        match self.system.is_explicit() {
-            true => phrases::path(self.system, &[edge]),
-            false if self.is_idle(edge) => {
-                format!("stay at {}", self.system.name(self.system.source(edge)))
-            }
-            false => match self.mover(edge) {
-                Some(name) => format!("{name}: {}", self.system.graph[edge].text),
-                None => self.system.graph[edge].text.clone(),
-            },
-        }
+        phrases::step(self.system, edge)
     }
 
     /// Whether the edge is that of `e` or `error` to itself.
@@ -118,6 +111,9 @@ impl<'a> Story<'a> {
     /// How a round ended, in a few words.
     pub fn headline(&self, index: usize) -> String {
         let Some(alarm) = &self.round(index).alarm else { return "no alarm".into() };
+        if let Some(path) = self.tested_path(index) {
+            return path.headline()[1].into();
+        }
         let Some(loss) = &alarm.loss else {
             return match alarm.cycle.first() {
                 _ if alarm.rank_failure.is_some() => "the rank fails".into(),
@@ -147,6 +143,9 @@ impl<'a> Story<'a> {
 
     /// For a round with an alarm.
     pub fn finding(&self, index: usize) -> Finding<'a> {
+        if let Some(path) = self.tested_path(index) {
+            return path.finding();
+        }
         let last = index + 1 == self.outcome.rounds.len() && self.outcome.enumeration.is_none();
         let violated = last && matches!(self.outcome.conclusion, Conclusion::Violated(_));
         let Some(loss) = self.loss(index) else { return self.unrefuted(index, violated) };
@@ -178,6 +177,7 @@ impl<'a> Story<'a> {
             place: Some((self.span_of_loss(loss), label.into())),
             sentences,
             contrast: pair.map(|pair| self.contrast(loss, pair)),
+            table: Vec::new(),
         }
     }
 
@@ -193,6 +193,7 @@ impl<'a> Story<'a> {
                 place: Some((span, fault)),
                 sentences,
                 contrast: None,
+                table: Vec::new(),
             };
         }
         let mut sentences = vec![match cycle {
@@ -211,7 +212,13 @@ impl<'a> Story<'a> {
         let place = cycle.first().map(|edge| {
             (self.system.graph[*edge].span, "this seems to repeat for ever".to_owned())
         });
-        Finding { word: "alarm", place: place.filter(|_| !violated), sentences, contrast: None }
+        Finding {
+            word: "alarm",
+            place: place.filter(|_| !violated),
+            sentences,
+            contrast: None,
+            table: Vec::new(),
+        }
     }
 
     /// Whether the rounds are about one state, for which the negation is to be proved.

@@ -8,6 +8,7 @@ mod choices;
 pub mod enumeration;
 mod fairness;
 pub mod late_values;
+pub mod path;
 pub mod phrases;
 pub mod rank_failure;
 mod runs;

@@ -83,6 +83,19 @@ pub fn values(system: &System, state: &State, vars: impl IntoIterator<Item = Var
         .join(", ")
 }
 
+/// The step along an edge, in the source's words.
+pub fn step(system: &System, edge: EdgeId) -> String {
+    let own = &system.graph[edge];
+    match own.mover {
+        _ if system.is_explicit() => path(system, &[edge]),
+        _ if system.is_final(system.source(edge)) => {
+            format!("stay at {}", system.name(system.source(edge)))
+        }
+        Some((process, _)) => format!("{}: {}", system.processes[process].name, own.text),
+        None => own.text.clone(),
+    }
+}
+
 /// `s → 1 → 3 → e`.
 pub fn path(system: &System, edges: &[EdgeId]) -> String {
     let Some(first) = edges.first() else { return system.name(system.start).to_owned() };
@@ -351,6 +364,7 @@ impl Origin {
             Origin::Guess => "guess",
             Origin::Postcondition => "postcondition",
             Origin::Distance => "distance",
+            Origin::Interpolation => "interpolation",
             Origin::Spacer => "spacer",
             Origin::Between => "precondition",
             Origin::Farkas(_) => "farkas",
@@ -381,6 +395,9 @@ impl Origin {
             }
             Origin::Value => "listing the few values that the variables take",
             Origin::Flags => "listing the combinations of values that some flags have at the loop",
+            Origin::Interpolation => {
+                "interpolation: the reason why no run follows that path speaks of it"
+            }
             Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",
             Origin::Between => {
                 "carrying a later condition backward: the steps from here need this to establish it"

@@ -39,6 +39,7 @@ pub fn show_finding(terminal: &mut Terminal, story: &Story, finding: &Finding) {
         terminal.excerpt(vec![span.primary(label)], &[]);
     }
     terminal.paragraph(&finding.sentences.join(" "));
+    terminal.indented_table(finding.table.clone());
     if let Some(contrast) = &finding.contrast {
         terminal.paragraph(&contrast.lead);
         terminal.table(&contrast.states.map(|(state, part)| {
@@ -221,8 +222,7 @@ impl Teller<'_, '_> {
             rows.splice(..start, gap(start > 0));
         }
         rows.insert(0, header.iter().map(|title| title.to_string()).collect());
-        rows.iter_mut().for_each(|row| row.insert(0, String::new()));
-        self.terminal.table(&rows);
+        self.terminal.indented_table(rows);
         if omitted > 0 {
             self.terminal.paragraph(&format!("`--explain={}` shows all of this table.", index + 1));
         }

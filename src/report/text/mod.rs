@@ -2,6 +2,7 @@
 
 pub mod counterexample;
 pub mod explain;
+mod path;
 pub mod progress;
 pub mod terminal;
 
@@ -27,6 +28,7 @@ const HELPERS_LISTED: usize = 4;
 
 pub fn render(report: &Report, color: bool) -> String {
     let mut terminal = Terminal::new(&report.sources, color);
+    report.path_story().into_iter().for_each(|story| path::show(&mut terminal, story));
     for story in stories(report) {
         terminal.blank();
         Text::new(&mut terminal, &story).show();
@@ -287,6 +289,9 @@ impl<'a, 'p> Text<'a, 'p> {
     fn alarm_notes(&self, alarm: &Alarm, repair: Option<&Repair>, focus: &[Var]) -> Vec<String> {
         let run = phrases::abstract_run(self.system, alarm);
         let verdict = match (&alarm.loss, repair) {
+            _ if alarm.test.is_some() => {
+                format!("spurious: {run} breaks the property, but no real run follows it")
+            }
             (None, None) => {
                 format!("alarm: {run} breaks the property, and no real run was found that does")
             }

@@ -71,6 +71,12 @@ impl<'a> Terminal<'a> {
         }
     }
 
+    /// The same, a little further to the right.
+    pub fn indented_table(&mut self, mut rows: Vec<Vec<String>>) {
+        rows.iter_mut().for_each(|row| row.insert(0, String::new()));
+        self.table(&rows);
+    }
+
     pub fn diagnostic(&mut self, diagnostic: &Diagnostic) {
         let (lines, diagnostic) = self.sources.clipped(diagnostic);
         _ = term::emit_to_write_style(&mut self.out, &Config::default(), &lines, &diagnostic);

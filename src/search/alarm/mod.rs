@@ -34,7 +34,8 @@ pub struct Diagnosis {
 impl Diagnosis {
     /// Whether the alarm is a run that passes over a call. No predicate removes that.
     pub fn needs_summary(&self, system: &System) -> bool {
-        self.alarm.loss.is_none() && self.alarm.cycle.is_empty() && self.alarm.passes_a_call(system)
+        let is_refuted = self.alarm.loss.is_some() || !self.remedies.is_empty();
+        !is_refuted && self.alarm.cycle.is_empty() && self.alarm.passes_a_call(system)
     }
 }
 
@@ -196,8 +197,7 @@ impl Feasibility<'_, '_> {
     /// that the walk took.
     fn shape(&self, end: TraceId) -> Alarm {
         let trace = &self.analysis.evaluation.trace;
-        let mut alarm =
-            Alarm { path: Vec::new(), cycle: Vec::new(), loss: None, rank_failure: None };
+        let mut alarm = Alarm::default();
         let mut frame_end = Some(end);
         while let Some(mut at) = frame_end.take() {
             let mut edges: Vec<EdgeId> = Vec::new();

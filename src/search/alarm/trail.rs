@@ -4,12 +4,14 @@ use rustc_hash::FxHashSet;
 
 use super::feasibility::{Demand, Feasibility, Refuted};
 use crate::kernel::abstraction::Fact;
-use crate::kernel::moka::{TraceId, Why};
+use crate::kernel::moka::{TraceId, Value, Why};
 
 #[derive(Default)]
 pub struct Trail {
     pub followed: FxHashSet<TraceId>,
     pub stop: Option<Stop>,
+    /// If the alarm is a path that was found apart from the trace: its abstract states.
+    pub path: Vec<Value>,
 }
 
 /// Where the alarm was refuted, with the facts of a `Gap`.
@@ -26,7 +28,7 @@ impl Feasibility<'_, '_> {
     /// Ends the walk. A refutation comes with the demands that it needs.
     pub(super) fn trail(self, refutation: Option<(Refuted, &[usize])>) -> Trail {
         let stop = refutation.map(|(refuted, core)| self.stop(refuted, core));
-        Trail { followed: self.followed, stop }
+        Trail { followed: self.followed, stop, path: Vec::new() }
     }
 
     fn stop(&self, Refuted { entry, sources, demands }: Refuted, core: &[usize]) -> Stop {

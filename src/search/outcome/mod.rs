@@ -1,5 +1,6 @@
 //! The one record of a check, as plain data. Every kind of output is rendered from it.
 
+mod path;
 mod repair;
 mod round;
 pub mod snapshot;
@@ -16,6 +17,7 @@ use crate::model::source::Span;
 use crate::model::system::{Assumption, State};
 use crate::proof::certificate::Omission;
 use crate::proof::checker::strategy::Strategy;
+pub use path::{Feasibility, PathStep, PathTest, Version};
 pub use repair::{Origin, RankKind, Repair};
 pub use round::{Alarm, Loss, Operation, Round};
 

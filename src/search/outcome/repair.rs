@@ -24,6 +24,8 @@ pub enum Origin {
     Backward,
     /// A part of a pointed shell.
     Forward,
+    /// A part of an interpolant.
+    Interpolation,
     /// A condition of the domain, tried as a split.
     Split,
     /// Generalised from states, and checked to be inductive.

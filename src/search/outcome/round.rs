@@ -1,7 +1,9 @@
 //! One run of the abstract interpreter, in outline: its alarm, and what answered it.
 
-use super::Repair;
+use std::sync::Arc;
+
 use super::snapshot::Snapshot;
+use super::{PathTest, Repair};
 use crate::kernel::rank::RankFailure;
 use crate::model::condition::{Cond, Node, Var};
 use crate::model::system::{EdgeId, Role, State, System};
@@ -17,7 +19,7 @@ pub struct Round {
 }
 
 /// An abstract counterexample.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Alarm {
     /// The way from `s` to where the formula seems to fail.
     pub path: Vec<EdgeId>,
@@ -27,6 +29,8 @@ pub struct Alarm {
     pub loss: Option<Loss>,
     /// Where a rank of the user's fails, if `loop?` fired in spite of it.
     pub rank_failure: Option<RankFailure>,
+    /// In a round of CEGAR, the test of the path as a whole takes the place of the loss.
+    pub test: Option<Arc<PathTest>>,
 }
 
 impl Alarm {

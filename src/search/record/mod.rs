@@ -20,7 +20,7 @@ use crate::kernel::moka::{Basic, Program, Scc, Term, TermId, TraceId, Value, Why
 use crate::model::condition::Cond;
 use crate::model::limits::work;
 use crate::model::options::{Detail, ROUNDS_RECORDED};
-use crate::model::system::{Fresh, Symbolic, System};
+use crate::model::system::{EdgeId, Fresh, Symbolic, System};
 
 /// Of a longer abstract counterexample, only the end is kept.
 const MOST_MOMENTS: usize = 1000;
@@ -77,7 +77,10 @@ impl Search<'_> {
         let trail = diagnosis.map_or(&no_trail, |diagnosis| &diagnosis.trail);
         let loss = diagnosis.and_then(|diagnosis| diagnosis.alarm.loss.as_ref());
         let gap = loss.zip(trail.stop.as_ref()).map(|(loss, stop)| self.gap(loss, stop));
-        let (moments, shortened) = camera.moments(trail);
+        let (moments, shortened) = match diagnosis.filter(|_| !trail.path.is_empty()) {
+            Some(diagnosis) => camera.along(&diagnosis.alarm.path, &trail.path),
+            None => camera.moments(trail),
+        };
         let (repairs, tables) = (self.outcome.repairs.clone(), camera.tables());
         Snapshot { repairs, tables, moments, shortened, gap, cells: None }
     }
@@ -200,6 +203,18 @@ impl Camera<'_> {
         }
         moments.reverse();
         (moments, !waiting.is_empty())
+    }
+
+    /// The same for an alarm of `AG p` that is a path, which `next*` walks.
+    fn along(&mut self, edges: &[EdgeId], values: &[Value]) -> (Vec<Moment>, bool) {
+        let (scope, star) = (self.program.root, self.analysis.evaluation.reached.keys().next());
+        let term = star.map_or(scope, |star| self.program[*star].subterms()[0]);
+        let acts = [Act::Start].into_iter().chain(edges.iter().copied().map(Act::Step));
+        let moments = acts.zip(values).tail(MOST_MOMENTS).map(|(act, value)| {
+            let (node, value) = (self.analysis.lattice.node(*value), self.describe(*value));
+            Moment { act, term, scope, node, value, lossy: false }
+        });
+        (moments.collect(), values.len() > MOST_MOMENTS)
     }
 
     /// Backward round a cycle: its steps, and what else changes the value or is `lossy`.

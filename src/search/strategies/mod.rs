@@ -10,6 +10,7 @@ mod enumeration;
 mod flags;
 mod forward;
 mod guess;
+mod interpolation;
 mod lasso;
 mod multiples;
 mod plan;
@@ -144,6 +145,10 @@ fn turns(options: &Options, may_enumerate: bool) -> Vec<Turn> {
         Route::Backward => vec![turn(backward::Backward::alone())],
         Route::Forward => vec![turn(forward::Forward)],
         Route::Split => vec![turn(split::Split::Always)],
+        // An alarm that ends in a cycle may be false only after several turns, which backward repair tries.
+        Route::Interpolation => {
+            vec![turn(interpolation::Interpolation::default()), turn(backward::Backward::alone())]
+        }
         Route::None => Vec::new(),
     };
     if options.repair != Route::Auto {
