@@ -55,6 +55,7 @@ mod fairness;
 mod fuzz;
 mod linear;
 mod liveness;
+mod paths;
 mod procedures;
 mod recursion;
 mod round_trips;

@@ -36,6 +36,11 @@ fn forward_repair_is_never_wrong() {
 }
 
 #[test]
+fn interpolation_is_never_wrong() {
+    is_never_wrong(Route::Interpolation, 40);
+}
+
+#[test]
 fn splitting_is_never_wrong() {
     is_never_wrong(Route::Split, 40);
 }

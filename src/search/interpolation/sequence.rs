@@ -18,7 +18,7 @@ use super::Question;
 use super::formula::PathFormula;
 use crate::kernel::abstraction::readable;
 use crate::kernel::smt::Solver;
-use crate::model::condition::{Cond, Expr, Rel, Var};
+use crate::model::condition::{Cond, Constraint, Expr, Rel, Sign, Var};
 use crate::model::system::{Symbolic, System};
 use crate::search::minimal::minimal;
 use crate::search::outcome::PathStep;
@@ -188,7 +188,20 @@ impl<'a> Interpolator<'a> {
             }
             widened.push(bad);
         }
-        Some(Cond::any(widened).tidy().opposite())
+        let weakest = Cond::any(widened).tidy().opposite();
+        Some(self.as_equation(prefix, &weakest).unwrap_or(weakest))
+    }
+
+    /// Nobody would say `x != y + 1` where `x = y` holds, unless the program has that very comparison.
+    fn as_equation(&self, prefix: &mut Prefix, cond: &Cond) -> Option<Cond> {
+        let (system, Constraint { poly, sign }) = (self.question.system, Constraint::of(cond)?);
+        let mut written = system.atoms.iter().chain(self.question.predicates);
+        (sign == Sign::NonZero && written.all(|it| it.up_to_negation() != cond.up_to_negation()))
+            .then_some(())?;
+        let values =
+            self.formula.values_at(system, prefix.position, &prefix.solver.solve([]).ok()?);
+        let equation = poly.clone().shifted(-poly.to_expr().value_for(&values)).is(Sign::Zero);
+        self.excludes(prefix, &equation.negated()).then_some(equation)
     }
 
     fn fewest_conjuncts(&self, prefix: &mut Prefix, bad: &Cond) -> Cond {

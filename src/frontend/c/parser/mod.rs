@@ -3,6 +3,9 @@
 //! C cannot be parsed without its scopes: `(T) - 1` is a cast if `T` names a type here, and else a
 //! subtraction. So the parser keeps the `scopes`, and binds every name on the way. It reads all of C's
 //! syntax, also what mokac cannot check: that is refused later, and only if a run can get there.
+//!
+//! The crate `lang-c` is not used, because it misreads a parameter that hides a type, and drops the
+//! attributes of a cast.
 
 mod declarations;
 mod expressions;

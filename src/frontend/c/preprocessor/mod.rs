@@ -3,6 +3,9 @@
 //! This file reads the lines of the files and carries out their directives. `macros` defines and replaces
 //! macros, `conditions` decides `#if`, and `includes` finds headers. Every token keeps the place in the
 //! user's file that it comes from, so messages point to what the user wrote.
+//!
+//! No crate does this job as well: `includium` 0.1 takes `-1 < 0u` for true and misses some joined lines, and
+//! `rucc-pp` 0.30 brings 46,000 lines of a compiler and promises no stable interface.
 
 mod comments;
 mod conditions;
