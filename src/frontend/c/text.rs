@@ -83,7 +83,10 @@ pub fn check_characters(bytes: &[u8], text: &str) -> Result<(), Diagnostic> {
             && !normalize(&token.text).trim().is_empty()
     };
     let [ours, theirs] = [text, &saved].map(|it| tokens(it).into_iter().filter(matters));
-    let is_same = |it: &(Token, Token)| it.0.text == it.1.text;
+    let is_same = |(ours, theirs): &(Token, Token)| {
+        ours.text == theirs.text
+            || ours.kind != Kind::Character && *ours.text == normalize(&theirs.text)
+    };
     match ours.zip(theirs).find(|pair| !is_same(pair)) {
         None => Ok(()),
         Some((token, _)) => {
