@@ -149,7 +149,13 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
                 proof::lcl::derivations(&problem, &problem.properties[index], route, deadline)
             })
         };
-        let text = until(last_moment, move || report::export::text(&problem, what, derive));
+        let text = until(last_moment, move || match what {
+            Emit::Boolean => {
+                report::export::boolean::text(&problem, search::boolean::of(&problem, deadline))
+            }
+            Emit::States => report::export::states::text(&problem, search::labelling::of(&problem)),
+            _ => report::export::text(&problem, what, derive),
+        });
         let text = text.unwrap_or_else(|| Err(report::unfinished().into()));
         text.map_err(|error| report.refuse(*error)).ok()
     });
@@ -249,13 +255,12 @@ fn read(
     // Reading may go past the deadline, so that under any limit the properties are listed.
     let deadline = deadline.later(Duration::from_millis(350));
     let input = (name.to_owned(), content.to_owned(), options.clone());
-    let lists = emit == Some(Emit::While);
-    let load = move || frontend::read(&input.0, &input.1, &input.2, lists);
+    let load = move || frontend::read(&input.0, &input.1, &input.2, emit);
     let Some(loaded) = until(deadline, load) else {
         return Report::unread(name, options, deadline);
     };
     let mut report = Report::new(loaded.sources, loaded.diagnostics, loaded.problem, options);
-    if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While)) {
+    if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While | Emit::Boolean)) {
         report.require_property(name);
     }
     if emit.map_or(options.engine == Engine::Abstract, |it| it == Emit::Lcl) {

@@ -15,7 +15,7 @@ mod warnings;
 
 use codespan_reporting::diagnostic::Severity;
 
-use crate::model::options::{Directives, Language, Options};
+use crate::model::options::{Directives, Emit, Language, Options};
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::System;
@@ -31,12 +31,15 @@ pub struct Loaded {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
     pub problem: Option<Problem>,
+    /// The output that it is read for, and the system's names if that output needs them once more.
+    emit: Option<Emit>,
+    scope: Option<scope::Scope>,
 }
 
 /// As `read`, without a listing, and with no other options.
 #[cfg(test)]
 pub fn load(name: &str, bytes: &[u8], directives: &Directives) -> Loaded {
-    read(name, bytes, &Options { directives: directives.clone(), ..Options::default() }, false)
+    read(name, bytes, &Options { directives: directives.clone(), ..Options::default() }, None)
 }
 
 fn has_error(diagnostics: &[Diagnostic]) -> bool {
@@ -50,10 +53,10 @@ fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
     }
 }
 
-/// Reads the file `name`, whose content is `bytes`, and makes its listing if it `lists`. It goes on after
+/// Reads the file `name`, whose content is `bytes`, for a check or for an output. It goes on after
 /// an error as far as what follows does not depend on it.
-pub fn read(name: &str, bytes: &[u8], options: &Options, lists: bool) -> Loaded {
-    let mut unread = Loaded::default();
+pub fn read(name: &str, bytes: &[u8], options: &Options, emit: Option<Emit>) -> Loaded {
+    let (mut unread, lists) = (Loaded { emit, ..Loaded::default() }, emit == Some(Emit::While));
     let text = syntax::decode(name, bytes).map_err(|error| unread.diagnostics.push(error));
     unread.sources.add(name, text.unwrap_or_default());
     if has_error(&unread.diagnostics) {
@@ -140,6 +143,7 @@ impl Loaded {
         self.apply_options(model.map_err(|error| vec![error]), &settings, settled);
         let hidden = self.problem.iter().flat_map(|it| warnings::of_c(&program, settings.step, it));
         self.diagnostics.extend(hidden);
+        self.add_written(Some(&program), &settings);
     }
 
     fn read_explicit(&mut self, given: &Directives) {
@@ -150,6 +154,7 @@ impl Loaded {
             explicit::build(&file, &settings, &mut self.diagnostics).map_err(|error| vec![error])
         });
         self.apply_options(model, &settings, settled);
+        self.add_written(None, &settings);
     }
 
     fn read_program(&mut self, given: &Directives, lists: bool) {
@@ -175,6 +180,17 @@ impl Loaded {
             problem.listing =
                 lists.then(|| program::listing::text(&program, &settings, &self.sources));
         }
+        self.add_written(Some(&program), &settings);
+    }
+
+    fn add_written(&mut self, program: Option<&program::commands::Program>, settings: &Settings) {
+        let (Some(problem), Some(scope)) = (&mut self.problem, self.scope.take()) else { return };
+        if let Err(error) =
+            options::written::add(problem, program, (&self.sources, settings, &scope))
+        {
+            self.diagnostics.push(error);
+            self.problem = None;
+        }
     }
 
     /// Reads the options that speak of the system. Unless its variables are `settled`, as they are
@@ -188,6 +204,8 @@ impl Loaded {
         let Loaded { sources, diagnostics, .. } = self;
         match model {
             Ok(model) if settled => {
+                let written = if model.system.is_explicit() { Emit::States } else { Emit::Boolean };
+                self.scope = (self.emit == Some(written)).then(|| model.scope.clone());
                 let problem = OptionReader { sources, settings, diagnostics }.apply(model);
                 self.problem = (!has_error(diagnostics)).then_some(problem);
             }

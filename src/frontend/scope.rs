@@ -11,7 +11,7 @@ use crate::model::source::{Diagnostic, Span};
 use crate::model::system::System;
 
 /// The names of a program, or of an explicit system.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Scope {
     pub variables: IndexSet<String>,
     pub constants: IndexMap<String, Int>,

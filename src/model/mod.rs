@@ -6,6 +6,7 @@ pub mod logic;
 pub mod options;
 pub mod problem;
 pub mod refinement;
+pub mod shape;
 pub mod smtlib;
 pub mod source;
 pub mod stackless;

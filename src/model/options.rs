@@ -175,4 +175,8 @@ pub enum Emit {
     Lcl,
     /// The program as it was understood, in the core language.
     While,
+    /// The Boolean program for the predicates of the starting domain, as a while-program.
+    Boolean,
+    /// For an explicit system: the states that satisfy each subformula, and the iterates of fixpoints.
+    States,
 }

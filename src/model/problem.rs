@@ -5,8 +5,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::condition::{Cond, Rel};
+use super::logic::written::Subformula;
 use super::logic::{Equations, Fairness, Formula};
 use super::refinement::{Choice, DomainKind, Refinement, Summary};
+use super::shape::Shape;
 use super::source::Span;
 use super::system::{Scheduler, System};
 
@@ -35,6 +37,9 @@ pub struct Problem {
     pub meaning: Vec<(&'static str, Span)>,
     /// A program as it was understood, if that was asked for.
     pub listing: Option<String>,
+    /// The shape of a program, and the subformulas of each property, if that was asked for.
+    pub shape: Option<Shape>,
+    pub subformulas: Vec<Vec<Subformula>>,
 }
 
 #[derive(Clone, Debug)]

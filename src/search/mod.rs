@@ -4,12 +4,14 @@
 //! make a proof or a counterexample.
 
 mod alarm;
+pub mod boolean;
 mod certified;
 mod certify;
 mod choices;
 mod fair_runs;
 mod interpolation;
 mod knowledge;
+pub mod labelling;
 mod late_values;
 mod minimal;
 pub mod outcome;

@@ -14,7 +14,7 @@ use crate::model::{Model, Set};
 const NAMES: [&str; 3] = ["X", "Y", "Z"];
 
 /// In each variant, `true` stands for the universal one of two duals.
-enum Term {
+pub enum Term {
     Atom(String, Set),
     Variable(usize),
     And(bool, Box<Term>, Box<Term>),
@@ -43,14 +43,14 @@ fn term(rng: &mut Rng, system: &System, bound: &[usize], depth: usize) -> Term {
     }
 }
 
-fn fixpoint(rng: &mut Rng, system: &System, bound: &[usize], depth: usize) -> Term {
+pub fn fixpoint(rng: &mut Rng, system: &System, bound: &[usize], depth: usize) -> Term {
     let (name, is_outermost) = (rng.usize(..NAMES.len()), bound.is_empty());
     let body = if is_outermost { fixpoint } else { term };
     Term::Greatest(rng.bool(), name, body(rng, system, &[bound, &[name]].concat(), depth).into())
 }
 
 impl Term {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let word = |first: &bool, words: [&'static str; 2]| words[usize::from(!first)];
         match self {
             Term::Atom(text, _) => text.clone(),
@@ -67,7 +67,7 @@ impl Term {
         }
     }
 
-    fn satisfying(&self, model: &Model, variables: &[Set; 3]) -> Set {
+    pub fn satisfying(&self, model: &Model, variables: &[Set; 3]) -> Set {
         let of = |part: &Term| part.satisfying(model, variables);
         let before = |all: bool, set: &Set| {
             model.set(|state| all != model.successors[state].iter().any(|to| set[*to] != all))

@@ -42,7 +42,8 @@ fn changed_programs_pass_through_every_stage() {
             return "refused";
         }
         let mut options = options(input);
-        let what = pick(rng, &[Emit::Dot, Emit::Moka, Emit::Horn, Emit::Lcl]);
+        let what =
+            pick(rng, &[Emit::Dot, Emit::Moka, Emit::Horn, Emit::Lcl, Emit::Boolean, Emit::States]);
         let (text, report) =
             timed(input, || mokac::emit(&input.name, &input.content, &options, what));
         assert_eq!(text.is_some(), errors(&well_formed(input, &report)).is_empty());

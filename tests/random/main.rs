@@ -47,12 +47,14 @@ mod trial;
 
 // The tests.
 mod alternation;
+mod boolean;
 mod certificates;
 mod dialects;
 mod exactness;
 mod existential;
 mod fairness;
 mod fuzz;
+mod labelling;
 mod linear;
 mod liveness;
 mod paths;

@@ -9,6 +9,10 @@ pub fn satisfying(model: &Model, formula: &Formula) -> Set {
     Checker { model, variable: &Set::new(), fairness: &[] }.formula(formula)
 }
 
+pub fn satisfying_fairly(model: &Model, formula: &Formula, fairness: &[Constraint]) -> Set {
+    Checker { model, variable: &Set::new(), fairness }.formula(formula)
+}
+
 /// The initial states in which the formula is false.
 pub fn violating(model: &Model, formula: &Formula) -> Vec<usize> {
     violating_fairly(model, formula, &[])
@@ -16,7 +20,7 @@ pub fn violating(model: &Model, formula: &Formula) -> Vec<usize> {
 
 /// The same where each `A` and `E` ranges over the fair endless runs, if there is a constraint.
 pub fn violating_fairly(model: &Model, formula: &Formula, fairness: &[Constraint]) -> Vec<usize> {
-    let good = Checker { model, variable: &Set::new(), fairness }.formula(formula);
+    let good = satisfying_fairly(model, formula, fairness);
     model.initial.iter().copied().filter(|state| !good[*state]).collect()
 }
 

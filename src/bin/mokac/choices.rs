@@ -35,6 +35,8 @@ pub const EMITS: &[Choice<Emit>] = &[
     ("cfg", Emit::Cfg, "The control flow graph, an edge a line"),
     ("dot", Emit::Dot, "The control flow graph, for Graphviz"),
     ("while", Emit::While, "The program as it was understood, in the core language"),
+    ("boolean", Emit::Boolean, "The Boolean program for the predicates, as a while-program"),
+    ("states", Emit::States, "The states of an explicit system that satisfy each subformula"),
     ("moka", Emit::Moka, "The MOKA program of each property"),
     ("horn", Emit::Horn, "The properties as Horn clauses in SMT-LIB"),
     (

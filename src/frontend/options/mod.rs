@@ -8,6 +8,9 @@ mod premises;
 mod properties;
 mod recursion;
 mod refinements;
+mod subformulas;
+mod templates;
+pub mod written;
 
 use std::sync::Arc;
 
@@ -120,6 +123,8 @@ impl OptionReader<'_> {
             scheduler: settings.scheduler,
             init_spans,
             listing: None,
+            shape: None,
+            subformulas: Vec::new(),
         }
     }
 

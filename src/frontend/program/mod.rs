@@ -8,6 +8,7 @@ pub mod lower;
 pub mod nodes;
 mod processes;
 mod recursion;
+pub mod shape;
 mod wrapping;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -5,12 +5,12 @@ use itertools::Itertools;
 
 use super::{loaded, problem, rendered};
 use crate::frontend::read;
-use crate::model::options::Options;
+use crate::model::options::{Emit, Options};
 
 /// What `--emit while` prints, on one line. It must be read back as itself.
 fn understood(text: &str) -> String {
     let listing = |text: &str| {
-        let loaded = read("p", text.as_bytes(), &Options::default(), true);
+        let loaded = read("p", text.as_bytes(), &Options::default(), Some(Emit::While));
         loaded
             .problem
             .clone()

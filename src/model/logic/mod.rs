@@ -6,6 +6,7 @@ mod dependence;
 mod dual;
 mod equations;
 mod tableau;
+pub mod written;
 
 use std::sync::Arc;
 

@@ -1,8 +1,10 @@
 //! What is written for other tools and readers: the outputs of `--emit`, and certificates.
 
+pub mod boolean;
 pub mod certificate;
 mod derivation;
 mod horn;
+pub mod states;
 
 use itertools::Itertools;
 
@@ -51,6 +53,7 @@ pub fn text(
             let error = Diagnostic::error().with_message("an explicit system is no program");
             error.with_note("help: `--emit cfg` lists its transitions").into()
         }),
+        Emit::Boolean | Emit::States => unreachable!("these print what `search` has computed"),
         Emit::Moka => properties.map(|property| program(system, property)).collect(),
         Emit::Horn => horn::render(problem),
         Emit::Lcl => {
