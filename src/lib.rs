@@ -93,6 +93,7 @@ pub fn check_in_stages(
     interim: Option<fn(&Report)>,
 ) -> Report {
     memory::reset();
+    let options = &options.implied();
     let deadline = options.deadline();
     let mut report = read(name, content, options, deadline, None);
     if let Some(problem) = report.problem.clone() {
@@ -138,7 +139,7 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
     memory::reset();
     let deadline = options.deadline();
     let mut report = read(name, content, options, deadline, Some(what));
-    let route = options.repair;
+    let route = options.implied().repair;
     // A derivation that the deadline cuts off still has to be written out.
     let last_moment = deadline.later(Duration::from_millis(500));
     let text = report.problem.clone().and_then(|problem| {

@@ -1,5 +1,6 @@
 //! From a file and options to what is to be checked: a system, properties and a starting domain.
 
+mod answer;
 mod c;
 mod conditions;
 mod explicit;
@@ -34,6 +35,7 @@ pub struct Loaded {
     /// The output that it is read for, and the system's names if that output needs them once more.
     emit: Option<Emit>,
     scope: Option<scope::Scope>,
+    is_answered: bool,
 }
 
 /// As `read`, without a listing, and with no other options.
@@ -56,9 +58,11 @@ fn report(errors: &mut Vec<Diagnostic>, error: Diagnostic) {
 /// Reads the file `name`, whose content is `bytes`, for a check or for an output. It goes on after
 /// an error as far as what follows does not depend on it.
 pub fn read(name: &str, bytes: &[u8], options: &Options, emit: Option<Emit>) -> Loaded {
-    let (mut unread, lists) = (Loaded { emit, ..Loaded::default() }, emit == Some(Emit::While));
+    let (is_answered, lists) = (options.answer.is_some(), emit == Some(Emit::While));
+    let mut unread = Loaded { emit, is_answered, ..Loaded::default() };
     let text = syntax::decode(name, bytes).map_err(|error| unread.diagnostics.push(error));
     unread.sources.add(name, text.unwrap_or_default());
+    answer::decode(&mut unread.sources, options, &mut unread.diagnostics);
     if has_error(&unread.diagnostics) {
         return unread;
     }
@@ -107,7 +111,11 @@ impl Loaded {
     }
 
     fn settings(&mut self, in_file: &[Directive], given: &Directives, is_c: bool) -> Settings {
-        let settings = Settings::gather(&mut self.sources, in_file, given, &mut self.diagnostics);
+        let mut settings =
+            Settings::gather(&mut self.sources, in_file, given, &mut self.diagnostics);
+        if self.is_answered {
+            answer::add(&self.sources, is_c, &mut settings, &mut self.diagnostics);
+        }
         let misplaced = match (is_c, &settings.modulus, settings.data_model) {
             (true, Some((_, span)), _) => {
                 Some(("C has no modulus", *span, "its types have ranges"))

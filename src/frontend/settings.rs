@@ -9,7 +9,8 @@ use crate::model::refinement::DomainKind;
 use crate::model::source::{Diagnostic, Sources, Span};
 use crate::model::system::Scheduler;
 
-const COMMAND_LINE_ONLY: [&str; 11] = [
+const COMMAND_LINE_ONLY: [&str; 12] = [
+    "answer",
     "verify",
     "solver",
     "repair",
@@ -43,6 +44,9 @@ pub struct Settings {
     pub scheduler: Scheduler,
     /// Every value as it was written, with the name of its option.
     pub written: Vec<(&'static str, Span)>,
+    /// The values in the answer, if there is one. They are not among those `written`, on which the
+    /// graph of a C program depends.
+    pub answered: Option<Vec<Span>>,
 }
 
 /// How much of a straight stretch of statements is one step.
@@ -117,6 +121,7 @@ impl Settings {
             step: Step::Block,
             scheduler: Scheduler::Any,
             written,
+            answered: None,
         };
         settings.init = each(&init, errors, |value| syntax::parse_term(sources, value));
         errors.extend(repeated("modulus", &modulus).into_iter().chain(repeated("step", &step)));

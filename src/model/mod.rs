@@ -1,5 +1,6 @@
 //! What is checked, and under which limits: conditions, transition systems and formulas.
 
+mod attempt;
 pub mod condition;
 pub mod limits;
 pub mod logic;

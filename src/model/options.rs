@@ -12,6 +12,9 @@ use super::limits::clock::Instant;
 pub struct Options {
     /// The options that the file can also give.
     pub directives: Directives,
+    /// The name and content of a student's answer, whose directives add to the others. With one,
+    /// `repair` counts as [`Route::None`] and `engine` as [`Engine::Abstract`].
+    pub answer: Option<(String, Vec<u8>)>,
     /// The language of the file. By default its name and its text decide.
     pub language: Option<Language>,
     /// For C: the function to check in place of `main`, on arbitrary arguments.
@@ -43,6 +46,7 @@ impl Default for Options {
     fn default() -> Options {
         Options {
             directives: Directives::default(),
+            answer: None,
             language: None,
             entry: None,
             include: Vec::new(),
@@ -59,6 +63,14 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The options with what an answer implies.
+    pub(crate) fn implied(&self) -> Options {
+        match self.answer {
+            Some(_) => Options { repair: Route::None, engine: Engine::Abstract, ..self.clone() },
+            None => self.clone(),
+        }
+    }
+
     pub(crate) fn deadline(&self) -> Deadline {
         Deadline::at(self.started.unwrap_or_else(Instant::now)).later(self.timeout)
     }

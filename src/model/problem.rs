@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::condition::{Cond, Rel};
+use super::condition::{Cond, Int, Rel, StateSet};
 use super::logic::written::Subformula;
 use super::logic::{Equations, Fairness, Formula};
 use super::refinement::{Choice, DomainKind, Refinement, Summary};
@@ -22,10 +22,12 @@ pub struct Problem {
     pub domain: DomainKind,
     /// The user's `--pred`, `--element`, `--split` and `--rank`, each with its text's place.
     pub given: Vec<(Refinement, Span)>,
-    /// The user's `--choice`.
-    pub choices: Vec<Choice>,
-    /// The user's `--summary`.
-    pub summaries: Vec<Summary>,
+    /// The user's `--choice`, likewise.
+    pub choices: Vec<(Choice, Span)>,
+    /// The user's `--summary`, likewise.
+    pub summaries: Vec<(Summary, Span)>,
+    /// Whether there is an `--answer`.
+    pub is_answered: bool,
     /// The constraints of `--fair` and of the scheduler, which are part of the formulas already, and the
     /// places of the former.
     pub fairness: Arc<[Fairness]>,
@@ -33,13 +35,25 @@ pub struct Problem {
     pub scheduler: Scheduler,
     /// The places of the `--init` conditions.
     pub init_spans: Vec<Span>,
-    /// The options that bear on the meaning, beside the properties: each name with the place of its value.
-    pub meaning: Vec<(&'static str, Span)>,
+    /// The options that bear on the meaning, beside the properties: each name with the place of its value,
+    /// and that value without comments.
+    pub meaning: Vec<(&'static str, Span, String)>,
+    pub definitions: Definitions,
     /// A program as it was understood, if that was asked for.
     pub listing: Option<String>,
     /// The shape of a program, and the subformulas of each property, if that was asked for.
     pub shape: Option<Shape>,
     pub subformulas: Vec<Vec<Subformula>>,
+}
+
+/// What the file says that cannot be read off the system.
+#[derive(Clone, Debug)]
+pub struct Definitions {
+    /// The initial states before `--init` restricts them.
+    pub initial: Cond,
+    pub constants: Vec<(String, Int)>,
+    /// The labels of an explicit system.
+    pub labels: Vec<(String, Arc<StateSet>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -85,13 +99,11 @@ impl Property {
 }
 
 impl Problem {
-    /// What the user gave; without a `--pred` or `--element`, also the atoms of the property and of
-    /// the program's conditions.
+    /// What the user gave; without a `--pred`, `--element` or `--answer`, also the atoms of the property
+    /// and of the program's conditions.
     pub fn starting_domain(&self, property: &Property) -> Vec<Refinement> {
         let given = self.given.iter().map(|(refinement, _)| refinement.clone());
-        let is_condition =
-            |given| matches!(given, Refinement::Predicate(_) | Refinement::Element(_));
-        if given.clone().any(is_condition) {
+        if !self.starts_with_atoms() {
             return given.collect();
         }
         let atoms = Equations::new(&property.formula).written_atoms();

@@ -105,7 +105,10 @@ fn of_analysis(
             let mut values = Values::new(&mut oracle, &mut analysis, is_invariant && run.is_none());
             let given =
                 if outcome.aim() == Some(Aim::Property) { &problem.choices[..] } else { &[] };
-            (values.choices, values.before) = ([given, outcome.choices()].concat(), run);
+            (values.choices, values.before) = (
+                given.iter().map(|it| &it.0).chain(outcome.choices()).cloned().collect::<Vec<_>>(),
+                run,
+            );
             return certify((&problem.system, property), &outline, &mut values, deadline);
         }
         oracle.try_harder();

@@ -23,6 +23,7 @@ mod strategies;
 mod summaries;
 mod unneeded;
 mod vacuity;
+mod witness;
 
 use crate::kernel::abstraction::Analysis;
 use crate::kernel::concrete::enumeration::Enumeration;
@@ -142,6 +143,17 @@ pub fn check(
             publish(&outcome);
             outcome.vacuities.extend(fair_runs::missing(problem, options, deadline));
         }
+        if problem.is_attempt(options) && problem.has_choices_or_summaries() {
+            publish(&outcome);
+            outcome.unneeded =
+                unneeded::with_choices_or_summaries(problem, property, options, deadline);
+        }
+        if property.formula.as_some_until().is_some() {
+            publish(&outcome);
+            let is_enumerated = outcome.enumeration.is_some();
+            outcome.arrival =
+                witness::find(problem, property, is_enumerated, deadline).map(Into::into);
+        }
     } else if options.precondition && !problem.system.is_recursive() {
         let with = |found: Precondition| Outcome { precondition: Some(found), ..outcome.clone() };
         let publish = |so_far: &Precondition| publish(&with(so_far.clone()));
@@ -172,11 +184,6 @@ fn decide(
     search.outcome
 }
 
-/// Whether the user tries refinements of their own. They are told how those fared.
-fn is_attempt(problem: &Problem, options: &Options) -> bool {
-    options.engine != Engine::Concrete && options.repair == Route::None && !problem.given.is_empty()
-}
-
 impl<'a> Search<'a> {
     fn new(
         problem: &'a Problem,
@@ -196,7 +203,7 @@ impl<'a> Search<'a> {
             plan: Plan::new(options),
             budget: None,
             outcome: Outcome { start, ..Outcome::default() },
-            detail: if is_attempt(problem, options) { Detail::Rounds } else { options.detail },
+            detail: if problem.is_attempt(options) { Detail::Rounds } else { options.detail },
             publish,
         }
     }
@@ -207,8 +214,8 @@ impl<'a> Search<'a> {
             return;
         }
         (self.publish)(&self.outcome);
-        if is_attempt(problem, self.options) {
-            self.outcome.unneeded = self.unneeded(problem.given.len());
+        if problem.is_attempt(self.options) && !problem.has_choices_or_summaries() {
+            self.outcome.unneeded = self.unneeded(problem);
             (self.publish)(&self.outcome);
         }
         let budget = self.budget.map(|budget| budget / 2);

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod exports;
+mod identity;
 #[path = "../solvers/mod.rs"]
 mod solvers;
 

@@ -94,6 +94,10 @@ pub struct Arguments {
     #[arg(long, value_name = "F: B", help_heading = "The abstraction")]
     summary: Vec<String>,
 
+    /// Judge a student's proof: a file of #pred, #split, #rank and so on. Implies --repair none --engine abstract
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "The abstraction")]
+    pub answer: Option<PathBuf>,
+
     /// Only test whether a run visits these nodes, and show the run or interpolants
     #[arg(long, value_name = "NODES", conflicts_with_all = ["emit", "html", "certificate", "verify"], help_heading = "How to check")]
     pub path: Option<String>,

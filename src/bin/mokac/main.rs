@@ -4,6 +4,7 @@ mod answer;
 mod arguments;
 mod choices;
 mod clock;
+mod grading;
 mod input;
 mod lsp;
 mod manual;
@@ -42,7 +43,10 @@ fn main() -> ExitCode {
             (Some(document), _) => print(&manual::generate(*document, command), 0),
             (_, Some(name)) => lsp::check::annotate(name),
             _ if matches.get_flag("lsp") => lsp::serve(lsp::Launch::default()),
-            _ => run(&Arguments::from_arg_matches(&matches)?),
+            _ => match grading::conflict(&matches) {
+                Some(complaint) => complain(complaint, &words),
+                None => run(&Arguments::from_arg_matches(&matches)?),
+            },
         })
     });
     ExitCode::from(status.unwrap_or_else(|error| refuse(&error, &words)))
@@ -84,9 +88,12 @@ fn run(arguments: &Arguments) -> u8 {
 
 fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
     let (mut options, mut clock) = (arguments.options(), Clock::start(arguments.timeout));
-    let call = Call { input: &arguments.file, text: &[], options: &options };
+    let answer = arguments.answer.as_deref();
+    let call = Call { input: &arguments.file, answer, text: &[], options: &options };
     arguments.certificate.iter().for_each(|path| output::remove_certificate(path, call));
     let (name, content) = input::read(&arguments.file, mokac::LARGEST_FILE, &mut clock)?;
+    options.answer =
+        answer.map(|path| input::read(path, mokac::LARGEST_FILE, &mut clock)).transpose()?;
     options.started = Some(clock.started);
     if let Some(path) = &arguments.verify {
         return verify::answer(
@@ -110,7 +117,7 @@ fn work(arguments: &Arguments, style: Style) -> Result<Answer, Box<Report>> {
     }
     let wanted: [(&Option<PathBuf>, Content); 2] =
         [(&arguments.html, Report::html), (&arguments.certificate, Report::certificate)];
-    let call = Call { input: &arguments.file, text: &content, options: &options };
+    let call = Call { input: &arguments.file, answer, text: &content, options: &options };
     let mut files = Vec::new();
     for (path, render) in wanted {
         let Some(path) = path else { continue };

@@ -23,7 +23,7 @@ use super::settings::Settings;
 use super::syntax::{self, error, limits, misreadings};
 use crate::model::condition::Cond;
 use crate::model::logic::{Fairness, Formula};
-use crate::model::problem::{Problem, Property};
+use crate::model::problem::{Definitions, Problem, Property};
 use crate::model::source::{Diagnostic, Sources, Span};
 use properties::Properties;
 use refinements::{Refine, Refinements};
@@ -38,6 +38,11 @@ impl OptionReader<'_> {
     /// The problem, without the options for which an error is reported.
     pub fn apply(mut self, Model { mut system, scope, can_fail }: Model) -> Problem {
         let (sources, settings) = (self.sources, self.settings);
+        let definitions = Definitions {
+            initial: system.init.clone(),
+            constants: scope.constants.clone().into_iter().collect(),
+            labels: scope.labels.clone().into_iter().collect(),
+        };
         let init = self.each(&scope, &settings.init, |reader, term| reader.condition(term));
         system.restrict(&Cond::all(init));
 
@@ -60,9 +65,10 @@ impl OptionReader<'_> {
         });
         let mut warnings = read.warnings;
         let is_variable = |name: &str| scope.has_value(name);
-        let written = settings.written.iter();
+        let written = settings.written.iter().map(|(_, value)| value);
+        let written = written.chain(settings.answered.iter().flatten());
         warnings.extend(
-            written.flat_map(|(_, value)| misreadings::in_option(sources, *value, &is_variable)),
+            written.flat_map(|value| misreadings::in_option(sources, *value, &is_variable)),
         );
         self.diagnostics.extend(warnings.into_iter().take(limits::MESSAGES));
         // Guards can fail too, but that is checked unasked only if nothing else is.
@@ -109,9 +115,11 @@ impl OptionReader<'_> {
             meaning: settings
                 .written
                 .iter()
-                .copied()
                 .filter(|it| shaping.contains(&it.0))
+                .map(|&(name, value)| (name, value, syntax::on_one_line(sources, value)))
                 .collect(),
+            definitions,
+            is_answered: settings.answered.is_some(),
             system,
             properties,
             domain: settings.domain,

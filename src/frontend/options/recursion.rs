@@ -37,7 +37,7 @@ pub fn summary(
     system: &System,
     reader: &mut Reader,
     value: Span,
-) -> Result<Summary, Diagnostic> {
+) -> Result<(Summary, Span), Diagnostic> {
     let expected =
         "a summary is a procedure, `:` and a condition, as in `--summary \"f: result >= k\"`";
     let (name, terms) =
@@ -67,5 +67,5 @@ pub fn summary(
     } else if cond.tests_node() {
         return Err(error("a summary tests no node", term.span, "it holds at the procedure's end"));
     }
-    Ok(Summary { procedure: number, cond })
+    Ok((Summary { procedure: number, cond }, Span { end: term.span.end, ..name.span }))
 }

@@ -65,11 +65,15 @@ impl Refinements<'_> {
         Ok((nodes.into_iter().map(rank).collect(), Span { end: last.span.end, ..name.span }))
     }
 
-    pub fn choice(&self, reader: &mut Reader, value: Span) -> Result<Vec<Choice>, Diagnostic> {
+    pub fn choice(
+        &self,
+        reader: &mut Reader,
+        value: Span,
+    ) -> Result<Vec<(Choice, Span)>, Diagnostic> {
         let expected = "a choice is a node, `:` and a condition on the next state, as in \
                         `--choice \"s: x = y\"`; before that may stand the number of a `<>`, and a \
                         condition under which it applies";
-        let (_, nodes, terms) = self.at_nodes(reader, value, Some(expected))?;
+        let (name, nodes, terms) = self.at_nodes(reader, value, Some(expected))?;
         let operator =
             terms.first().filter(|_| terms.len() > 1).and_then(|first| match &*first.kind {
                 Kind::Number(number) => Some(usize::try_from(number).unwrap_or(usize::MAX)),
@@ -83,10 +87,9 @@ impl Refinements<'_> {
                     .with_note(expected));
             }
         };
-        Ok(nodes
-            .into_iter()
-            .map(|node| Choice { operator, node, when: when.clone(), to: to.clone() })
-            .collect())
+        let span = Span { end: terms[terms.len() - 1].span.end, ..name.span };
+        let choice = |node| Choice { operator, node, when: when.clone(), to: to.clone() };
+        Ok(nodes.into_iter().map(|node| (choice(node), span)).collect())
     }
 
     /// Reads `NODE` or `NODE: TERM, TERM..`. With processes, `NODE` may be a place or a condition on places.

@@ -35,7 +35,7 @@ pub fn explain(spot: &Spot, source: usize) -> Diagnostic {
     let found = match spot.token(at) {
         _ if written => format!("`{}`", excerpt(spot.word(at))),
         None if spot.mode == Mode::Program => "the end of the file".into(),
-        _ if source == Sources::FILE => "the end of the line".into(),
+        _ if [Sources::FILE, Sources::ANSWER].contains(&source) => "the end of the line".into(),
         _ => "the end of the option".into(),
     };
     let unclosed = spot.unclosed().pop();

@@ -17,6 +17,7 @@ mod states;
 mod store;
 mod taint;
 mod tracking;
+mod witness;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
@@ -40,6 +41,7 @@ use states::States;
 use taint::Taints;
 use tracking::Dependence;
 pub use tracking::live_variables;
+pub use witness::shortest_witness;
 
 /// The most states that are enumerated. With one word each, they and their search take 1.2 GiB.
 pub const MOST_STATES: usize = 50_000_000;

@@ -17,6 +17,7 @@ mod other_start;
 mod recurrent_set;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 use std::sync::Arc;
 
@@ -31,6 +32,7 @@ pub use explored::{Explored, Vertex};
 pub use fraction::Fraction;
 pub use listing::Listing;
 pub use recurrent_set::{InnerLoop, Passage, RecurrentSet, Stride, Way};
+pub use witness::Witness;
 
 /// Runs that together show a violation. There is no way to get one that has not been checked.
 #[derive(Clone, Debug)]

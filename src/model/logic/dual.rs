@@ -6,6 +6,13 @@ use crate::model::condition::Cond;
 /// The most operators and operands of a formula in which parts have been copied.
 pub const LARGEST_EXPANSION: usize = 5_000;
 
+/// The operands of `E[hold U goal]`. For `EF goal`, `hold` is `true`.
+#[derive(Clone, Debug)]
+pub struct SomeUntil {
+    pub hold: Formula,
+    pub goal: Formula,
+}
+
 impl Formula {
     pub fn and(self, other: Formula) -> Formula {
         Formula::And(self.into(), other.into())
@@ -26,6 +33,19 @@ impl Formula {
         let later = Formula::Var(name.clone()).some_next();
         let rest = hold.into_iter().fold(later, |later, hold| hold.and(later));
         Formula::Mu(name, self.or(rest).into())
+    }
+
+    /// The operands, if the formula is one that [`Formula::some_until`] makes.
+    pub fn as_some_until(&self) -> Option<SomeUntil> {
+        let Formula::Mu(name, body) = self else { return None };
+        let Formula::Or(goal, rest) = &**body else { return None };
+        let (hold, later) = match &**rest {
+            Formula::And(hold, later) => ((**hold).clone(), &**later),
+            later => (Formula::Atom(Cond::True), later),
+        };
+        let Formula::Diamond(_, next) = later else { return None };
+        (**next == Formula::Var(name.clone()) && hold.is_closed() && goal.is_closed())
+            .then(|| SomeUntil { hold, goal: (**goal).clone() })
     }
 
     /// `EG self`; with a `release`, that is needed only up to a state that satisfies it.

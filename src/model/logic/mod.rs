@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use super::condition::Cond;
 pub use automaton::{Automaton, Fairness, Transition};
-pub use dual::LARGEST_EXPANSION;
+pub use dual::{LARGEST_EXPANSION, SomeUntil};
 pub use equations::{Equation, EquationId, Equations, FairEquations};
 pub use tableau::{MOST_TRANSITIONS, Tableau};
 
@@ -75,7 +75,8 @@ impl Formula {
         if let Formula::Globally(inner) = self { inner.condition() } else { None }
     }
 
-    fn condition(&self) -> Option<Cond> {
+    /// The condition, if the formula has no temporal operator.
+    pub fn condition(&self) -> Option<Cond> {
         match self {
             Formula::Atom(cond) => Some(cond.clone()),
             Formula::And(left, right) => Some(Cond::all([left.condition()?, right.condition()?])),

@@ -42,6 +42,8 @@ pub struct Sources {
 
 impl Sources {
     pub const FILE: usize = 0;
+    /// The file of `--answer`, which is empty if there is none.
+    pub const ANSWER: usize = 1;
 
     pub fn add(&mut self, name: &str, text: String) -> usize {
         self.files.add(name.to_owned(), text)

@@ -13,7 +13,7 @@ use crate::proof::checker::game::{Equation, Game};
 use crate::proof::checker::read::places;
 use crate::proof::checker::steps::{Relation, Steps};
 use crate::proof::checker::strategy::{By, Component, Function, Move, Strategy};
-use crate::proof::checker::{Subject, VERSION};
+use crate::proof::checker::subject::{Format, Subject};
 
 /// How every certificate begins.
 pub const TITLE: &str = "; A certificate of mokac for ";
@@ -28,10 +28,10 @@ The last takes only the lines that begin with `;>` and the functions that they n
 pub type Part<'a> = (&'a Property, Result<&'a Strategy, String>);
 
 pub fn write(sources: &Sources, problem: &Problem, parts: &[Part]) -> String {
-    let (system, subject) = (&problem.system, Subject::of(sources, problem));
+    let (system, subject) = (&problem.system, Subject::of(Format::Understood, sources, problem));
     let mut text = comment(&format!("{}{}", &TITLE[2..], sources.name(Sources::FILE)));
     text.extend(PREFACE.lines().map(comment));
-    text += &format!(";> (certificate {VERSION} {})\n", string(&subject.source));
+    text += &format!(";> (certificate {} {})\n", subject.format as u8, string(&subject.program));
     text.extend(
         subject
             .options

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::Subject;
 use super::claims::Obligation;
 use super::read::sections;
 use super::solver::{self, Linked};
 use super::steps::{Relation, Steps};
 use super::strategy::Strategy;
+use super::subject::{Format, Subject};
 use crate::model::condition::Var;
 use crate::model::limits::{Deadline, memory};
 use crate::model::problem::{Problem, Property};
@@ -60,13 +60,10 @@ pub fn read(
             .with_message(format!("{name} is a certificate for {what}"))
             .with_note(note.replace(char::is_control, " ").chars().take(400).collect::<String>())
     };
-    let ((subject, forms), own) =
-        (Subject::read(text).map_err(malformed)?, Subject::of(sources, problem));
-    if subject.source != own.source {
-        return Err(foreign(
-            "another text",
-            format!("the SHA-256 of {} is {}", sources.name(Sources::FILE), own.source),
-        ));
+    let (subject, forms) = Subject::read(text).map_err(malformed)?;
+    let (own, file) = (Subject::of(subject.format, sources, problem), sources.name(Sources::FILE));
+    if subject.format == Format::Text && subject.program != own.program {
+        return Err(foreign("another text", format!("the SHA-256 of {file} is {}", own.program)));
     } else if subject.meaning() != own.meaning() {
         let options: String =
             subject.options.iter().map(|(name, value)| format!(" --{name} \"{value}\"")).collect();
@@ -74,6 +71,9 @@ pub fn read(
             "other options",
             format!("it was made with{}", if options.is_empty() { " none" } else { &options }),
         ));
+    } else if subject.program != own.program {
+        let note = format!("{file} differs from that program in more than comments and layout");
+        return Err(foreign("another program", note));
     }
     let all = sections(&problem.system, forms).map_err(malformed)?;
     let all = all.into_iter().map(|(text, proof)| (text, proof.map(Arc::new))).collect_vec();

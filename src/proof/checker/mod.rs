@@ -13,81 +13,16 @@ pub mod read;
 pub mod solver;
 pub mod steps;
 pub mod strategy;
+pub mod subject;
 pub mod syntax;
 mod terms;
 
 use std::collections::BTreeSet;
 
-use sha2::{Digest, Sha256};
-
-use crate::model::problem::{Problem, Property};
+use crate::model::problem::Property;
 use crate::model::smtlib::variable;
-use crate::model::source::{Sources, Span};
 use claims::{Claims, Obligation};
 use steps::Steps;
-use syntax::{Error, Forms};
-
-/// The version of the format.
-pub const VERSION: &str = "1";
-
-/// What a certificate is about, beside its properties.
-pub struct Subject {
-    /// The SHA-256 of the file's text, in UTF-8 and with a line feed at the end of each line.
-    pub source: String,
-    /// Those that bear on the meaning, each with its value.
-    pub options: Vec<(String, String)>,
-}
-
-impl Subject {
-    pub fn of(sources: &Sources, problem: &Problem) -> Subject {
-        let hash = Sha256::digest(sources.text(Sources::FILE).replace("\r\n", "\n"));
-        let value = |(name, span): &(&str, Span)| {
-            let words: Vec<_> =
-                sources.text(span.source)[span.range()].split_whitespace().collect();
-            ((*name).into(), words.join(" "))
-        };
-        let source = hash.iter().map(|byte| format!("{byte:02x}")).collect();
-        Subject { source, options: problem.meaning.iter().map(value).collect() }
-    }
-
-    /// The options without their blanks, their order and the defaults.
-    pub fn meaning(&self) -> BTreeSet<String> {
-        let options =
-            self.options.iter().map(|(name, value)| format!("{name}={}", value.replace(' ', "")));
-        options
-            .filter(|it| !["step=block", "scheduler=any", "data-model=ilp32"].contains(&&**it))
-            .collect()
-    }
-
-    /// The head of a certificate, and the forms that follow it.
-    pub fn read(text: &str) -> Result<(Subject, Forms<'_>), Error> {
-        let mut forms = Forms { text, at: 0 };
-        let first = forms.form().ok().flatten();
-        let source = match first.as_ref().map(|it| &it.items[..]) {
-            Some([head, version, source])
-                if head.word == "certificate" && version.word == VERSION =>
-            {
-                source.string()?
-            }
-            _ => {
-                return Err((
-                    format!("this is no certificate of version {VERSION}"),
-                    first.map_or(0, |it| it.at),
-                ));
-            }
-        };
-        let mut options = Vec::new();
-        loop {
-            let at = forms.at;
-            match forms.form()?.as_ref().map(|it| &it.items[..]) {
-                Some([head, name, value]) if head.word == "option" => {
-                    options.push((name.word.into(), value.string()?))
-                }
-                _ => return Ok((Subject { source, options }, Forms { text, at })),
-            }
-        }
-    }
-}
 
 impl Steps<'_> {
     /// The declarations and the strategy's functions, which the queries use beside the edges.

@@ -49,6 +49,7 @@ pub struct Entry {
 
 pub fn chapters(story: &Story) -> Vec<Chapter> {
     let mut chapters = vec![formula(story)];
+    chapters.extend(super::runs::witness(story).or_else(|| super::runs::under_choices(story)));
     let rounds = (0..story.outcome.rounds.len()).collect_vec();
     for run in rounds.chunk_by(|a, b| story.snapshot(*a).or(story.snapshot(*b)).is_none()) {
         chapters.push(match story.snapshot(run[0]) {
@@ -109,7 +110,7 @@ fn outline(story: &Story, rounds: Range<usize>) -> Chapter {
 }
 
 fn verdict(story: &Story) -> Chapter {
-    let (system, outcome) = (story.system, story.outcome);
+    let outcome = story.outcome;
     let mut chapter = Chapter { name: "Verdict".into(), ..Chapter::default() };
     let mut slide = match outcome.conclusion {
         Conclusion::Unknown(_) => Slide::new("alarm", "Verdict", "Unknown"),
@@ -127,17 +128,17 @@ fn verdict(story: &Story) -> Chapter {
         }
         (Conclusion::Unknown(reason), _) => {
             slide.say(&story.impasse(*reason));
+            if let Some(((option, _), label)) = story.at_fault() {
+                slide.blocks.push(Block::Display(label.into(), option.join(" ")));
+            }
             story.hint().inspect(|hint| slide.say(&format!("Hint: {hint}")));
             slide.say(&format!("Try {}.", story.advice(*reason)));
         }
         _ => {
             slide.say(&story.proof());
             story.pruning().inspect(|pruning| slide.say(pruning));
-            for (given, _) in story.unneeded() {
-                slide.blocks.push(Block::Display(
-                    "not needed".into(),
-                    phrases::option(system, given).join(" "),
-                ));
+            for (option, _) in story.unneeded() {
+                slide.blocks.push(Block::Display("not needed".into(), option.join(" ")));
             }
             choices(story, &mut slide);
             outcome.repairs.iter().for_each(|repair| remedy(story, &mut slide, repair));

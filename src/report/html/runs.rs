@@ -1,6 +1,7 @@
-//! A real counterexample on the page: a chapter for each run, and a slide for each state.
+//! Real runs on the page: a chapter for each run, and a slide for each state.
 
 use std::collections::BTreeSet;
+use std::slice::from_ref;
 
 use itertools::Itertools;
 
@@ -23,8 +24,7 @@ const VARIABLES_SHOWN: usize = 10;
 
 pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> {
     let runs = counterexample.runs();
-    let observed = Equations::new(&story.property.formula).vars();
-    let view = View { story, runs, observed };
+    let view = View::new(story, runs);
     let mut chapters =
         (0..runs.len().min(RUNS_SHOWN)).map(|number| view.chapter(number)).collect_vec();
     let mut slide = Slide::new("violation", "Verdict", "The property is violated");
@@ -44,8 +44,7 @@ pub fn chapters(story: &Story, counterexample: &Counterexample) -> Vec<Chapter> 
 
 /// The run to the state for which a negation has been proved.
 pub fn way(story: &Story, counterexample: &Counterexample) -> Chapter {
-    let observed = Equations::new(&story.property.formula).vars();
-    let mut chapter = View { story, runs: counterexample.runs(), observed }.chapter(0);
+    let mut chapter = View::new(story, counterexample.runs()).chapter(0);
     chapter.slides.pop();
     chapter
         .slides
@@ -56,17 +55,42 @@ pub fn way(story: &Story, counterexample: &Counterexample) -> Chapter {
     chapter
 }
 
+/// The run to the goal of `EF` or `EU`.
+pub fn witness(story: &Story) -> Option<Chapter> {
+    let (run, introduction) = story.witness()?;
+    let view = View { title: "Witness", tone: "proof", ..View::new(story, from_ref(run)) };
+    let mut chapter = view.chapter(0);
+    chapter.slides.pop();
+    chapter.slides.first_mut()?.say(&introduction);
+    chapter.slides.last_mut()?.say("This state is at the goal.");
+    Some(chapter)
+}
+
+/// The run on which the user's choices fail.
+pub fn under_choices(story: &Story) -> Option<Chapter> {
+    let run = from_ref(&story.outcome.failed_choices.as_ref()?.run);
+    Some(View { title: "Under your choices", tone: "alarm", ..View::new(story, run) }.chapter(0))
+}
+
 struct View<'a> {
     story: &'a Story<'a>,
     runs: &'a [Run],
     observed: BTreeSet<Var>,
+    /// The name of the first run, and the colour of the marks.
+    title: &'static str,
+    tone: &'static str,
 }
 
-fn name(number: usize) -> String {
-    if number == 0 { "Counterexample".into() } else { format!("Branch {number}") }
-}
+impl<'a> View<'a> {
+    fn new(story: &'a Story<'a>, runs: &'a [Run]) -> View<'a> {
+        let observed = Equations::new(&story.property.formula).vars();
+        View { story, runs, observed, title: "Counterexample", tone: "violation" }
+    }
 
-impl View<'_> {
+    fn name(&self, number: usize) -> String {
+        if number == 0 { self.title.into() } else { format!("Branch {number}") }
+    }
+
     fn chapter(&self, number: usize) -> Chapter {
         let (story, run) = (self.story, &self.runs[number]);
         let listing = run.listing(story.system, STATES_SHOWN);
@@ -76,7 +100,7 @@ impl View<'_> {
             if after_gap {
                 count += &listing.omitted;
             }
-            let kicker = format!("{} · step {}", name(number), phrases::number(&count));
+            let kicker = format!("{} · step {}", self.name(number), phrases::number(&count));
             let step =
                 at.checked_sub(1).filter(|_| !after_gap).and_then(|it| listing.steps[it].as_ref());
             let title = match step {
@@ -87,12 +111,12 @@ impl View<'_> {
                 None if number == 0 => "A real run starts".into(),
                 None => "A branch starts".into(),
             };
-            let mut slide = Slide::new("violation", kicker, &title);
+            let mut slide = Slide::new(self.tone, kicker, &title);
             if let Some((parent, index)) = run.origin.filter(|_| at == 0) {
                 slide.say(&format!(
                     "It leaves from step {} of {}, where another part of the formula must fail too.",
                     phrases::number(&self.runs[parent].steps_before(index)),
-                    if parent == 0 { "the counterexample".into() } else { name(parent).to_lowercase() }
+                    if parent == 0 { "the counterexample".into() } else { self.name(parent).to_lowercase() }
                 ));
             }
             if let Some(step) = step {
@@ -111,7 +135,7 @@ impl View<'_> {
             count += 1;
         }
         slides.push(self.ending(number));
-        Chapter { name: name(number), slides, ..Chapter::default() }
+        Chapter { name: self.name(number), slides, ..Chapter::default() }
     }
 
     fn state(&self, slide: &mut Slide, before: Option<&State>, state: &State) {
@@ -132,11 +156,11 @@ impl View<'_> {
 
     fn ending(&self, number: usize) -> Slide {
         let (story, run) = (self.story, &self.runs[number]);
-        let kicker = format!("{} · end", name(number));
+        let kicker = format!("{} · end", self.name(number));
         let mut state = run.last();
         let mut slide = match &run.ending {
             Ending::Stop => {
-                let mut slide = Slide::new("violation", kicker, "Nothing after this state matters");
+                let mut slide = Slide::new(self.tone, kicker, "Nothing after this state matters");
                 let passes =
                     |basic: &Basic| basic.condition().is_some_and(|it| state.satisfies(&it));
                 slide.terms = self.basics(passes);
@@ -146,7 +170,7 @@ impl View<'_> {
                 slide
             }
             Ending::Recurrent(recurrence) => {
-                let mut slide = Slide::new("violation", kicker, "And so on for ever");
+                let mut slide = Slide::new(self.tone, kicker, "And so on for ever");
                 for (sentence, ways) in recurrent_set(story.system, recurrence) {
                     slide.say(&sentence);
                     for way in ways {
@@ -162,7 +186,7 @@ impl View<'_> {
                 slide
             }
             Ending::Loop(back) => {
-                let mut slide = Slide::new("violation", kicker, "And so on for ever");
+                let mut slide = Slide::new(self.tone, kicker, "And so on for ever");
                 let step = phrases::number(&run.steps_before(*back));
                 slide.say(&format!(
                     "The run is back in the state of step {step}, and repeats from there."

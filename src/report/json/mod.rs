@@ -1,5 +1,6 @@
 //! The report as JSON: fills the fields of [`schema`].
 
+mod attempt;
 mod schema;
 
 use std::sync::Arc;
@@ -127,7 +128,8 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
         helper: false,
     });
     let replay = || {
-        let choices = story.problem.choices.iter().filter(|_| outcome.aim().is_some());
+        let choices =
+            story.problem.choices.iter().map(|it| &it.0).filter(|_| outcome.aim().is_some());
         let choices = choices.chain(outcome.choices()).flat_map(|it| story.choice_option(it));
         phrases::replay(system, story.problem.domain, outcome)
             .into_iter()
@@ -160,7 +162,8 @@ fn answer<'a>(story: &Story<'a>) -> schema::Answer<'a> {
             text: system.show(found.cond()),
             exact: found.is_exact(),
         }),
-        attempt: story.is_attempt().then(|| attempt(story)),
+        attempt: story.is_attempt().then(|| attempt::of(story)),
+        witness: story.witness().and_then(|(run, _)| tree(system, std::slice::from_ref(run))),
         ..verdict(property, outcome)
     }
 }
@@ -185,45 +188,6 @@ fn failed_rank<'a>(system: &'a System, outcome: &Outcome) -> Option<schema::Rank
         to: state(system, &failure.to),
         before,
         after,
-    })
-}
-
-fn attempt<'a>(story: &Story<'a>) -> schema::Attempt<'a> {
-    let Story { report: Report { sources, .. }, system, outcome, .. } = *story;
-    let unneeded = outcome.unneeded.is_some().then(|| {
-        let located = story.unneeded().into_iter().map(|(given, span)| {
-            let [option, text] = phrases::option(system, given);
-            let (line, column) = sources.position(span.source, span.start);
-            schema::Unneeded { option, text, file: sources.name(span.source), line, column }
-        });
-        located.collect()
-    });
-    let defeat = |round| schema::Defeat { breaks: breaks(story, round), hint: story.hint() };
-    schema::Attempt {
-        suffices: matches!(outcome.conclusion, Conclusion::Holds(_)),
-        unneeded,
-        defeat: story.defeat().map(defeat),
-    }
-}
-
-/// Where the round loses precision, or else the loop that it cannot rule out.
-fn breaks<'a>(story: &Story<'a>, round: usize) -> Option<schema::Break<'a>> {
-    let Story { report: Report { sources, .. }, system, .. } = *story;
-    let finding = story.finding(round);
-    let line = finding.place.map(|(span, _)| sources.line(span));
-    let Some(loss) = story.loss(round) else {
-        let edge = story.round(round).alarm.as_ref()?.cycle.first()?;
-        let node = system.name(system.source(*edge));
-        return Some(schema::Break { operation: "loop", node, line, loss: None });
-    };
-    let [genuine, intruder] = [0, 1].map(|side| {
-        finding.contrast.as_ref().map(|contrast| state(system, contrast.states[side].0))
-    });
-    Some(schema::Break {
-        operation: loss.operation.name(),
-        node: system.name(loss.node),
-        line,
-        loss: Some(schema::Loss { value: system.show(&loss.kept), genuine, intruder }),
     })
 }
 

@@ -60,6 +60,8 @@ pub struct Answer<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub counterexample: Option<Run<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Run<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub attempt: Option<Attempt<'a>>,
@@ -120,13 +122,19 @@ pub struct Run<'a> {
 pub struct Attempt<'a> {
     pub suffices: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub unneeded: Option<Vec<Unneeded<'a>>>,
+    pub unneeded: Option<Vec<Directive<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at_fault: Option<Directive<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<Run<'a>>,
     #[serde(flatten)]
     pub defeat: Option<Defeat<'a>>,
 }
 
 #[derive(Serialize)]
-pub struct Unneeded<'a> {
+pub struct Directive<'a> {
     pub option: String,
     pub text: String,
     pub file: &'a str,

@@ -150,8 +150,10 @@ impl<'a> Story<'a> {
         let violated = last && matches!(self.outcome.conclusion, Conclusion::Violated(_));
         let Some(loss) = self.loss(index) else { return self.unrefuted(index, violated) };
         let gap = self.snapshot(index).and_then(|snapshot| snapshot.gap.as_ref());
-        let mut sentences = vec![self.what_was_lost(loss)];
-        sentences.extend(gap.map(|gap| self.why_no_run(loss, gap)));
+        let mut sentences = self.what_the_attempt_lacks(loss).unwrap_or_else(|| {
+            let why = gap.map(|gap| self.why_no_run(loss, gap));
+            [self.what_was_lost(loss)].into_iter().chain(why).collect()
+        });
         sentences.extend(violated.then(|| {
             "While looking for a repair, mokac found another run, which is a real counterexample."
                 .to_owned()

@@ -8,24 +8,21 @@ use petgraph::algo::has_path_connecting;
 use super::{Story, phrases};
 use crate::kernel::rank::Fault;
 use crate::kernel::verdict::Conclusion;
-use crate::model::condition::{Node, Var};
-use crate::model::options::{Engine, Route};
+use crate::model::condition::{Cond, Node, Var};
 use crate::model::refinement::Refinement;
-use crate::model::source::Span;
 use crate::model::system::Action;
-use crate::search::outcome::{Alarm, Loss, Operation};
+use crate::search::outcome::{Aim, Alarm, Loss, Operation};
 
 impl<'a> Story<'a> {
     pub fn is_attempt(&self) -> bool {
-        let options = &self.report.options;
-        let abstracts = options.engine != Engine::Concrete;
-        abstracts && options.repair == Route::None && !self.problem.given.is_empty()
+        self.problem.is_attempt(&self.report.options)
     }
 
     /// The index of the round whose alarm defeats the attempt.
     pub fn defeat(&self) -> Option<usize> {
         let failed = self.is_attempt() && matches!(self.outcome.conclusion, Conclusion::Unknown(_));
-        self.outcome.rounds.iter().rposition(|round| round.alarm.is_some()).filter(|_| failed)
+        let last = self.outcome.rounds.iter().rposition(|round| round.alarm.is_some());
+        last.filter(|_| failed && self.broken_summary().is_none())
     }
 
     /// For an attempt at a property that is violated.
@@ -33,52 +30,72 @@ impl<'a> Story<'a> {
         self.is_attempt().then_some("This run is real, so no domain can prove the property.")
     }
 
-    /// The user's refinements that the proof can do without, all at once.
-    pub fn unneeded(&self) -> Vec<&'a (Refinement, Span)> {
-        self.outcome.unneeded.iter().flatten().map(|index| &self.problem.given[*index]).collect()
+    /// Where the user's predicates say too little, and what follows from that.
+    pub(super) fn what_the_attempt_lacks(&self, loss: &Loss) -> Option<Vec<String>> {
+        (self.is_attempt() && self.outcome.aim() != Some(Aim::Negation)).then_some(())?;
+        let known = |cond: &Cond, only: &str| match cond {
+            Cond::True => "nothing".to_owned(),
+            _ => format!("{only}`{}`", self.value(cond, &loss.variables)),
+        };
+        let place = match &loss.operation {
+            Operation::Start => "Of the initial states".to_owned(),
+            Operation::Post(from, edge) => {
+                format!("Before `{}` we know {}. After it", self.step(*edge), known(from, ""))
+            }
+            Operation::Join(left, right) => format!(
+                "On one path we know {}, and on another {}. Where they meet",
+                known(left, ""),
+                known(right, "")
+            ),
+            Operation::Filter(from, test) => format!(
+                "The formula tests `{}` where we know {}. Of the states that pass",
+                self.value(test, &loss.variables),
+                known(from, "")
+            ),
+            Operation::Turn => "Of all turns of the loop together".to_owned(),
+            Operation::Pop => return None,
+        };
+        Some(vec![
+            format!("{place}, your predicates can say {}.", known(&loss.kept, "only ")),
+            "So a spurious state is kept, and it leads to the alarm.".into(),
+        ])
     }
 
-    /// What a successful attempt needed.
-    pub(super) fn success(&self) -> String {
-        let unneeded = self.unneeded();
-        let is_condition = |(given, _): &&(Refinement, Span)| {
-            matches!(given, Refinement::Predicate(_) | Refinement::Element(_))
-        };
-        let conditions = self.problem.given.iter().filter(is_condition).count();
-        let emptied =
-            conditions > 0 && conditions == unneeded.iter().copied().filter(is_condition).count();
-        let needs = match (&self.outcome.unneeded, unneeded.len()) {
-            (None, _) => {
-                format!(
-                    "The {} came before mokac knew whether all of it is needed.",
-                    self.report.limit()
-                )
-            }
-            (_, 0) => "None of your refinements can be left out.".into(),
-            (_, all) if all == self.problem.given.len() => {
-                "But the proof needs none of your refinements.".into()
-            }
-            (_, 1) => "One refinement is not needed. Once it is gone, no other can go.".into(),
-            (_, more) => {
-                format!(
-                    "{more} refinements are not needed. They can all go, and then no other can."
-                )
-            }
-        };
-        let empty =
-            if emptied { " `--pred true` starts the domain with no predicate." } else { "" };
-        format!("Your domain suffices: the MOKA interpreter returned ⊥. {needs}{empty}")
+    /// How the user writes a refinement: as an option, or as a line of the answer.
+    pub(super) fn spelled(&self, name: &str, value: &str) -> String {
+        match (self.problem.is_answered, value) {
+            (true, "") => format!("`#{name}`"),
+            (true, _) => format!("`#{name} {value}`"),
+            (false, "") => format!("`--{name}`"),
+            (false, _) => format!("`--{name} \"{value}\"`"),
+        }
     }
 
     pub fn hint(&self) -> Option<String> {
+        if let Some(hint) = self.hint_at_choices().or_else(|| self.hint_at_broken_summary()) {
+            return Some(hint);
+        }
         let alarm = self.round(self.defeat()?).alarm.as_ref()?;
         Some(match &alarm.loss {
-            Some(loss) => self.hint_at_loss(loss),
-            None if alarm.cycle.is_empty() => {
-                "The alarm may be real, and then no refinement helps. Try its steps by hand.".into()
+            Some(loss) => {
+                self.summary_to_prove(alarm).unwrap_or_default() + &self.hint_at_loss(loss)
             }
-            None => self.hint_at_cycle(alarm),
+            None if alarm.cycle.is_empty() => self.hint_at_call(alarm).unwrap_or_else(|| {
+                "The alarm may be real, and then no refinement helps. Try its steps by hand.".into()
+            }),
+            None => self.hint_at_cycle(alarm) + &self.misplaced_rank(alarm).unwrap_or_default(),
         })
+    }
+
+    /// That the user's ranks are all for nodes that the alarm's cycle does not pass.
+    fn misplaced_rank(&self, alarm: &Alarm) -> Option<String> {
+        let nodes = self.problem.given.iter().filter_map(|(given, _)| match given {
+            Refinement::Rank(rank) => Some(rank.node),
+            _ => None,
+        });
+        let is_passed = |node| alarm.cycle.iter().any(|edge| self.system.source(*edge) == node);
+        (alarm.rank_failure.is_none() && nodes.clone().count() > 0 && !nodes.clone().any(is_passed))
+            .then(|| " No rank of yours is for a node on this cycle.".into())
     }
 
     fn hint_at_loss(&self, loss: &Loss) -> String {
@@ -94,7 +111,8 @@ impl<'a> Story<'a> {
                 return format!(
                     "`pop` returns a whole class of states or none of it. Look for {subject} that \
                      {has} the states that get through the block and {lacks} the others, and give \
-                     it as `--split \"{node}: …\"`."
+                     it as {}.",
+                    self.spelled("split", &format!("{node}: …"))
                 );
             }
             Operation::Start => "all initial states",
@@ -107,8 +125,11 @@ impl<'a> Story<'a> {
             "Look for {subject} that {has} {genuine}, and {lacks} those that lead to the alarm."
         );
         if matches!(loss.operation, Operation::Join(..)) {
-            hint += " A join keeps only what both sides imply, so one condition must cover both \
-                     cases; or keep the paths apart with `--split`.";
+            hint += &format!(
+                " A join keeps only what both sides imply, so one condition must cover both \
+                 cases; or keep the paths apart with {}.",
+                self.spelled("split", "")
+            );
         } else if matches!(loss.operation, Operation::Post(..)) && self.is_in_loop(loss.node) {
             hint += " A loop comes back to this node: prefer a condition that every turn keeps to one that \
                      rules out a single value.";
@@ -139,14 +160,16 @@ impl<'a> Story<'a> {
         if system.is_explicit() || assigned.is_empty() {
             return format!(
                 "If no real run goes round {cycle} for ever, look for what differs from one turn to \
-                 the next, and keep such states apart with `--split`."
+                 the next, and keep such states apart with {}.",
+                self.spelled("split", "")
             );
         }
         format!(
             "A turn of {cycle} assigns {}. If no real run goes round for ever, look for an \
              expression that gets smaller in every turn and is never negative there, and give it \
-             with `--rank`. The domain must also have the facts from which that follows.",
-            self.variables(&assigned)
+             with {}. The domain must also have the facts from which that follows.",
+            self.variables(&assigned),
+            self.spelled("rank", "")
         )
     }
 

@@ -5,7 +5,9 @@
 mod alarm;
 mod attempt;
 mod choices;
+mod directives;
 pub mod enumeration;
+mod failed_choices;
 mod fairness;
 pub mod late_values;
 pub mod path;
@@ -16,6 +18,7 @@ mod summaries;
 mod unknown;
 pub mod vacuity;
 mod values;
+mod witness;
 
 use itertools::Itertools;
 
@@ -30,6 +33,7 @@ use crate::model::system::System;
 use crate::search::outcome::snapshot::Snapshot;
 use crate::search::outcome::{Aim, Loss, Outcome, Repair, Round};
 pub use alarm::Finding;
+pub use directives::Directive;
 pub use values::{Stop, stops};
 
 /// A sentence names this many conditions of a kind, unless it is to be `whole`.
@@ -175,6 +179,9 @@ impl<'a> Story<'a> {
                 "The concrete engine runs this program on the states themselves, with each star \
                  written as a fixpoint. Nothing is abstracted, so there are no false alarms and no \
                  rounds of repair."
+            }
+            _ if self.outcome.failed_choices.is_some() => {
+                "A real run shows that the given choices fail, so there are no rounds to tell."
             }
             _ if !self.property.formula.is_universal() && self.outcome.aim().is_none() => {
                 "No choices were found that give a proof, so there are no rounds to tell."

@@ -3,8 +3,8 @@
 use super::{Story, phrases};
 use crate::model::condition::{Cond, Expr, Names, Rel};
 use crate::model::refinement::Summary;
-use crate::model::system::Procedure;
-use crate::search::outcome::Origin;
+use crate::model::system::{Procedure, Role};
+use crate::search::outcome::{Alarm, Origin};
 
 impl<'a> Story<'a> {
     /// The summaries that were found for the proof.
@@ -19,10 +19,13 @@ impl<'a> Story<'a> {
     /// All summaries of the proof, the user's too, as options.
     pub fn summary_options(&self) -> impl Iterator<Item = String> {
         let given = self.outcome.summaries.iter().flat_map(|summaries| &summaries.given);
-        given.chain(self.summaries().iter().map(|(found, _)| found)).flat_map(|summary| {
-            let text = self.system.show(&summary.cond);
-            ["--summary".into(), format!("{}: {text}", self.procedure(summary).name)]
-        })
+        let all = given.chain(self.summaries().iter().map(|(found, _)| found));
+        all.flat_map(|summary| self.summary_option(summary))
+    }
+
+    pub(super) fn summary_option(&self, summary: &Summary) -> [String; 2] {
+        let text = self.system.show(&summary.cond);
+        ["--summary".into(), format!("{}: {text}", self.procedure(summary).name)]
     }
 
     /// The label under the head of its procedure.
@@ -92,5 +95,43 @@ impl<'a> Story<'a> {
         let values = phrases::values(self.system, state, summary.cond.vars());
         let with = if values.is_empty() { values } else { format!(" with `{values}`") };
         Some(format!("The summary `{text}` is wrong: a call of `{name}` ends{with}."))
+    }
+
+    pub(super) fn hint_at_broken_summary(&self) -> Option<String> {
+        self.outcome.summaries.as_ref()?.broken.as_ref().filter(|_| self.is_attempt())?;
+        let hint = "A summary must hold at the end of every call, also of those that the procedure makes \
+                    itself. Work out this call by hand, and change the summary so that it allows the result.";
+        Some(hint.into())
+    }
+
+    /// That the alarm is one against a summary, if it ends where a procedure with one ends.
+    pub(super) fn summary_to_prove(&self, alarm: &Alarm) -> Option<String> {
+        let end = self.system.target(*alarm.path.last()?);
+        let mut procedures = self.problem.summaries.iter().map(|(it, _)| self.procedure(it));
+        let name = &procedures.find(|procedure| procedure.exit == end)?.name;
+        Some(format!(
+            "The summary of `{name}` has to be proved too, and that takes predicates for the steps of its body. "
+        ))
+    }
+
+    /// For an alarm on which no precision is lost, but which passes over a recursive call.
+    pub(super) fn hint_at_call(&self, alarm: &Alarm) -> Option<String> {
+        let system = self.system;
+        let edge = alarm.path.iter().rfind(|edge| system.role(**edge) == Some(Role::Pass))?;
+        let (call, Procedure { name, .. }) = system.call_of(*edge)?;
+        let line = self.report.sources.line(system.graph[*edge].span);
+        let passes = format!("The alarm passes over the call of `{name}` on line {line}");
+        Some(match self.problem.summaries.iter().any(|it| it.0.procedure == call.procedure) {
+            true => format!(
+                "{passes}, and knows of that call only what its summary says. That allows a result \
+                 which leads to the alarm. Make the summary say more: it must be enough for the \
+                 property, and for proving itself from the calls within `{name}`."
+            ),
+            false => format!(
+                "{passes}. Without a summary, that call may have any result. Say what holds whenever \
+                 `{name}` ends, with {}.",
+                self.spelled("summary", &format!("{name}: …"))
+            ),
+        })
     }
 }

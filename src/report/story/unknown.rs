@@ -25,6 +25,13 @@ impl Story<'_> {
             _ => "a condition of your own, with `--pred` or `--element`",
         };
         match (reason, self.report.options.repair) {
+            (Reason::Alarm, _) if self.problem.is_answered && self.hint().is_some() => {
+                "again, with the answer changed as the hint says".into()
+            }
+            (Reason::Timeout, _) if self.problem.is_answered => {
+                "fewer or simpler directives, or a longer `--timeout`".into()
+            }
+            _ if self.problem.is_answered => "fewer or simpler directives".into(),
             (Reason::Alarm, _) if self.is_attempt() => {
                 "again with the hint; or `--repair auto`, which looks for an answer".into()
             }
@@ -39,8 +46,8 @@ impl Story<'_> {
 
     /// Why there is no verdict.
     pub fn impasse(&self, reason: Reason) -> String {
-        if let Some(broken) = self.broken_summary() {
-            return broken;
+        if let Some(fault) = self.broken_summary().or_else(|| self.failure_of_choices()) {
+            return fault;
         }
         let options = &self.report.options;
         let has_no_choices = !self.property.formula.is_universal() && self.outcome.aim().is_none();
@@ -54,6 +61,9 @@ impl Story<'_> {
             }
             Reason::Alarm if has_no_choices => {
                 "No choices were found under which the property or its negation is proved.".into()
+            }
+            Reason::Alarm if self.problem.is_answered => {
+                "Your answer does not prove the property: an alarm remains.".into()
             }
             Reason::Alarm if self.is_attempt() => {
                 "Your domain does not suffice: an alarm remains, and repair is off.".into()

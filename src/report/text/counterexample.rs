@@ -53,6 +53,12 @@ impl<'a> RunView<'a> {
         }
     }
 
+    /// The table of a run that is no counterexample.
+    pub fn show_run(&self, terminal: &mut Terminal, run: &Run) {
+        terminal.blank();
+        self.table(terminal, run, &self.observed());
+    }
+
     /// The variables of the property.
     fn observed(&self) -> BTreeSet<Var> {
         Equations::new(&self.story.property.formula).vars()

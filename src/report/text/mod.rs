@@ -5,6 +5,7 @@ pub mod explain;
 mod path;
 pub mod progress;
 pub mod terminal;
+mod witness;
 
 use codespan_reporting::term::termcolor::Color;
 use itertools::Itertools;
@@ -114,6 +115,7 @@ impl<'a, 'p> Text<'a, 'p> {
     fn show(&mut self) {
         let property = &self.property.text;
         match &self.outcome.conclusion {
+            Conclusion::Holds(_) if self.outcome.arrival.is_some() => self.with_witness(),
             Conclusion::Holds(_) if self.outcome.enumeration.is_some() => {
                 self.terminal.heading("holds", Color::Green, property);
                 self.enumeration();
@@ -179,8 +181,10 @@ impl<'a, 'p> Text<'a, 'p> {
     fn proof(&mut self) {
         let story = self.story;
         self.terminal.paragraph(&story.proof());
-        let unneeded =
-            story.unneeded().iter().map(|(_, span)| span.primary("not needed")).collect_vec();
+        let label =
+            if story.problem.properties.len() > 1 { "not needed here" } else { "not needed" };
+        let unneeded = self.outcome.unneeded.iter().flatten();
+        let unneeded = unneeded.map(|span| span.primary(label)).collect_vec();
         if !unneeded.is_empty() {
             self.terminal.excerpt(unneeded, &[]);
         }
@@ -313,7 +317,10 @@ impl<'a, 'p> Text<'a, 'p> {
         self.terminal.heading("unknown", Color::Yellow, &self.property.text);
         self.terminal.paragraph(&self.story.impasse(reason));
         let alarm = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref());
-        let alarm = alarm.filter(|_| !self.alarm_told);
+        let alarm = alarm.filter(|_| !self.alarm_told && self.story.broken_summary().is_none());
+        if let Some(failed) = &self.outcome.failed_choices {
+            RunView::new(self.story).show_run(self.terminal, &failed.run);
+        }
         if let Some((alarm, index)) = alarm.zip(self.story.defeat()) {
             let finding = self.story.finding(index);
             let run = phrases::abstract_run(system, alarm);
@@ -344,6 +351,9 @@ impl<'a, 'p> Text<'a, 'p> {
             };
             let focus = alarm.loss.as_ref().map_or(Vec::new(), |loss| loss.variables.clone());
             self.terminal.excerpt(vec![label], &self.alarm_notes(alarm, None, &focus));
+        }
+        if let Some(((_, span), label)) = self.story.at_fault() {
+            self.terminal.excerpt(vec![span.primary(label)], &[]);
         }
         if !self.outcome.repairs.is_empty() {
             self.terminal.heading(

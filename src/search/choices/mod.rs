@@ -4,6 +4,7 @@
 //! property and its negation have their turns, with choices from a game that grows in each wave.
 
 mod arena;
+mod failure;
 mod game;
 mod generalise;
 mod paths;
@@ -32,6 +33,7 @@ use crate::model::problem::{Problem, Property};
 use crate::model::refinement::Choice;
 use crate::model::system::{State, Step};
 use arena::Arena;
+pub use arena::steps as likely_steps;
 use game::{Game, Prospect};
 use generalise::Vocabulary;
 pub use precondition::precondition;
@@ -49,6 +51,9 @@ const LARGEST_GAME: usize = 1_000_000;
 
 /// How often a wave chooses anew after a run has defeated its choices.
 const RETRIES: usize = 3;
+
+/// The steps that are executed to test the user's own choices.
+const SAMPLED_STEPS: usize = 600;
 
 /// Checks a property that is not universal.
 pub fn check(
@@ -147,12 +152,18 @@ impl<'a> Chooser<'a> {
     /// Without repair: the user's choices, then a run that refutes, then the negation as it is.
     fn with_given_choices(&mut self) -> Option<Outcome> {
         let given = self.prove(Vec::new());
-        let start = match &given.conclusion {
+        let failure = match &given.conclusion {
             Conclusion::Holds(_) => return Some(given),
-            Conclusion::Violated(failure) => &failure.runs()[0].states[0],
+            Conclusion::Violated(failure) => failure,
             Conclusion::Unknown(_) => return self.by_a_run().or(Some(given)),
         };
-        self.by_a_run().or_else(|| self.refute(Vec::new(), (start, &[], start)))
+        let start = &failure.runs()[0].states[0];
+        let violation = self.by_a_run().or_else(|| self.refute(Vec::new(), (start, &[], start)));
+        violation.or_else(|| {
+            let is_told =
+                self.problem.is_attempt(self.options) && self.solver.deadline.check().is_ok();
+            is_told.then(|| failure::outcome(self.problem, failure))
+        })
     }
 
     fn search(&mut self, waves: u32) -> Result<Option<Outcome>, Timeout> {
@@ -311,7 +322,7 @@ impl<'a> Chooser<'a> {
             Aim::Negation => (self.property.denial(), &[][..]),
             _ => (Some(self.property.formula.clone()), &problem.choices[..]),
         };
-        let all = [given, &choices].concat();
+        let all = given.iter().map(|(choice, _)| choice).chain(&choices).cloned().collect_vec();
         let resolved = formula.and_then(|it| resolve(&problem.system, &mut self.solver, &it, &all));
         let Some(resolved) = resolved else { return Outcome::default() };
         let lifted = |mut outcome: Outcome| {
@@ -342,6 +353,13 @@ impl<'a> Chooser<'a> {
         let budget = (self.options.repair != Route::None).then_some(BUDGET << self.wave);
         match work::within(budget, || search.run()) {
             Ok(Ending::Proved(..)) if aim == Aim::UniversalPart => {}
+            // The user is not asked for more predicates if a run shows that the choices are wrong.
+            Ok(Ending::GaveUp(reason))
+                if aim == Aim::Property && problem.is_attempt(self.options) =>
+            {
+                let failure = search.known.sample(&[], SAMPLED_STEPS);
+                search.conclude(failure.map_or(Ending::GaveUp(reason), Ending::Refuted))
+            }
             ending => search.conclude(ending.unwrap_or(Ending::GaveUp(Reason::Timeout))),
         }
         if verdict(&search.outcome).is_some() && aim == Aim::Property {

@@ -8,6 +8,7 @@ pub mod snapshot;
 use std::sync::Arc;
 
 use crate::kernel::concrete::enumeration::Enumeration;
+use crate::kernel::counterexample::{Run, Witness};
 use crate::kernel::verdict::{Conclusion, Precondition};
 use crate::model::condition::{Cond, Int, Node, Var};
 use crate::model::logic::Formula;
@@ -45,8 +46,28 @@ pub struct Outcome {
     pub vacuities: Vec<Vacuity>,
     /// With a counterexample: the declarations whose values it needs the first state not to have.
     pub late_values: Vec<LateValue>,
-    /// With a proof under `--repair none`: the indices of the user's refinements that can all go.
-    pub unneeded: Option<Vec<usize>>,
+    /// With a proof under `--repair none`: the places of the user's directives that can all go.
+    pub unneeded: Option<Vec<Span>>,
+    /// With a proof of `EF` or `EU`, if one run does for all initial states.
+    pub arrival: Option<Arc<Arrival>>,
+    /// Under `--repair none`: a run on which the user's choices fail.
+    pub failed_choices: Option<Arc<FailedChoices>>,
+}
+
+/// A run to the goal of the property.
+#[derive(Debug)]
+pub struct Arrival {
+    pub witness: Witness,
+    /// Whether there are other initial states. The same steps lead to the goal from those.
+    pub has_other_starts: bool,
+}
+
+/// A run that violates the property under the user's choices, though perhaps not under others.
+#[derive(Debug)]
+pub struct FailedChoices {
+    pub run: Run,
+    /// The index of a choice that applies in its last state, where no step was found that it allows.
+    pub impossible: Option<usize>,
 }
 
 /// The universal formula that stood for a property.

@@ -4,6 +4,7 @@
 //! nothing is known of a call. Then `facts` gathers what holds at the exits, and a *probe* takes that
 //! for granted. If it succeeds, the few facts that it needs are the summaries of a proof.
 
+mod broken;
 mod facts;
 mod horn;
 mod phrasing;
@@ -211,6 +212,7 @@ impl Prover<'_> {
     fn prove(&mut self, found: &[(Summary, Origin)]) -> Option<Outcome> {
         // Those that were found rest on no others.
         let given = if found.is_empty() { &self.problem.summaries[..] } else { &[] };
+        let given: Vec<_> = given.iter().map(|(summary, _)| summary.clone()).collect();
         let all: Vec<_> = given.iter().chain(found.iter().map(|(it, _)| it)).cloned().collect();
         let summarised = Summarised::new(&self.problem.system, &self.property.formula, &all)?;
         let problem = Problem { system: summarised.system().clone(), ..self.problem.clone() };
@@ -229,7 +231,7 @@ impl Prover<'_> {
             None => publish(outcome),
         };
         let mut search = Search::new(&problem, &property, self.options, self.deadline, &publish);
-        let (formula, given, found) = (property.formula.clone(), given.to_vec(), found.to_vec());
+        let (formula, found) = (property.formula.clone(), found.to_vec());
         let mut summaries = Summaries { formula, given, found, broken: None };
         search.outcome.summaries = Some(Arc::new(summaries.clone()));
         let budget = self.budget(if summaries.found.is_empty() { 1 } else { 8 });
@@ -248,14 +250,10 @@ impl Prover<'_> {
                 if let Probe::Refuted(refuted) = self.probe(&[]) {
                     return Some(*refuted);
                 }
-                let states = failure.runs().iter().flat_map(|run| &run.states);
-                summaries.broken = states.rev().find_map(|state| {
-                    let exit =
-                        |it: &Summary| problem.system.recursion.procedures[it.procedure].exit;
-                    let broken =
-                        all.iter().find(|it| exit(it) == state.node && !state.satisfies(&it.cond));
-                    Some((broken?.clone(), state.clone()))
-                });
+                summaries.broken = broken::on_runs(&problem.system, &all, failure);
+            }
+            Conclusion::Unknown(_) if self.problem.is_attempt(self.options) => {
+                summaries.broken = broken::by_sampling(&self.problem.system, &all, self.deadline);
             }
             Conclusion::Unknown(_) => {}
         }

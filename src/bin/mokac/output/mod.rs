@@ -21,7 +21,9 @@ const MOST_LINKS: usize = 40;
 pub struct Call<'a> {
     /// Its `FILE`.
     pub input: &'a Path,
-    /// The content of that file, or nothing if it is not read yet.
+    /// Its `--answer`.
+    pub answer: Option<&'a Path>,
+    /// The content of `FILE`, or nothing if it is not read yet.
     pub text: &'a [u8],
     pub options: &'a Options,
 }
@@ -81,6 +83,9 @@ impl OutputFile {
         }
         if self.path.is_file() && is_input(&self.path, call.input) {
             return refuse("it is the input file");
+        }
+        if self.path.is_file() && call.answer.is_some_and(|it| is_input(&self.path, it)) {
+            return refuse("it is the answer");
         }
         if self.stream().is_some() {
             return if self.path.exists() { Ok(()) } else { refuse("it is not open") };
