@@ -111,7 +111,7 @@ fn all_else_is_refused_on_its_line() {
         assert_eq!(judge(&[RUNNING], "", format!("// comment{end}#init false")).status, 2);
     }
     let slips = "#init false\n#invariant s: true\n#preds x\nx > 0\n--rank \"s: x\"\n#pred x >";
-    let calls = [&slips[..], "# pred x > 0\n//#pred z = 0\n# rank for the loop", "%PDF-1.4"];
+    let calls = [slips, "# pred x > 0\n//#pred z = 0\n# rank for the loop", "%PDF-1.4"];
     insta::assert_snapshot!(calls.map(|it| judge(&[RUNNING], "", it).stderr).concat());
 }
 
@@ -210,7 +210,7 @@ fn a_wrong_answer_is_told_why() {
     let leaves = "#init x = 0\n#prop EF x = 1\nif (*) { x := 1 }";
     let calls = [
         judge(&[RUNNING], "", "#pred z = 0\n#pred x = y"),
-        judge(&["-"], "#prop AG(@e -> x > 0) || AG(@e -> x <= 0)\nskip", "#pred x > 0"),
+        judge(&["-"], "#prop AG(@e -> x > 0) || AG(@e -> x <= 0)\ny := x", "#pred x > 0"),
         judge(&[COUNTDOWN], "", "#rank e: x"),
         judge(&[COUNTDOWN], "", "#rank s: 0 - x"),
         judge(&["-"], leaves, ""),

@@ -85,6 +85,10 @@ fn one_run_is_shown_only_if_it_does_for_all_initial_states() {
     // The initial state in which `x` is 0 already would show nothing.
     let run = witness(&["-", "--prop", "EF x = 0"], "x := 2; while (x > 0) { x-- }");
     assert_eq!(values(&run, "x")[1..], [2, 2, 1, 1, 0]);
+    // Nor does it count that `y` may be 0 before it is assigned.
+    let run =
+        witness(&["-", "--prop", "EF(x = 1 && y = 0)", "--step", "statement"], "x := 1; y := 0");
+    assert_eq!(states(&run).len(), 3);
     let several = [
         ("EF x <= 0", "while (x > 0) { x-- }"),
         ("EF @e", "if (x > 0) { y := 1 }"),

@@ -32,6 +32,9 @@ const MOST_PATHS: usize = 300;
 /// The most states that are reached with likely values for each `*`.
 const MOST_SAMPLED: usize = 20_000;
 
+/// The initial states that are tried. From the first, the goal may be met by a value that is not yet assigned.
+const STARTS: usize = 2;
+
 pub fn find(
     problem: &Problem,
     property: &Property,
@@ -41,20 +44,22 @@ pub fn find(
     let (system, formula) = (&problem.system, &property.formula);
     let until = &formula.as_some_until()?;
     let solver = &mut Solver::new(system, deadline);
-    let start = Start::new(system, solver, until)?;
-    let (first, limit) = (&start.state, MOST_STATES[usize::from(is_enumerated)]);
-    let budget = Some(BUDGET / 2);
-    let enumerated = || concrete::shortest_witness(system, formula, first, limit, deadline);
-    let witness = work::within(budget.filter(|_| !is_enumerated), enumerated)
-        .or_else(|| work::within(budget, || by_paths(system, solver, until, first)))
-        .or_else(|| work::within(budget, || by_likely_values(system, solver, until, first)))
-        .or_else(|| {
-            work::within(Some(2 * BUDGET), || by_refuting(problem, property, first, deadline))
-        })?;
-    let has_other_starts = !start.is_only();
-    start
-        .stands_for_all(system, formula, witness.run())
-        .then_some(Arrival { witness, has_other_starts })
+    let (limit, budget) = (MOST_STATES[usize::from(is_enumerated)], Some(BUDGET / 2));
+    let mut start = Start::new(system, solver, until, Cond::True)?;
+    for _ in 0..STARTS {
+        let first = &start.state;
+        let enumerated = || concrete::shortest_witness(system, formula, first, limit, deadline);
+        let refuting = || by_refuting(problem, property, first, deadline);
+        let witness = work::within(budget.filter(|_| !is_enumerated), enumerated)
+            .or_else(|| work::within(budget, || by_paths(system, solver, until, first)))
+            .or_else(|| work::within(budget, || by_likely_values(system, solver, until, first)))
+            .or_else(|| work::within(Some(2 * BUDGET), refuting))?;
+        if start.stands_for_all(system, formula, witness.run()) {
+            return Some(Arrival { witness, has_other_starts: !start.is_only() });
+        }
+        start = start.with_other_values(system, solver, until)?;
+    }
+    None
 }
 
 /// Some steps on expressions, with what they require.

@@ -22,14 +22,19 @@ pub struct Start {
 }
 
 impl Start {
-    /// An initial state with values near 0. If it can be, it is not at the goal already.
-    pub fn new(system: &System, solver: &mut Solver, until: &SomeUntil) -> Option<Start> {
-        let has = |var: Var, value: &Int| Expr::Var(var).compare(Rel::Eq, Expr::Num(value.clone()));
+    /// An initial state `within` a condition. If it can be, it has values near 0 and is not at the goal already.
+    pub fn new(
+        system: &System,
+        solver: &mut Solver,
+        until: &SomeUntil,
+        within: Cond,
+    ) -> Option<Start> {
         let free = representatives(system);
         let plain = Cond::all(free.iter().map(|(var, value)| has(*var, value)));
         let early = until.goal.condition().map_or(Cond::True, |it| it.at(system.start).negated());
-        let wishes = [Cond::all([plain.clone(), early.clone()]), early, plain];
-        let model = wishes.iter().find_map(|wish| solver.solve([&system.init, wish]).ok())?;
+        let wishes = [Cond::all([plain.clone(), early.clone()]), early, plain, Cond::True];
+        let model =
+            wishes.iter().find_map(|wish| solver.solve([&system.init, &within, wish]).ok())?;
         let state =
             Some(system.state_in(system.start, &model)).filter(|it| system.is_initial(it))?;
 
@@ -44,6 +49,19 @@ impl Start {
             open.extend(others.into_iter().filter(|var| !are_fixed(&[*var])));
         }
         Some(Start { state, open })
+    }
+
+    /// An initial state that differs from this one in all open values that the goal reads, if it reads any.
+    pub fn with_other_values(
+        &self,
+        system: &System,
+        solver: &mut Solver,
+        until: &SomeUntil,
+    ) -> Option<Start> {
+        let read = until.goal.condition()?.vars();
+        let differs = |var: &Var| has(*var, &self.state.env[var.0]).negated();
+        let within = Cond::all(read.intersection(&self.open).map(differs));
+        (within != Cond::True).then(|| Start::new(system, solver, until, within))?
     }
 
     pub fn is_only(&self) -> bool {
@@ -89,6 +107,10 @@ fn take(system: &System, step: &Step, values: &mut Vec<Option<Int>>) -> bool {
     }
     values.truncate(system.variables.len());
     true
+}
+
+fn has(var: Var, value: &Int) -> Cond {
+    Expr::Var(var).compare(Rel::Eq, Expr::Num(value.clone()))
 }
 
 fn is_true(cond: &Cond, values: &[Option<Int>]) -> bool {
