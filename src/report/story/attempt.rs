@@ -53,7 +53,13 @@ impl<'a> Story<'a> {
                 known(from, "")
             ),
             Operation::Turn => "Of all turns of the loop together".to_owned(),
-            Operation::Pop => return None,
+            Operation::Pop => {
+                return Some(vec![format!(
+                    "Here we know {}, and a subformula is checked for all these states together. It \
+                     fails in some of them, so `pop` returns them all, as if it failed in each.",
+                    known(&loss.kept, "only ")
+                )]);
+            }
         };
         Some(vec![
             format!("{place}, your predicates can say {}.", known(&loss.kept, "only ")),
