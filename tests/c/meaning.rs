@@ -1,12 +1,21 @@
 //! What the random programs leave out: failures, inputs, missing values, and the names in formulas.
 
-use crate::Folder;
+use std::path::Path;
+
+use crate::{Folder, common};
 
 /// The program's own properties, or else its assertions.
 #[track_caller]
 pub fn expect(verdict: &str, program: &str, options: &[&str]) {
     let report = Folder::with(program).report(&[options, &["--timeout", "300"]].concat());
     assert_eq!(report["results"][0]["verdict"], verdict, "{program}\n{report}");
+}
+
+#[test]
+fn every_case_gets_its_verdict() {
+    let cases = common::files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/c/cases"));
+    let failures = common::faults(&cases, |path| common::expectation::judge(path).err());
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
 
 #[test]

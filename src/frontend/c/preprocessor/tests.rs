@@ -173,14 +173,14 @@ fn random_conditions_have_the_values_of_gcc() {
     }
 }
 
-/// The C files in `programs/`, or in the folder that `MOKAC_C_FILES` names. `gcc` gets mokac's headers.
+/// The C files below `tests/c/`, or below the folder that `MOKAC_C_FILES` names. `gcc` gets mokac's headers.
 #[test]
 fn files_give_the_tokens_of_gcc() {
     if !has_gcc(&[]) {
         return;
     }
     let manifest = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
-    let folder = std::env::var_os("MOKAC_C_FILES").map_or(manifest.join("programs"), Into::into);
+    let folder = std::env::var_os("MOKAC_C_FILES").map_or(manifest.join("tests/c"), Into::into);
     let folders = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let files =
         folders.filter_map(|it| std::fs::read_dir(it).ok()).flatten().map(|it| it.unwrap().path());
