@@ -47,6 +47,7 @@ pub use kernel::verdict::Reason;
 use model::limits::threads::{until, with_deep_stack};
 use model::limits::{Deadline, memory};
 pub use model::options::{Detail, Directives, Emit, Engine, Language, Options, Route};
+use model::refinement::DomainKind;
 use model::source::Diagnostic;
 #[doc(hidden)]
 pub use proof::certificate::script::TITLE as CERTIFICATE_TITLE;
@@ -139,6 +140,10 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
     memory::reset();
     let deadline = options.deadline();
     let mut report = read(name, content, options, deadline, Some(what));
+    let is_boolean = report.problem.as_ref().is_some_and(|it| it.domain == DomainKind::Boolean);
+    if what == Emit::Abstract || what == Emit::Dot && is_boolean {
+        return (emit_abstract_system(&mut report, what, deadline), report);
+    }
     let route = options.implied().repair;
     // A derivation that the deadline cuts off still has to be written out.
     let last_moment = deadline.later(Duration::from_millis(500));
@@ -161,6 +166,17 @@ pub fn emit(name: &str, content: &[u8], options: &Options, what: Emit) -> (Optio
         text.map_err(|error| report.refuse(*error)).ok()
     });
     (text, report)
+}
+
+fn emit_abstract_system(report: &mut Report, what: Emit, deadline: Deadline) -> Option<String> {
+    report.require_nodes();
+    let problem = report.problem.clone()?;
+    let shared = problem.clone();
+    let found = until(deadline, move || search::abstract_system::justified(&shared, deadline));
+    let found = found.unwrap_or(Err(search::outcome::abstract_system::Obstacle::Timeout));
+    with_deep_stack(|| {
+        report::export::abstract_system::text(report, &problem, found, (what, LARGEST_FILE))
+    })
 }
 
 /// Tests whether a run visits the nodes that `path` names. The report has the answer, and no verdicts.
@@ -261,7 +277,7 @@ fn read(
         return Report::unread(name, options, deadline);
     };
     let mut report = Report::new(loaded.sources, loaded.diagnostics, loaded.problem, options);
-    if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While | Emit::Boolean)) {
+    if !matches!(emit, Some(Emit::Cfg | Emit::Dot | Emit::While | Emit::Boolean | Emit::Abstract)) {
         report.require_property(name);
     }
     if emit.map_or(options.engine == Engine::Abstract, |it| it == Emit::Lcl) {

@@ -6,7 +6,11 @@ const byId = (id) => document.getElementById(id);
 const checks = all(".check").map((check) => all("article", check));
 const NEARBY = 9;
 const ZOOM = 1.3;
-const zoom = makeZoomable(document.querySelector("#graph .scroll"));
+const panes = all("#graph .scroll");
+const zooms = panes.map(makeZoomable);
+const isShown = (element) => !element.closest("[hidden]");
+const zoom = (factor) => zooms[panes.findIndex(isShown)](factor);
+let prefersAbstract = true;
 let check = 0;
 let at = 0;
 
@@ -39,8 +43,8 @@ function reveal(element) {
 
 function revealMarks() {
   // A failing step has an `error` of its own in the graph, so the edge says best where to look.
-  const first = (...selectors) => selectors.map((it) => document.querySelector(it)).find(Boolean);
-  reveal(first("#graph [data-edge].on polygon", "#graph .on", "#graph .initial"));
+  const first = (...selectors) => selectors.map((it) => all(it).find(isShown)).find(Boolean);
+  reveal(first("#graph [data-edge].on polygon", "#graph [data-state].on", "#graph .on", "#graph .initial.counterexample", "#graph .initial"));
   reveal(first("#source .on", "#source .changed"));
   reveal(first("#term code:not([hidden]) .on"));
   reveal(first("#domain .scroll:not([hidden]) .fresh"));
@@ -55,6 +59,18 @@ function markTerms(slide) {
   const places = all("#term code:not([hidden]) .on");
   const least = Math.min(...places.map(depth));
   places.forEach((span) => span.classList.toggle("on", depth(span) === least));
+}
+
+/** A round in the Boolean domain shows its abstract system, unless the reader has asked for the other graph. */
+function chooseGraph() {
+  const own = document.querySelector("#graph .abstract:not([hidden])");
+  const isAbstract = Boolean(own) && prefersAbstract;
+  if (own) own.hidden = !isAbstract;
+  panes[0].hidden = byId("concrete").hidden = isAbstract;
+  byId("abstract").hidden = !isAbstract;
+  byId("other").hidden = !own;
+  byId("other").textContent = `Show the ${byId(isAbstract ? "concrete" : "abstract").textContent.toLowerCase()}`;
+  byId("zoom").hidden = !panes.find(isShown).querySelector("svg");
 }
 
 function showValues(table) {
@@ -121,6 +137,7 @@ function go(position, property = check) {
     part.hidden = Number(own) !== check || Number(ownChapter) !== number;
   }
   byId("domain").hidden = !document.querySelector("#domain .scroll:not([hidden])");
+  chooseGraph();
   showValues(all(".values", chapter)[slide.dataset.table]);
   showNearby(slide, siblings);
 
@@ -128,6 +145,8 @@ function go(position, property = check) {
   mark("graph", "edge", earlier.flatMap((other) => listed(other, "edge")), "trail");
   mark("graph", "edge", listed(slide, "edge"));
   mark("graph", "stop", listed(slide, "stop"));
+  mark("graph", "state", listed(slide, "state"));
+  mark("graph", "transition", listed(slide, "transition"));
   mark("source", "stop", listed(slide, "stop"));
   mark("source", "line", listed(slide, "line"));
   markTerms(slide);
@@ -197,6 +216,10 @@ addEventListener("hashchange", followAddress);
 byId("back").onclick = () => step(-1);
 byId("next").onclick = () => step(1);
 byId("theme").onclick = switchTheme;
+byId("other").onclick = () => {
+  prefersAbstract = !prefersAbstract;
+  go(at);
+};
 all("#zoom button").forEach((button, index) => (button.onclick = () => zoom([1 / ZOOM, 0, ZOOM][index])));
 byId("slider").oninput = ({ target }) => go(firstOf(chapterOf(checks[check][at])) + Number(target.value));
 all("#properties button").forEach((button, index) => (button.onclick = () => go(0, index)));
@@ -206,7 +229,7 @@ for (const [from, to] of [["graph", "source"], ["source", "graph"]]) {
   byId(from).addEventListener("click", (event) => {
     const stop = event.target.closest("[data-stop]")?.dataset.stop;
     for (const panel of [from, to]) mark(panel, "stop", [stop], "picked");
-    reveal(byId(to).querySelector(".picked"));
+    reveal(all(".picked", byId(to)).find(isShown));
   });
 }
 

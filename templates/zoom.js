@@ -37,7 +37,7 @@ function makeZoomable(pane) {
     if (event.pointerType === "mouse" && event.buttons === 1) pane.scrollBy(-event.movementX, -event.movementY);
   });
   new ResizeObserver(draw).observe(pane, { box: "border-box" });
-  document.body.classList.toggle("wide-graph", width > 400 && (width > 0.6 * height || height > 1100));
+  if (width > 400 && (width > 0.6 * height || height > 1100)) document.body.classList.add("wide-graph");
   draw();
   return zoom;
 }

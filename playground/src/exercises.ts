@@ -108,6 +108,13 @@ export const exercises: Record<string, Exercise> = {
     given: [["summary", "f: result = 91"], ["pred", "k <= 100"], ["pred", "x > 101"], ["element", "f_result <= 101"], ["element", "x <= 101 -> y = 91"]],
     allowed: { summary: ANY, pred: ANY, element: ANY },
   },
+  13: {
+    title: "Abstract systems",
+    path: "course/two-steps.while",
+    task: "Draw the abstract system of these two predicates on paper, and find its spurious counterexample. Then add one predicate that excludes it.",
+    given: [["pred", "x < 4"], ["pred", "x = 4"]],
+    allowed: { pred: 3 },
+  },
 };
 
 export const exerciseOf = (work: Work): Exercise | undefined => (Object.hasOwn(exercises, work.exercise) ? exercises[work.exercise] : undefined);

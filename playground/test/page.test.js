@@ -56,6 +56,7 @@ const SOLUTIONS = {
     "element x <= 101 -> y = 91",
     ...["k <= 100 -> result = 91", "k > 100 -> result = k - 10"].flatMap((it) => [`summary f: ${it}`, `element ${it}`]),
   ],
+  13: ["pred x < 4", "pred x = 4", "pred x % 2 = 0"],
 };
 
 test("each exercise opens unsolved, and says when it is solved", () =>

@@ -47,7 +47,8 @@ impl Default for Conclusion {
 pub enum Reason {
     /// The interpreter raised an alarm that was neither repaired nor shown to be real.
     Alarm,
-    /// The time limit came first, or the limit on memory or on the size of a system to enumerate.
+    /// The time limit came first, or the limit on memory or on the size of a system to enumerate,
+    /// be it concrete or abstract.
     Timeout,
     /// The solver could not answer a query on which the verdict depends.
     Solver,

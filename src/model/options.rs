@@ -177,7 +177,7 @@ pub enum Engine {
 pub enum Emit {
     /// The control flow graph, an edge a line.
     Cfg,
-    /// The control flow graph, for Graphviz.
+    /// The control flow graph, for Graphviz. In the Boolean domain it is the abstract system.
     Dot,
     /// The MOKA program of each property.
     Moka,
@@ -191,4 +191,6 @@ pub enum Emit {
     Boolean,
     /// For an explicit system: the states that satisfy each subformula, and the iterates of fixpoints.
     States,
+    /// The reachable part of the existential abstraction, as an explicit system.
+    Abstract,
 }

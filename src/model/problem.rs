@@ -102,11 +102,17 @@ impl Problem {
     /// What the user gave; without a `--pred`, `--element` or `--answer`, also the atoms of the property
     /// and of the program's conditions.
     pub fn starting_domain(&self, property: &Property) -> Vec<Refinement> {
+        self.starting_domain_for(std::slice::from_ref(property))
+    }
+
+    /// The same for several properties at once, or for none.
+    pub fn starting_domain_for(&self, properties: &[Property]) -> Vec<Refinement> {
         let given = self.given.iter().map(|(refinement, _)| refinement.clone());
         if !self.starts_with_atoms() {
             return given.collect();
         }
-        let atoms = Equations::new(&property.formula).written_atoms();
+        let atoms = properties.iter().flat_map(|it| Equations::new(&it.formula).written_atoms());
+        let atoms = atoms.collect_vec();
         let atoms = atoms.iter().chain(&self.system.atoms).filter(|atom| !atom.vars().is_empty());
         let positive = |atom: &Cond| match atom {
             Cond::Cmp(Rel::Ne, ..) => atom.negated(),

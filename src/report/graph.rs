@@ -122,7 +122,7 @@ pub fn dot(system: &System) -> String {
 }
 
 /// Graphviz reads backslash escapes and HTML entities in a string.
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     let text = text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', " ");
     let entity =
         |at: usize| text[at + 1..].starts_with(|c: char| c == '#' || c.is_ascii_alphabetic());

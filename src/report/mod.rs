@@ -1,6 +1,7 @@
 //! The outcome of a call, and its renderings. Nothing here computes a verdict.
 
 mod abridged;
+mod abstract_names;
 pub mod annotations;
 mod assemble;
 mod command;

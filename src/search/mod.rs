@@ -3,6 +3,7 @@
 //! Everything in this part only proposes. A wrong proposal costs time, since the kernel alone can
 //! make a proof or a counterexample.
 
+pub mod abstract_system;
 mod alarm;
 pub mod boolean;
 mod certified;
@@ -145,8 +146,13 @@ pub fn check(
         }
         if problem.is_attempt(options) && problem.has_choices_or_summaries() {
             publish(&outcome);
-            outcome.unneeded =
-                unneeded::with_choices_or_summaries(problem, property, options, deadline);
+            outcome.unneeded = unneeded::with_choices_or_summaries(
+                problem,
+                property,
+                options,
+                deadline,
+                &mut outcome.has_too_many_states,
+            );
         }
         if property.formula.as_some_until().is_some() {
             publish(&outcome);
@@ -227,7 +233,10 @@ impl<'a> Search<'a> {
         match ending {
             Ending::Proved(proof, analysis) => self.shrink(proof, *analysis),
             Ending::Refuted(run) => self.outcome.conclusion = Conclusion::Violated(run),
-            Ending::GaveUp(reason) => self.outcome.conclusion = Conclusion::Unknown(reason),
+            Ending::GaveUp(reason) => {
+                self.outcome.conclusion = Conclusion::Unknown(reason);
+                self.outcome.has_too_many_states = self.known.oracle.met_too_many_states;
+            }
             Ending::Enumerated(finding) => {
                 self.outcome.repairs.clear();
                 self.outcome.enumeration = Some(finding.enumeration);

@@ -19,12 +19,18 @@ impl Search<'_> {
         let own = problem.own_directives();
         let needed = minimal(&own, |kept| self.proves_unaided(&problem.keeping(kept)));
         self.known.oracle.solver.deadline.check().ok()?;
-        Some(own.into_iter().filter(|it| !needed.contains(it)).collect())
+        (!self.outcome.has_too_many_states)
+            .then(|| own.into_iter().filter(|it| !needed.contains(it)).collect())
     }
 
+    /// Once a trial has had too many abstract states, no other is made.
     fn proves_unaided(&mut self, problem: &Problem) -> bool {
-        let domain = problem.starting_domain(self.property);
-        self.known.interpret(&domain).is_ok_and(|run| run.proof().is_some())
+        if self.outcome.has_too_many_states {
+            return false;
+        }
+        let run = self.known.interpret(&problem.starting_domain(self.property));
+        self.outcome.has_too_many_states = self.known.oracle.met_too_many_states;
+        run.is_ok_and(|run| run.proof().is_some())
     }
 }
 
@@ -34,6 +40,7 @@ pub fn with_choices_or_summaries(
     property: &Property,
     options: &Options,
     deadline: Deadline,
+    has_too_many_states: &mut bool,
 ) -> Option<Vec<Span>> {
     let solver = &mut Solver::new(&problem.system, deadline);
     let mut proves = |mut problem: Problem| {
@@ -50,7 +57,11 @@ pub fn with_choices_or_summaries(
             resolve(system, solver, formula, &choices)?.formula().clone()
         };
         let property = Property { formula, ..property.clone() };
-        Some(Search::new(&problem, &property, options, deadline, &|_| {}).proves_unaided(&problem))
+        let mut search = Search::new(&problem, &property, options, deadline, &|_| {});
+        search.outcome.has_too_many_states = *has_too_many_states;
+        let is_proved = search.proves_unaided(&problem);
+        *has_too_many_states = search.outcome.has_too_many_states;
+        Some(is_proved)
     };
     let own = problem.own_directives();
     let mut needed = own.clone();
@@ -62,5 +73,5 @@ pub fn with_choices_or_summaries(
         }
     }
     deadline.check().ok()?;
-    Some(own.into_iter().filter(|it| !needed.contains(it)).collect())
+    (!*has_too_many_states).then(|| own.into_iter().filter(|it| !needed.contains(it)).collect())
 }

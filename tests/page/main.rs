@@ -125,6 +125,41 @@ fn an_explicit_system_marks_the_states_of_a_value() {
 }
 
 #[test]
+fn the_boolean_domain_draws_its_abstract_system_with_the_counterexample() {
+    let arguments = [
+        "programs/course/spinlock.while",
+        "--domain=boolean",
+        "--pred=lock = 0",
+        "--pred=lock = 1",
+        "--repair=backward",
+    ];
+    with_page(&arguments, "", |browser| {
+        assert_eq!(browser.texts("#graph h2"), ["Control flow graph"]);
+        browser.press("ArrowRight");
+        assert_eq!(browser.texts("#graph h2"), ["Abstract system"]);
+        assert!(browser.texts("#graph [data-stop]").is_empty());
+        let states = browser.texts("#graph [data-state] text");
+        let marked = browser.texts("#graph [data-state].counterexample text");
+        assert!(states.contains(&"e_10".into()) && !marked.contains(&"e_10".into()), "{states:?}");
+        assert!(marked.iter().any(|state| state.starts_with("error_")), "{marked:?}");
+        assert_eq!(
+            browser.texts("#graph [data-transition].counterexample").len(),
+            marked.len() - 1
+        );
+
+        (0..3).for_each(|_| browser.press("ArrowRight"));
+        assert_eq!(browser.texts("#graph [data-state].on text"), ["n1_10"]);
+        assert_eq!(browser.texts("#graph [data-transition].on text"), ["lock := 0"]);
+        browser.click("#other");
+        assert!(browser.texts("#graph [data-state]").is_empty());
+        assert_eq!(marks(browser)[1..3], ["1", "lock := 0"]);
+        browser.click("#other");
+        browser.press("Shift+ArrowRight");
+        assert_ne!(browser.texts("#graph [data-state] text"), states);
+    });
+}
+
+#[test]
 fn the_users_text_stays_text() {
     let arguments = ["-", "--init=größe = 0 && div = 1"];
     with_page(&arguments, AWKWARD, |browser| {

@@ -136,6 +136,11 @@ impl Case {
         }
     }
 
+    /// The directive for the Boolean domain, for a true and a false formula in every six.
+    pub fn boolean_at_times(&self) -> Option<Directive> {
+        (self.seed % 6 >= 4).then(|| ("domain".into(), "boolean".into()))
+    }
+
     pub fn file_name(&self) -> String {
         let extension = if self.system.kind == Kind::Explicit { "kripke" } else { "while" };
         format!("seed-{}.{extension}", self.seed)

@@ -130,7 +130,8 @@ fn the_default_options_decide_every_small_finite_system() {
 
 fn found_choices_are_never_wrong(name: &str, usual_cases: u64, kinds: &[Kind]) {
     let tally = for_each_seed(name, usual_cases, |seed, rng| {
-        let case = random_case(seed, rng, kinds);
+        let mut case = random_case(seed, rng, kinds);
+        case.domain.extend(case.boolean_at_times());
         let answer = Call::new(&case, Engine::Abstract, Route::Auto, 2 * BRIEF).run(&case);
         let verdict = judge(&case, &answer);
         if verdict == "holds" {

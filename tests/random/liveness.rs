@@ -59,6 +59,7 @@ fn given_ranks_are_never_wrong() {
             names.push("count");
         }
         let mut call = Call::new(&case, Engine::Abstract, Route::None, BRIEF);
+        call.domain.extend(case.boolean_at_times());
         for _ in 0..16 {
             if rng.is_out_of_parts() {
                 break;
@@ -77,7 +78,8 @@ fn given_ranks_are_never_wrong() {
 fn found_ranks_are_never_wrong() {
     let tally = for_each_seed("found ranks", 40, |seed, rng| {
         let kind = pick(rng, &[Kind::Modular, Kind::Plain]);
-        let case = Case::of_a_loop(seed, rng, kind);
+        let mut case = Case::of_a_loop(seed, rng, kind);
+        case.domain.extend(case.boolean_at_times());
         let answer = Call::new(&case, Engine::Abstract, Route::Auto, BRIEF).run(&case);
         let repairs = answer.result["repairs"].as_array().expect("a list of repairs");
         let ranked = repairs.iter().any(|repair| repair["kind"] == "ranking");

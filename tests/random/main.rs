@@ -52,6 +52,7 @@ mod certificates;
 mod dialects;
 mod exactness;
 mod existential;
+mod existential_abstraction;
 mod fairness;
 mod fuzz;
 mod labelling;

@@ -9,7 +9,7 @@ use crate::case::{Case, KINDS, Kind, LOGICS};
 use crate::evidence;
 use crate::formula::Formula;
 use crate::generate::{Logic, pick};
-use crate::harness::{BRIEF, Call, for_each_seed};
+use crate::harness::{AMPLE, BRIEF, Call, for_each_seed};
 
 fn is_never_wrong(route: Route, usual_cases: u64) {
     let tally = for_each_seed(&format!("{route:?}"), usual_cases, |seed, rng| {
@@ -48,6 +48,27 @@ fn splitting_is_never_wrong() {
 #[test]
 fn the_starting_domain_is_never_wrong() {
     is_never_wrong(Route::None, 150);
+}
+
+#[test]
+fn the_boolean_domain_is_never_wrong_on_any_route() {
+    let tally = for_each_seed("boolean routes", 60, |seed, rng| {
+        let mut case = Case::new(seed, rng, &KINDS, &LOGICS);
+        case.domain.push(("domain".into(), "boolean".into()));
+        let route =
+            pick(rng, &[Route::Auto, Route::Backward, Route::Forward, Route::Split, Route::None]);
+        let call = Call::new(&case, Engine::Abstract, route, BRIEF);
+        let answer = call.run(&case);
+        if answer.verdict() == "holds" {
+            let again =
+                Call { repair: Route::None, domain: answer.replay(), timeout: AMPLE, ..call }
+                    .run(&case);
+            assert!(again.verdict() == "holds" || again.gave_up(), "the proof is lost");
+        }
+        evidence::judge(&case, &answer)
+    });
+    tally.require("holds", 10);
+    tally.require("violated", 10);
 }
 
 /// The tables of `μX` go wrong only on recursions of some depth, so these get cases of their own.

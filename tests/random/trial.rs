@@ -28,7 +28,8 @@ impl Trial {
         let case = &self.case;
         let timeout = if engine == Engine::Abstract { time_to_repair() } else { AMPLE };
         let call = Call::new(case, engine, Route::Auto, timeout);
-        let call = Call { property: self.property.clone(), ..call };
+        let mut call = Call { property: self.property.clone(), ..call };
+        call.domain.extend(case.boolean_at_times());
         let answer = call.run(case);
         self.judge(&answer, timeout == AMPLE, &check);
         match (engine, answer.verdict()) {

@@ -33,7 +33,12 @@ pub const LANGUAGES: &[Choice<Language>] = &[
 
 pub const EMITS: &[Choice<Emit>] = &[
     ("cfg", Emit::Cfg, "The control flow graph, an edge a line"),
-    ("dot", Emit::Dot, "The control flow graph, for Graphviz"),
+    (
+        "dot",
+        Emit::Dot,
+        "The control flow graph for Graphviz, or with --domain boolean the abstract system",
+    ),
+    ("abstract", Emit::Abstract, "The abstract system for the predicates, as a .kripke file"),
     ("while", Emit::While, "The program as it was understood, in the core language"),
     ("boolean", Emit::Boolean, "The Boolean program for the predicates, as a while-program"),
     ("states", Emit::States, "The states of an explicit system that satisfy each subformula"),

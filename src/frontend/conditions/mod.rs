@@ -317,7 +317,8 @@ impl<'a> Reader<'a> {
         if let Some(place) = self.scope.places.get(name) {
             return Ok(place.clone());
         }
-        if self.scope.is_explicit() && (name != "s" || self.scope.states.contains(name)) {
+        let is_atom = self.scope.states.contains(name) || self.scope.labels.contains_key(name);
+        if self.scope.is_explicit() && (name != "s" || is_atom) {
             return self.scope.state_or_label(name, span);
         }
         self.scope.node(name, span).map(Cond::At)

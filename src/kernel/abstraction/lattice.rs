@@ -22,7 +22,16 @@ use crate::model::system::System;
 /// An orbit, in terms that mean the same in every round.
 pub type OrbitKey = (Vec<(Node, Vec<Fact>)>, Vec<Arc>, Option<Acceptance>);
 
+/// How the values at one node tell whether a condition holds.
+#[derive(Clone, Copy)]
+pub enum Reading {
+    Constant(bool),
+    Bit(usize),
+    Untracked,
+}
+
 pub struct Lattice {
+    pub kind: DomainKind,
     /// The conditions, one for each bit.
     conditions: IndexMap<Fact, Cond, FxBuildHasher>,
     /// For each variable, the bits of the conditions that mention it.
@@ -88,6 +97,7 @@ impl Lattice {
         };
         let tracked = local.into_iter().map(with).collect();
         Lattice {
+            kind,
             conditions,
             mentions,
             tracked,
@@ -107,6 +117,29 @@ impl Lattice {
             Class((node.index() as u64) << 32 | self.cells.insert_full(cell).0 as u64)
         });
         value
+    }
+
+    /// How many values have been met.
+    pub fn size(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn reading(&self, node: Node, cond: &Cond) -> Reading {
+        let tidy = if cond.tests_node() { cond.at(node).tidy() } else { cond.tidy() };
+        match self.conditions.values().position(|known| *known == tidy) {
+            Some(bit) if self.tracked[node.index()][bit] => Reading::Bit(bit),
+            _ if matches!(tidy, Cond::True | Cond::False) => Reading::Constant(tidy == Cond::True),
+            _ => Reading::Untracked,
+        }
+    }
+
+    /// Whether the value implies the condition. In the Boolean domain it otherwise implies the negation.
+    pub fn truth(&self, value: Value, reading: Reading) -> Option<bool> {
+        match reading {
+            Reading::Constant(truth) => Some(truth),
+            Reading::Bit(bit) => Some(self.bits(value)[bit]),
+            Reading::Untracked => None,
+        }
     }
 
     fn key(&self, value: Value) -> &(Node, FixedBitSet) {

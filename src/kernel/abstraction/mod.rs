@@ -1,5 +1,7 @@
 //! The predicate domain with the support equivalence and its refinements: sections 2.1 and 5.
 
+mod assignments;
+mod boolean;
 mod cells;
 mod lattice;
 mod oracle;
@@ -8,19 +10,23 @@ mod slice;
 #[cfg(test)]
 mod tests;
 
-use super::moka::{Evaluation, Stars, encode, interpret};
+use super::moka::{Evaluation, Stars, Value, encode, interpret};
 use super::verdict::Proof;
 use crate::model::limits::Timeout;
 use crate::model::logic::Formula;
 use crate::model::refinement::{DomainKind, Refinement};
 pub use lattice::{Lattice, OrbitKey, readable};
-pub use oracle::{Fact, Oracle};
-pub use predicates::Predicates;
+pub use oracle::{Fact, MOST_ABSTRACT_STATES, Oracle};
+pub use predicates::{Predicates, Successors};
+pub use slice::Components;
 
 /// One run of the abstract interpreter, with the domain that gives its values their meaning.
 pub struct Analysis {
     pub lattice: Lattice,
     pub evaluation: Evaluation,
+    /// The abstraction of the initial states, and the steps from each value that `next` was applied to.
+    pub initial: Vec<Value>,
+    pub successors: Successors,
     proof: Option<Proof>,
 }
 
@@ -38,6 +44,8 @@ impl Analysis {
         let evaluation =
             interpret(&encode(formula, Stars::Kept), &mut predicates, &initial, deadline)?;
         Ok(Analysis {
+            initial,
+            successors: predicates.into_successors(),
             lattice,
             proof: Proof::of(&evaluation, formula, (system.start, &system.init))
                 .map(|proof| proof.symbolic(system)),

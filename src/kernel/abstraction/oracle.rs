@@ -9,6 +9,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::assignments::Memory;
 use super::slice::Components;
 use super::{OrbitKey, cells};
 use crate::kernel::smt::{Answer, Solver};
@@ -23,6 +24,9 @@ const MODELS_KEPT: usize = 32;
 /// From so many goals on, [`cells`] are tried first.
 const MANY_GOALS: usize = 6;
 
+/// The most states of the Boolean domain. Each predicate that is free at the start doubles their number.
+pub const MOST_ABSTRACT_STATES: usize = 50_000;
+
 /// The number of a tidy condition without node tests.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Fact(u32);
@@ -30,6 +34,10 @@ pub struct Fact(u32);
 pub struct Oracle<'s> {
     pub system: &'s System,
     pub solver: Solver,
+    /// The limit on the states of a Boolean domain.
+    pub most_states: usize,
+    /// Whether the latest domain has outgrown it. That ends a run as a timeout does.
+    pub met_too_many_states: bool,
     /// Each with its variables. One that has none is filed under the first variable.
     facts: IndexMap<Cond, Rc<[Var]>, FxBuildHasher>,
     tidied: FxHashMap<Cond, Fact>,
@@ -38,6 +46,7 @@ pub struct Oracle<'s> {
     transfer_of: FxHashMap<EdgeId, usize>,
     answers: FxHashMap<Vec<Fact>, Answers>,
     models: VecDeque<Vec<Int>>,
+    pub(super) memory: Memory,
     pub(super) descents: FxHashMap<(OrbitKey, Vec<Rank>), Ranked>,
 }
 
@@ -68,6 +77,9 @@ impl<'s> Oracle<'s> {
         let mut oracle = Oracle {
             system,
             solver: Solver::new(system, deadline),
+            most_states: MOST_ABSTRACT_STATES,
+            memory: Memory::default(),
+            met_too_many_states: false,
             facts: IndexMap::default(),
             tidied: FxHashMap::default(),
             transfers: IndexMap::default(),

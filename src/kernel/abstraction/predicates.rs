@@ -6,34 +6,44 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::assignments::Unlisted;
 use super::{Fact, Lattice, Oracle};
 use crate::kernel::moka::{Class, Domain, Orbit, Value};
 use crate::kernel::rank::Descent;
 use crate::model::condition::{Cond, Node};
 use crate::model::limits::Timeout;
-use crate::model::refinement::Rank;
+use crate::model::refinement::{DomainKind, Rank};
 use crate::model::system::EdgeId;
+
+/// For some values, their successors along each edge.
+pub type Successors = FxHashMap<Value, Vec<(EdgeId, Value)>>;
 
 pub struct Predicates<'a, 's> {
     pub lattice: &'a mut Lattice,
     pub oracle: &'a mut Oracle<'s>,
-    posts: FxHashMap<Value, Vec<(EdgeId, Value)>>,
+    posts: Successors,
     filtered: FxHashMap<(Value, Fact), Option<Value>>,
     recurring: FxHashMap<Orbit, Vec<usize>>,
 }
 
 /// Some states, to be abstracted at `target`: those of `from` that meet guards, after a transfer.
 #[derive(Clone, Copy)]
-struct Image {
-    from: Option<Value>,
-    transfer: Option<usize>,
-    target: Node,
+pub(super) struct Image {
+    pub from: Option<Value>,
+    pub transfer: Option<usize>,
+    pub target: Node,
 }
 
 impl<'a, 's> Predicates<'a, 's> {
     pub fn new(lattice: &'a mut Lattice, oracle: &'a mut Oracle<'s>) -> Self {
         let (posts, filtered, recurring) = Default::default();
+        oracle.met_too_many_states = false;
         Predicates { lattice, oracle, posts, filtered, recurring }
+    }
+
+    /// The steps that `next` has taken.
+    pub fn into_successors(self) -> Successors {
+        self.posts
     }
 
     /// α of the states at the node that satisfy the condition: one value for each class.
@@ -51,6 +61,18 @@ impl<'a, 's> Predicates<'a, 's> {
 
     /// Divides the image by the splits of its node before anything is abstracted away.
     fn classes(&mut self, image: Image, guards: Vec<Fact>) -> Result<Vec<Value>, Timeout> {
+        if self.lattice.kind == DomainKind::Boolean {
+            match self.truth_assignments(image, &guards) {
+                Ok(all) => {
+                    let values = all.into_iter().map(|bits| self.lattice.value(image.target, bits));
+                    let values = values.collect();
+                    return self.limit_states(0).map(|()| values);
+                }
+                Err(Unlisted::TooMany) => self.limit_states(usize::MAX)?,
+                // What follows copes with a solver that gives up on some of the cases.
+                Err(Unlisted::Undecided) => {}
+            }
+        }
         let mut values = Vec::new();
         let mut cases = vec![guards];
         while let Some(guards) = cases.pop() {
@@ -65,11 +87,22 @@ impl<'a, 's> Predicates<'a, 's> {
                     }
                 }
             }
+            self.limit_states(0)?;
         }
         Ok(values)
     }
 
-    fn before(&mut self, image: Image, bit: usize) -> Fact {
+    /// Ends the run if the Boolean domain has too many states, with so many `more`.
+    fn limit_states(&mut self, more: usize) -> Result<(), Timeout> {
+        let is_too_large = self.lattice.size().saturating_add(more) > self.oracle.most_states;
+        if self.lattice.kind == DomainKind::Boolean && is_too_large {
+            self.oracle.met_too_many_states = true;
+            return Err(Timeout);
+        }
+        Ok(())
+    }
+
+    pub(super) fn before(&mut self, image: Image, bit: usize) -> Fact {
         let fact = self.lattice.fact(bit);
         image.transfer.map_or(fact, |transfer| self.oracle.precondition(transfer, fact))
     }
@@ -126,7 +159,14 @@ impl<'a, 's> Predicates<'a, 's> {
 
     fn restrict(&mut self, value: Value, guards: &[Fact]) -> Option<Value> {
         let target = self.lattice.node(value);
-        let bits = self.implied(Image { from: Some(value), transfer: None, target }, guards)?;
+        let image = Image { from: Some(value), transfer: None, target };
+        if self.lattice.kind == DomainKind::Boolean
+            && let Ok(left) = self.truth_assignments(image, guards)
+        {
+            // No value lies between a truth assignment and ⊥.
+            return (!left.is_empty()).then_some(value);
+        }
+        let bits = self.implied(image, guards)?;
         // A condition beside its negation can only come from a query that the solver gave up on.
         let empty = self.lattice.splits(target).iter().any(|(yes, no)| bits[*yes] && bits[*no]);
         (!empty).then(|| self.lattice.value(target, bits))
@@ -138,6 +178,10 @@ impl Domain for Predicates<'_, '_> {
 
     fn class(&self, value: Value) -> Class {
         self.lattice.class(value)
+    }
+
+    fn is_partition(&self) -> bool {
+        self.lattice.kind == DomainKind::Boolean
     }
 
     fn next(&mut self, value: Value) -> Result<Vec<(EdgeId, Value)>, Timeout> {

@@ -29,6 +29,11 @@ pub trait Domain {
 
     fn class(&self, value: Value) -> Class;
 
+    /// Whether it is abstract and has one value in each class, so that no join loses anything.
+    fn is_partition(&self) -> bool {
+        false
+    }
+
     /// The successors along each edge: one value for each class that the edge can reach.
     fn next(&mut self, value: Value) -> Result<Vec<(EdgeId, Value)>, Timeout>;
 

@@ -10,6 +10,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fixpoint::Tables;
+use super::partition::Cleared;
 use super::runs::Accepted;
 use super::table::Table;
 use super::trace::Entry;
@@ -22,7 +23,8 @@ pub(super) type Frames = Vec<Item>;
 /// The result of running a program, and how it came about.
 #[derive(Debug)]
 pub struct Evaluation {
-    /// What is left of the initial values. If this is empty, the formula holds.
+    /// What is left of the initial values. If this is empty, the formula holds. On a partition it
+    /// may be only some of what is left.
     pub result: Vec<Item>,
     pub trace: Trace,
     /// For each star and each `μX`, the values at which it came to rest.
@@ -38,7 +40,10 @@ pub fn interpret<D: Domain>(
 ) -> Result<Evaluation, Timeout> {
     let mut interpreter = Interpreter::new(program, domain, deadline);
     let frames = initial.iter().map(|v| interpreter.item(*v, Why::Initial, program.root)).collect();
-    let result = interpreter.eval(program.root, frames, &mut History::default())?;
+    let result = match interpreter.domain.is_partition() {
+        true => interpreter.some_of(&[program.root], frames, &mut History::default())?,
+        false => interpreter.eval(program.root, frames, &mut History::default())?,
+    };
     Ok(Evaluation { result, trace: interpreter.trace, reached: interpreter.reached })
 }
 
@@ -90,6 +95,8 @@ pub(super) struct Interpreter<'a, D> {
     pub reached: BTreeMap<TermId, BTreeSet<Value>>,
     /// The closed blocks evaluated so far. A block with a free `X` is never kept here.
     blocks: Table<Visit>,
+    /// On a partition, for each closed block with a star.
+    pub cleared: FxHashMap<TermId, Cleared>,
     pub tables: Tables,
     /// For a term with an automaton: from where a run is accepted.
     pub accepted: FxHashMap<TermId, Accepted>,
@@ -117,7 +124,7 @@ pub(super) struct History {
 
 impl<'a, D: Domain> Interpreter<'a, D> {
     fn new(program: &'a Program, domain: &'a mut D, deadline: Deadline) -> Self {
-        let (ticks, trace, reached, blocks, tables, accepted, shown, tests, fixed) =
+        let (ticks, trace, reached, blocks, cleared, tables, accepted, shown, tests, fixed) =
             Default::default();
         Interpreter {
             program,
@@ -127,6 +134,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             trace,
             reached,
             blocks,
+            cleared,
             tables,
             accepted,
             shown,
@@ -172,10 +180,12 @@ impl<'a, D: Domain> Interpreter<'a, D> {
                 }
                 Ok(self.join_classes(all, id))
             }
-            Term::Star(body) => self.star(id, (&[*body], None), frames, history),
-            Term::Matrix(automaton, bodies) => {
-                self.star(id, (bodies, Some(automaton)), frames, history)
+            Term::Star(body) => {
+                Ok(self.star(id, (&[*body], None), frames, history, &Cleared::default())?.0)
             }
+            Term::Matrix(automaton, bodies) => Ok(self
+                .star(id, (bodies, Some(automaton)), frames, history, &Cleared::default())?
+                .0),
             Term::Runs(runs) => self.each(frames, |this, item| this.runs(id, runs, item)),
             Term::Every(body) => self.each(frames, |this, item| this.every(*body, item)),
             Term::Mu(..) if self.is_closed(id) => {
@@ -190,7 +200,7 @@ impl<'a, D: Domain> Interpreter<'a, D> {
         }
     }
 
-    fn sequence(
+    pub fn sequence(
         &mut self,
         parts: &[TermId],
         frames: Frames,
@@ -258,7 +268,10 @@ impl<'a, D: Domain> Interpreter<'a, D> {
             Some(visit) => visit,
             None => {
                 let pushed = self.item(item.value, Why::Entered, id);
-                let left = self.sequence(body, vec![pushed], &mut History::default())?;
+                let left = match closed && self.domain.is_partition() {
+                    true => self.through_block(id, body, pushed)?,
+                    false => self.sequence(body, vec![pushed], &mut History::default())?,
+                };
                 if let Some(survivor) = left.first().filter(|_| D::EXACT) {
                     self.shown.grow_and_insert(survivor.value.0 as usize);
                 }

@@ -6,6 +6,7 @@ pub mod encode;
 mod fixpoint;
 mod interpreter;
 mod orbit;
+mod partition;
 mod print;
 mod reach;
 mod runs;

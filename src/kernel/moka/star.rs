@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::interpreter::{Frames, History, Interpreter};
+use super::partition::Cleared;
 use super::{Basic, Class, Domain, Item, Scc, TermId, TraceId};
 use crate::model::limits::Timeout;
 use crate::model::logic::Automaton;
@@ -22,28 +23,32 @@ type Key = (Class, usize);
 type Turn = (TraceId, usize, Frames);
 
 impl<D: Domain> Interpreter<'_, D> {
-    /// There is a body for each transition of the automaton, and without that only one.
+    /// There is a body for each transition of the automaton, and without that only one. The `cleared`
+    /// values are left out. Beside the result come all values at which the star has come to rest.
     pub fn star(
         &mut self,
         id: TermId,
         (bodies, automaton): (&[TermId], Option<&Automaton>),
         frames: Frames,
         history: &mut History,
-    ) -> Result<Frames, Timeout> {
+        cleared: &Cleared,
+    ) -> Result<(Frames, Cleared), Timeout> {
         let mut rows = vec![Vec::new(); automaton.map_or(1, |it| it.accepting.len())];
         for (index, body) in bodies.iter().enumerate() {
             let transition = automaton.map(|it| &it.transitions[index]);
             rows[transition.map_or(0, |it| it.from)]
                 .push((*body, transition.map_or(0, |it| it.to)));
         }
+        let frames = frames.into_iter().filter(|item| !cleared.contains(&(item.value, 0)));
         let mut table: BTreeMap<Key, Item> =
-            frames.into_iter().map(|item| ((self.domain.class(item.value), 0), item)).collect();
+            frames.map(|item| ((self.domain.class(item.value), 0), item)).collect();
         let mut changed: BTreeSet<Key> = table.keys().copied().collect();
         let mut turns: BTreeMap<Key, Vec<Turn>> = BTreeMap::new();
         // A body that takes one step can run on one class at a time. A longer one joins what
-        // different classes give midway, so it must see them together.
+        // different classes give midway, so it must see them together, unless joins lose nothing.
         let records = bodies.iter().all(|body| self.program.starts_with(*body, &Basic::Add));
-        let one_step = records || self.program.is(bodies[0], &Basic::Next);
+        let one_step =
+            records || self.domain.is_partition() || self.program.is(bodies[0], &Basic::Next);
         while let Some(key) = changed.pop_first() {
             let from = if one_step {
                 vec![table[&key]]
@@ -53,7 +58,8 @@ impl<D: Domain> Interpreter<'_, D> {
             };
             let mut latest = Vec::new();
             for &(body, to) in &rows[key.1] {
-                let produced = self.eval(body, from.clone(), history)?;
+                let mut produced = self.eval(body, from.clone(), history)?;
+                produced.retain(|item| !cleared.contains(&(item.value, to)));
                 for &item in &produced {
                     let key = (self.domain.class(item.value), to);
                     let grown = match table.get(&key) {
@@ -72,9 +78,10 @@ impl<D: Domain> Interpreter<'_, D> {
         }
         self.reached.entry(id).or_default().extend(table.values().map(|item| item.value));
         let looping = self.find_cycles(&turns, automaton, history);
+        let at_rest = table.iter().map(|(key, item)| (item.value, key.1)).collect();
         // Of a matrix star, only `loop?` gets the frames, and two rows may have the same value.
         table.retain(|key, _| automaton.is_none() || looping.contains(key));
-        Ok(table.into_values().collect())
+        Ok((table.into_values().collect(), at_rest))
     }
 
     /// Prepares `loop?` from the last turns, all of which started from final values. Returns one key

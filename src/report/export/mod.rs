@@ -1,5 +1,6 @@
 //! What is written for other tools and readers: the outputs of `--emit`, and certificates.
 
+pub mod abstract_system;
 pub mod boolean;
 pub mod certificate;
 mod derivation;
@@ -47,6 +48,7 @@ pub fn text(
         return Err(error.with_label(procedure.head.primary("this procedure is recursive")).into());
     }
     match what {
+        Emit::Abstract => unreachable!("`abstract_system` writes it"),
         Emit::Cfg => Ok(graph::listing(system)),
         Emit::Dot => Ok(graph::dot(system)),
         Emit::While => problem.listing.clone().ok_or_else(|| {

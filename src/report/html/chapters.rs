@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
+use super::abstract_system::{AbstractPicture, abstract_picture};
 use super::hasse::{Hasse, LETTERS, cells_of, hasse};
 use super::slide::{Block, Cell, Prose, Slide};
 use crate::kernel::moka::TermId;
@@ -23,6 +24,7 @@ pub struct Chapter {
     pub slides: Vec<Slide>,
     pub tables: Vec<Values>,
     pub domain: Option<Domain>,
+    pub abstract_system: Option<AbstractPicture>,
 }
 
 /// What stands beside the source.
@@ -250,7 +252,9 @@ impl Round<'_> {
         };
         let added = index.checked_sub(1).map_or(&[][..], |before| &story.round(before).added);
         let domain = Some(domain(story, snapshot, added));
-        Chapter { name, slides, tables: snapshot.tables.iter().map(table).collect(), domain }
+        let abstract_system = story.round_system(index).map(|it| abstract_picture(story, &it));
+        let tables = snapshot.tables.iter().map(table).collect();
+        Chapter { name, slides, tables, domain, abstract_system }
     }
 
     /// The values of one iteration. The first such slide has the domain, and the last the result.
@@ -270,7 +274,10 @@ impl Round<'_> {
         let changes = story.earlier(index, table).map_or("", |_| " Those that changed are marked.");
         slide.say(&format!("Beside the source are {}.{changes}", story.caption(table)));
         if last {
+            let round = story.round_system(index);
+            round.iter().for_each(|round| slide.say(&round.extent(story)));
             slide.say(story.result(index));
+            round.and_then(|round| round.counterexample(story)).inspect(|text| slide.say(text));
         }
         Slide { table: at, terms: table.term.into_iter().collect(), ..slide }
     }
@@ -309,6 +316,7 @@ impl Round<'_> {
         slide.mark_value(self.story, moment.node, &moment.value);
         slide.terms.extend((!matches!(moment.act, Act::Start)).then_some(moment.term));
         slide.scope = Some(moment.scope);
+        (slide.state, slide.transition) = (moment.state, moment.transition);
         // The iteration that is under way: one right in this scope, or else one around it.
         let own = |table: &Table| {
             let through = table

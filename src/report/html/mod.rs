@@ -3,6 +3,7 @@
 //! All text goes through the template, which escapes it. The script only shows, hides and marks
 //! what is there.
 
+mod abstract_system;
 mod chapters;
 mod hasse;
 mod layout;

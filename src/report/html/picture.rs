@@ -1,4 +1,4 @@
-//! The control flow graph as shapes for SVG. A unit is a pixel at a font size of 16.
+//! A graph as shapes for SVG. A unit is a pixel at a font size of 16.
 
 use itertools::Itertools;
 
@@ -43,7 +43,7 @@ pub struct Shape {
 }
 
 pub struct Arrow {
-    /// The index of the edge in the system.
+    /// The number of its wire.
     pub edge: usize,
     pub path: String,
     pub head: String,
@@ -56,17 +56,53 @@ pub struct Arrow {
     pub height: f64,
 }
 
-/// `None` if the graph is too large to draw.
+/// An edge that is to be drawn, between the indices of two names.
+pub struct Wire {
+    pub number: usize,
+    pub from: usize,
+    pub to: usize,
+    pub text: String,
+}
+
+/// The control flow graph, in which a wire has the index of its edge. `None` if it is too large to draw.
 pub fn picture(system: &System) -> Option<Picture> {
     let (names, edges) = drawing(system);
-    let edges = edges.into_iter().filter(|edge| !is_idle(system, edge.from)).collect_vec();
+    let edges = edges.into_iter().filter(|edge| !is_idle(system, edge.from));
+    let edges = edges
+        .map(|it| Wire { number: it.id.index(), from: it.from, to: it.to, text: it.text })
+        .collect_vec();
     let error = system.error.map(|node| node.index());
-    // Each way to fail gets an `error` of its own, which saves edges across the whole picture.
     let is_linked = |stop: usize| {
         system.processes.is_empty() || edges.iter().any(|it| it.from == stop || it.to == stop)
     };
-    let mut stops =
-        (0..names.len()).filter(|stop| Some(*stop) != error && is_linked(*stop)).collect_vec();
+    let stops = (0..names.len()).filter(|stop| Some(*stop) != error && is_linked(*stop)).collect();
+    let class = |stop: usize| match () {
+        () if system.is_explicit() && system.init.holds_for(&[stop.into()]) => "initial",
+        () if !system.is_explicit() && stop == system.start.index() => "initial",
+        () if system
+            .processes
+            .iter()
+            .enumerate()
+            .any(|(at, it)| stop_of(system, at, it.start) == stop) =>
+        {
+            "initial"
+        }
+        () if Some(stop) == error => "error",
+        () if system.end.is_some_and(|end| end.index() == stop) => "end",
+        () => "",
+    };
+    draw(&names, stops, &edges, error, class)
+}
+
+/// Draws the `stops`, which are indices of names in order. Each wire to `error` gets a shape of its own for
+/// it, which saves edges across the whole picture.
+pub fn draw(
+    names: &[String],
+    mut stops: Vec<usize>,
+    edges: &[Wire],
+    error: Option<usize>,
+    class: impl Fn(usize) -> &'static str,
+) -> Option<Picture> {
     let drawn = stops.clone();
     let vertex = |stop: usize| drawn.partition_point(|it| *it < stop);
     let breadth = |text: &str| size(text).0;
@@ -87,8 +123,8 @@ pub fn picture(system: &System) -> Option<Picture> {
     let layers = labels.into_grouping_map().reduce(|tallest, _, own| tallest.max(own));
     let label_height = |y: f64| layers.get(&y.to_bits()).copied().unwrap_or(0.0);
 
-    let arrow = |edge: &crate::report::graph::Arrow, (path, head), (x, y): Point| Arrow {
-        edge: edge.id.index(),
+    let arrow = |edge: &Wire, (path, head), (x, y): Point| Arrow {
+        edge: edge.number,
         path,
         head,
         label: label(&edge.text),
@@ -121,21 +157,6 @@ pub fn picture(system: &System) -> Option<Picture> {
         taken[edge.from] += breadth(&edge.text);
         arrows.push(arrow(edge, (path, arrowhead(tip, base)), (middle, y)));
     }
-    let class = |stop: usize| match () {
-        () if system.is_explicit() && system.init.holds_for(&[stop.into()]) => "initial",
-        () if !system.is_explicit() && stop == system.start.index() => "initial",
-        () if system
-            .processes
-            .iter()
-            .enumerate()
-            .any(|(at, it)| stop_of(system, at, it.start) == stop) =>
-        {
-            "initial"
-        }
-        () if Some(stop) == error => "error",
-        () if system.end.is_some_and(|end| end.index() == stop) => "end",
-        () => "",
-    };
     let shape = |(&stop, (x, y)): (&usize, &Point)| Shape {
         stop,
         name: names[stop].clone(),

@@ -19,6 +19,9 @@ pub struct Slide {
     pub summary: Option<[String; 2]>,
     pub stops: Vec<usize>,
     pub edges: Vec<usize>,
+    /// What it marks in the abstract system of its round.
+    pub state: Option<usize>,
+    pub transition: Option<usize>,
     pub lines: Vec<usize>,
     pub terms: Vec<TermId>,
     /// If there is one, only the outermost places of the terms within it are marked.

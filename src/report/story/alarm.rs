@@ -13,7 +13,8 @@ use crate::search::outcome::{Aim, Loss, Operation};
 
 /// What the test of an alarm found.
 pub struct Finding<'a> {
-    /// `false alarm`, or `alarm` if it was not refuted. CEGAR says `spurious` or `real`.
+    /// `false alarm`, or `alarm` if it was not refuted. CEGAR says `spurious` or `real`, and the Boolean domain
+    /// says `spurious` too.
     pub word: &'static str,
     /// The place to underline, and what happened there.
     pub place: Option<(Span, String)>,
@@ -175,7 +176,7 @@ impl<'a> Story<'a> {
         };
         let pair = gap.and_then(|gap| gap.pair.as_ref());
         Finding {
-            word: "false alarm",
+            word: if self.is_boolean() { "spurious" } else { "false alarm" },
             place: Some((self.span_of_loss(loss), label.into())),
             sentences,
             contrast: pair.map(|pair| self.contrast(loss, pair)),

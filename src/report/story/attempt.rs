@@ -133,8 +133,9 @@ impl<'a> Story<'a> {
         if matches!(loss.operation, Operation::Join(..)) {
             hint += &format!(
                 " A join keeps only what both sides imply, so one condition must cover both \
-                 cases; or keep the paths apart with {}.",
-                self.spelled("split", "")
+                 cases; or keep the paths apart with {}{}.",
+                self.spelled("split", ""),
+                if self.problem.is_answered { "" } else { " or `--domain boolean`" }
             );
         } else if matches!(loss.operation, Operation::Post(..)) && self.is_in_loop(loss.node) {
             hint += " A loop comes back to this node: prefer a condition that every turn keeps to one that \

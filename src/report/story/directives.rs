@@ -47,6 +47,12 @@ impl Story<'_> {
         let subject = if self.problem.is_answered { "answer" } else { "domain" };
         let proved = format!("Your {subject} suffices: the MOKA interpreter returned ⊥.");
         let Some(unneeded) = &self.outcome.unneeded else {
+            if self.outcome.has_too_many_states {
+                return format!(
+                    "{proved} Whether all of it is needed is left open, since the abstract system gets \
+                     much larger without some of it."
+                );
+            }
             let limit = self.report.limit();
             return format!(
                 "{proved} The {limit} came before mokac knew whether all of it is needed."

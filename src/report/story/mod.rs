@@ -2,6 +2,7 @@
 //!
 //! In a sentence, whatever is code stands between backquotes.
 
+mod abstract_system;
 mod alarm;
 mod attempt;
 mod choices;
@@ -32,6 +33,7 @@ use crate::model::refinement::{Rank, Refinement};
 use crate::model::system::System;
 use crate::search::outcome::snapshot::Snapshot;
 use crate::search::outcome::{Aim, Loss, Outcome, Repair, Round};
+pub use abstract_system::RoundSystem;
 pub use alarm::Finding;
 pub use directives::Directive;
 pub use values::{Stop, stops};
@@ -238,6 +240,9 @@ impl<'a> Story<'a> {
 
     /// The domain that has these repairs.
     pub fn domain(&self, repairs: &'a [Repair]) -> String {
+        if self.is_boolean() {
+            return self.boolean_domain(repairs);
+        }
         let all = self.refinements(repairs);
         let list = |kind: fn(&Refinement) -> bool| {
             let own = all.iter().filter(|(refinement, _)| kind(refinement));

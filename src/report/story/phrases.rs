@@ -429,6 +429,12 @@ pub fn option(system: &System, refinement: &Refinement) -> [String; 2] {
 /// The options that, with `--repair none`, give the outcome's domain and no other.
 pub fn replay(system: &System, kind: DomainKind, outcome: &Outcome) -> Vec<String> {
     let mut domain = outcome.domain();
+    for refinement in domain.iter_mut().filter(|_| system.is_explicit()) {
+        // A test of its one node would be read as a state or a label, if one is called `s`.
+        if let Refinement::Element(cond) = refinement {
+            *cond = cond.at(system.start);
+        }
+    }
     if !domain
         .iter()
         .any(|given| matches!(given, Refinement::Predicate(_) | Refinement::Element(_)))

@@ -1,12 +1,18 @@
 //! Why a property has no verdict, and what to try.
 
 use super::Story;
+use crate::kernel::abstraction::MOST_ABSTRACT_STATES;
 use crate::kernel::verdict::Reason;
 use crate::model::options::Route;
 
 impl Story<'_> {
     /// What to try when there is no verdict.
     pub fn advice(&self, reason: Reason) -> String {
+        if self.outcome.has_too_many_states {
+            return "fewer predicates, with `--pred`; fewer initial states, with `--init`; or \
+                    `--domain cartesian`"
+                .into();
+        }
         let alarm = self.outcome.rounds.iter().rev().find_map(|round| round.alarm.as_ref());
         let own = match alarm {
             None if !self.property.formula.is_universal() => {
@@ -46,6 +52,9 @@ impl Story<'_> {
 
     /// Why there is no verdict.
     pub fn impasse(&self, reason: Reason) -> String {
+        if self.outcome.has_too_many_states {
+            return format!("The abstract system has more than {MOST_ABSTRACT_STATES} states.");
+        }
         if let Some(fault) = self.broken_summary().or_else(|| self.failure_of_choices()) {
             return fault;
         }

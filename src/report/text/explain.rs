@@ -5,6 +5,7 @@ use std::ops::Range;
 use codespan_reporting::term::termcolor::Color;
 use itertools::Itertools;
 
+use super::abstract_system;
 use super::terminal::Terminal;
 use crate::model::condition::Var;
 use crate::model::options::Detail;
@@ -109,8 +110,30 @@ impl Teller<'_, '_> {
         let ending = if story.round(index).alarm.is_some() { "an alarm" } else { "a proof" };
         self.terminal.heading(&title, Color::Blue, ending);
         let growth = (index > 0).then(|| story.growth(index));
-        let domain = (!follows).then(|| story.domain(&snapshot.repairs));
+        let domain = (!follows || story.is_boolean()).then(|| story.domain(&snapshot.repairs));
         growth.into_iter().chain(domain).for_each(|text| self.terminal.paragraph(&text));
+        match story.round_system(index) {
+            Some(round) => abstract_system::show(self.terminal, story, index, &round),
+            None => self.tables(index, snapshot, follows),
+        }
+        if story.round(index).alarm.is_none() {
+            return self.terminal.paragraph(story.result(index));
+        }
+        self.terminal
+            .paragraph(&format!("{} This is how a value gets through:", story.result(index)));
+        self.moments(index, snapshot);
+        let finding = story.finding(index);
+        self.terminal.blank();
+        self.terminal.heading(finding.word, Color::Yellow, &story.headline(index));
+        show_finding(self.terminal, story, &finding);
+        self.repairs(index);
+    }
+
+    fn tables(&mut self, index: usize, snapshot: &Snapshot, follows: bool) {
+        let story = self.story;
+        if story.is_boolean() {
+            self.terminal.paragraph("The abstract system is too large to show.");
+        }
         let most = if story.whole { usize::MAX } else { TABLES_SHOWN };
         for (place, table) in snapshot.tables.iter().enumerate().take(most) {
             self.values(index, table, follows, place == 0);
@@ -126,17 +149,6 @@ impl Teller<'_, '_> {
             self.terminal
                 .paragraph(&format!("`--explain={}` shows the values of {more}.", index + 1));
         }
-        if story.round(index).alarm.is_none() {
-            return self.terminal.paragraph(story.result(index));
-        }
-        self.terminal
-            .paragraph(&format!("{} This is how a value gets through:", story.result(index)));
-        self.moments(index, snapshot);
-        let finding = story.finding(index);
-        self.terminal.blank();
-        self.terminal.heading(finding.word, Color::Yellow, &story.headline(index));
-        show_finding(self.terminal, story, &finding);
-        self.repairs(index);
     }
 
     /// The program with a value at each node. Only the `main` table has the lines without one.

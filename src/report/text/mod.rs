@@ -1,5 +1,6 @@
 //! The verdicts as a person reads them, each after the repairs or the run that led to it.
 
+mod abstract_system;
 pub mod counterexample;
 pub mod explain;
 mod path;

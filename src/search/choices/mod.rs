@@ -12,6 +12,7 @@ mod precondition;
 mod seeds;
 mod witness;
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
@@ -89,7 +90,12 @@ pub fn check(
     };
     found.or(small).unwrap_or_else(|| {
         let reason = if deadline.check().is_ok() { Reason::Alarm } else { Reason::Timeout };
-        Outcome { conclusion: Conclusion::Unknown(reason), ..Outcome::default() }
+        let has_too_many_states = chooser.met_too_many_states.get();
+        Outcome {
+            conclusion: Conclusion::Unknown(reason),
+            has_too_many_states,
+            ..Outcome::default()
+        }
     })
 }
 
@@ -108,6 +114,8 @@ struct Chooser<'a> {
     /// The attempts that need not be made again: those of this wave, and those that a run defeated.
     tried: Vec<(Attempt, Option<u32>)>,
     wave: u32,
+    /// Whether an attempt has ended at the limit of the Boolean domain.
+    met_too_many_states: Cell<bool>,
 }
 
 impl<'a> Chooser<'a> {
@@ -134,6 +142,7 @@ impl<'a> Chooser<'a> {
             denial,
             tried: Vec::new(),
             wave: 0,
+            met_too_many_states: Cell::new(false),
         }
     }
 
@@ -362,6 +371,7 @@ impl<'a> Chooser<'a> {
             }
             ending => search.conclude(ending.unwrap_or(Ending::GaveUp(Reason::Timeout))),
         }
+        self.met_too_many_states.update(|met| met || search.outcome.has_too_many_states);
         if verdict(&search.outcome).is_some() && aim == Aim::Property {
             search.review(problem);
         }

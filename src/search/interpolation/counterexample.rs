@@ -36,8 +36,10 @@ pub fn examine(
     else {
         return alarm::examine(known, analysis);
     };
-    let (visits, last) =
-        explore(&mut Predicates::new(&mut analysis.lattice, &mut known.oracle), &violation)?;
+    let mut abstraction = Predicates::new(&mut analysis.lattice, &mut known.oracle);
+    let (visits, last) = explore(&mut abstraction, &violation)?;
+    // The abstract system of the round must have this path, even if the interpreter has stopped before it.
+    analysis.successors.extend(abstraction.into_successors());
     let Some(last) = last else {
         // No single path has the alarm, so it comes of a join. Splits keep the paths apart.
         let nodes = visits.iter().map(|(value, _)| analysis.lattice.node(*value)).duplicates();

@@ -1,5 +1,6 @@
 //! The one record of a check, as plain data. Every kind of output is rendered from it.
 
+pub mod abstract_system;
 mod path;
 mod repair;
 mod round;
@@ -35,6 +36,9 @@ pub struct Outcome {
     pub repairs: Vec<Repair>,
     /// The runs of the abstract interpreter. All but the last ended in an alarm.
     pub rounds: Vec<Arc<Round>>,
+    /// Whether the Boolean domain had too many abstract states for the last round to finish, or after a proof,
+    /// to tell what is `unneeded`.
+    pub has_too_many_states: bool,
     /// Present if the conclusion is the concrete engine's.
     pub enumeration: Option<Enumeration>,
     /// With a proof of `AG` over a state condition: what holds in the reachable states of each node.

@@ -3,6 +3,7 @@
 //! A check that is only asked for its verdict records none of this.
 
 use super::Repair;
+use super::abstract_system::AbstractSystem;
 use crate::kernel::moka::TermId;
 use crate::model::condition::{Cond, Node};
 use crate::model::refinement::Refinement;
@@ -24,8 +25,10 @@ pub struct Snapshot {
     /// Whether the counterexample was too long, so that `moments` is only its end.
     pub shortened: bool,
     pub gap: Option<Gap>,
-    /// For a small domain: a state for each combination of truth values of its conditions.
+    /// For a small Cartesian domain: a state for each combination of truth values of its conditions.
     pub cells: Option<Vec<State>>,
+    /// In the Boolean domain: what the interpreter has visited, unless that is very large.
+    pub abstract_system: Option<AbstractSystem>,
 }
 
 /// The abstract values at each node.
@@ -49,6 +52,9 @@ pub struct Moment {
     pub value: Cond,
     /// Whether this is the operation that lost precision.
     pub lossy: bool,
+    /// With an abstract system: the number of the value there, and for a step that of its transition.
+    pub state: Option<usize>,
+    pub transition: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -108,25 +114,30 @@ impl Snapshot {
     pub fn size(&self) -> usize {
         let nodes = self.tables.iter().flat_map(|table| &table.values);
         let values = nodes.clone().flatten().chain(self.moments.iter().map(|it| &it.value));
-        8 * (nodes.count() + self.moments.len())
+        let parts = self.abstract_system.as_ref().map_or(0, AbstractSystem::size);
+        8 * (nodes.count() + self.moments.len() + parts)
             + values.map(|it| it.conjuncts().len()).sum::<usize>()
     }
 
-    /// The conditions whose meets are the round's values, each with whether its negation is one too.
     pub fn conditions<'a>(&'a self, start: &'a [Refinement]) -> Vec<(&'a Cond, bool)> {
-        let mut conditions: Vec<(&Cond, bool)> = Vec::new();
-        for refinement in start.iter().chain(self.repairs.iter().map(|made| &made.refinement)) {
-            let (cond, both) = match refinement {
-                Refinement::Predicate(cond) | Refinement::Split(_, Some(cond)) => (cond, true),
-                Refinement::Element(cond) => (cond, false),
-                Refinement::Split(_, None) | Refinement::Rank(..) => continue,
-            };
-            match conditions.iter_mut().find(|(known, _)| *known == cond) {
-                Some((_, negated)) => *negated |= both,
-                None if matches!(cond, Cond::True | Cond::False) => {}
-                None => conditions.push((cond, both)),
-            }
-        }
-        conditions
+        conditions(start, &self.repairs)
     }
+}
+
+/// The conditions whose meets are a round's values, each with whether its negation is one too.
+pub fn conditions<'a>(start: &'a [Refinement], repairs: &'a [Repair]) -> Vec<(&'a Cond, bool)> {
+    let mut conditions: Vec<(&Cond, bool)> = Vec::new();
+    for refinement in start.iter().chain(repairs.iter().map(|made| &made.refinement)) {
+        let (cond, both) = match refinement {
+            Refinement::Predicate(cond) | Refinement::Split(_, Some(cond)) => (cond, true),
+            Refinement::Element(cond) => (cond, false),
+            Refinement::Split(_, None) | Refinement::Rank(..) => continue,
+        };
+        match conditions.iter_mut().find(|(known, _)| *known == cond) {
+            Some((_, negated)) => *negated |= both,
+            None if matches!(cond, Cond::True | Cond::False) => {}
+            None => conditions.push((cond, both)),
+        }
+    }
+    conditions
 }

@@ -11,6 +11,7 @@ use crate::model::condition::{Cond, Expr, Int, Node, Rel, Var};
 use crate::model::limits::Deadline;
 use crate::model::limits::threads::until;
 use crate::model::problem::Problem;
+use crate::model::refinement::DomainKind;
 use crate::model::system::{State, Symbolic, System};
 use crate::search::outcome::snapshot::{Gap, Image, MOST_CELLS, MOST_CONDITIONS, Pair};
 use crate::search::outcome::{Loss, Outcome};
@@ -39,7 +40,9 @@ pub fn add_examples(problem: &Arc<Problem>, outcomes: &mut Vec<Outcome>, deadlin
                 };
                 let conditions: Vec<Cond> =
                     snapshot.conditions(start).into_iter().map(|(cond, _)| cond.clone()).collect();
-                snapshot.cells = finder.cells(&conditions);
+                if problem.domain == DomainKind::Cartesian {
+                    snapshot.cells = finder.cells(&conditions);
+                }
                 let loss = round.alarm.as_mut().and_then(|alarm| alarm.loss.as_mut());
                 if let Some((loss, gap)) = loss.zip(snapshot.gap.as_mut()) {
                     gap.pair = finder.pair(loss, gap, &conditions);

@@ -12,14 +12,16 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
+use super::abstract_system::Visited;
 use super::alarm::{Diagnosis, Stop, Trail, cycle};
-use super::outcome::snapshot::{Act, Gap, Image, Moment, Snapshot, Table};
+use super::outcome::snapshot::{Act, Gap, Image, Moment, Snapshot, Table, conditions};
 use super::outcome::{Loss, Operation, Repair, Round};
 use crate::kernel::abstraction::{Analysis, Fact, readable};
 use crate::kernel::moka::{Basic, Program, Scc, Term, TermId, TraceId, Value, Why};
 use crate::model::condition::Cond;
 use crate::model::limits::work;
 use crate::model::options::{Detail, ROUNDS_RECORDED};
+use crate::model::refinement::DomainKind;
 use crate::model::system::{EdgeId, Fresh, Symbolic, System};
 
 /// Of a longer abstract counterexample, only the end is kept.
@@ -28,6 +30,9 @@ const MOST_MOMENTS: usize = 1000;
 /// Past this size of all snapshots, only rounds that are asked for are recorded. Rendering comes
 /// after the time limit, so it must stay short.
 const MOST_RECORDED: usize = 1_000_000;
+
+/// A larger abstract system is not recorded.
+const MOST_STATES: usize = 2_000;
 
 impl Search<'_> {
     /// Records a round, with its alarm if it has one.
@@ -72,7 +77,13 @@ impl Search<'_> {
 
     fn snapshot(&self, analysis: &Analysis, diagnosis: Option<&Diagnosis>) -> Snapshot {
         let (system, program) = (self.known.system, &self.known.program);
-        let mut camera = Camera { system, program, analysis, described: FxHashMap::default() };
+        let is_boolean = analysis.lattice.kind == DomainKind::Boolean;
+        let visited = (is_boolean && analysis.lattice.size() <= MOST_STATES).then(|| {
+            let conditions = conditions(&self.outcome.start, &self.outcome.repairs);
+            Visited::of(analysis, conditions.into_iter().map(|(cond, _)| cond.clone()).collect())
+        });
+        let mut camera =
+            Camera { system, program, analysis, visited, described: FxHashMap::default() };
         let no_trail = Trail::default();
         let trail = diagnosis.map_or(&no_trail, |diagnosis| &diagnosis.trail);
         let loss = diagnosis.and_then(|diagnosis| diagnosis.alarm.loss.as_ref());
@@ -82,7 +93,8 @@ impl Search<'_> {
             None => camera.moments(trail),
         };
         let (repairs, tables) = (self.outcome.repairs.clone(), camera.tables());
-        Snapshot { repairs, tables, moments, shortened, gap, cells: None }
+        let abstract_system = camera.visited.map(|visited| visited.system);
+        Snapshot { repairs, tables, moments, shortened, gap, cells: None, abstract_system }
     }
 
     fn gap(&self, loss: &Loss, stop: &Stop) -> Gap {
@@ -111,6 +123,7 @@ struct Camera<'a> {
     system: &'a System,
     program: &'a Program,
     analysis: &'a Analysis,
+    visited: Option<Visited>,
     described: FxHashMap<&'a fixedbitset::FixedBitSet, Cond>,
 }
 
@@ -210,9 +223,13 @@ impl Camera<'_> {
         let (scope, star) = (self.program.root, self.analysis.evaluation.reached.keys().next());
         let term = star.map_or(scope, |star| self.program[*star].subterms()[0]);
         let acts = [Act::Start].into_iter().chain(edges.iter().copied().map(Act::Step));
-        let moments = acts.zip(values).tail(MOST_MOMENTS).map(|(act, value)| {
+        let moments = acts.zip(values).enumerate().tail(MOST_MOMENTS).map(|(at, (act, value))| {
+            let (visited, before) = (self.visited.as_ref(), values[..at].last());
+            let state = visited.and_then(|visited| visited.state(*value));
+            let transition =
+                visited.zip(before).and_then(|(it, from)| it.transition(*from, *value));
             let (node, value) = (self.analysis.lattice.node(*value), self.describe(*value));
-            Moment { act, term, scope, node, value, lossy: false }
+            Moment { act, term, scope, node, value, lossy: false, state, transition }
         });
         (moments.collect(), values.len() > MOST_MOMENTS)
     }
@@ -246,6 +263,13 @@ impl Camera<'_> {
     fn moment(&mut self, id: TraceId, act: Act, scope: TermId) -> Moment {
         let entry = self.analysis.evaluation.trace[id];
         let (node, value) = (self.analysis.lattice.node(entry.value), self.describe(entry.value));
-        Moment { act, term: entry.term, scope, node, value, lossy: false }
+        let state = self.visited.as_ref().and_then(|visited| visited.state(entry.value));
+        let transition = match (&self.visited, entry.why) {
+            (Some(visited), Why::Step(from, _)) => {
+                visited.transition(self.analysis.evaluation.trace[from].value, entry.value)
+            }
+            _ => None,
+        };
+        Moment { act, term: entry.term, scope, node, value, lossy: false, state, transition }
     }
 }

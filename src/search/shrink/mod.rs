@@ -24,10 +24,16 @@ const FEW_RANKS: usize = 12;
 /// allows runs is not simplified either.
 const NODES_FOR_TESTS: usize = 6_000;
 
+/// A Boolean domain that is tried after a proof may have twice the states of that proof, and so many more.
+const SPARE_STATES: usize = 1_000;
+
 impl Search<'_> {
     pub(super) fn shrink(&mut self, proof: Proof, analysis: Analysis) {
         self.outcome.conclusion = Conclusion::Holds(proof);
         self.read_off(&analysis);
+        // Without one of its predicates, a Boolean domain may reach far more truth assignments of the others.
+        let most_states = &mut self.known.oracle.most_states;
+        *most_states = (*most_states).min(2 * analysis.lattice.size() + SPARE_STATES);
         if self.options.certificate {
             // The other half of the time is for the certificate.
             let deadline = &mut self.known.oracle.solver.deadline;
