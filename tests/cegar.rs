@@ -129,3 +129,15 @@ fn the_counterexample_of_cegar_is_a_shortest_one() {
         "{found}"
     );
 }
+
+#[test]
+fn each_round_is_told_as_abstract_check_spurious_refine() {
+    let options =
+        ["--domain", "boolean", "--repair", "interpolation", "--pred", "true", "--explain"];
+    let call = mokac(&[&["programs/course/spinlock.while"], &options[..]].concat(), "");
+    let headings = call.stdout.lines().filter_map(|line| line.split_once(": ")).map(|it| it.0);
+    let steps = ["abstract", "check", "spurious", "refine"];
+    let told: Vec<_> = headings.filter(|word| steps.contains(word)).collect();
+    assert_eq!(told, [&steps[..], &steps, &steps, &steps[..2]].concat(), "{call}");
+    assert_eq!(call.stdout.matches("The abstract system has").count(), 4, "{call}");
+}

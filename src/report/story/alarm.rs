@@ -145,7 +145,7 @@ impl<'a> Story<'a> {
     /// For a round with an alarm.
     pub fn finding(&self, index: usize) -> Finding<'a> {
         if let Some(path) = self.tested_path(index) {
-            return path.finding();
+            return path.finding(index == 0 || self.whole);
         }
         let last = index + 1 == self.outcome.rounds.len() && self.outcome.enumeration.is_none();
         let violated = last && matches!(self.outcome.conclusion, Conclusion::Violated(_));

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::{Finding, Story, phrases};
 use crate::model::condition::{Cond, Names, Node, Var};
+use crate::model::options::Route;
 use crate::model::source::{Sources, Span};
 use crate::model::system::System;
 use crate::search::outcome::{Feasibility, PathStep, PathTest};
@@ -143,6 +144,10 @@ impl PathStory<'_> {
 }
 
 impl<'a> Story<'a> {
+    pub fn is_cegar(&self) -> bool {
+        self.report.options.repair == Route::Interpolation
+    }
+
     /// The path that a round of CEGAR has tested.
     pub fn tested_path(&self, index: usize) -> Option<PathStory<'a>> {
         let test = self.outcome.rounds.get(index)?.alarm.as_ref()?.test.as_deref()?;
@@ -159,14 +164,18 @@ impl<'a> PathStory<'a> {
         }
     }
 
-    pub fn finding(&self) -> Finding<'a> {
-        let (mut sentences, mut place) = (vec![FORMULA.to_owned()], None);
+    /// The first round that is told also `defines` the path formula and the interpolants.
+    pub fn finding(&self, defines: bool) -> Finding<'a> {
+        let (mut sentences, mut place) =
+            (Vec::from_iter(defines.then(|| FORMULA.to_owned())), None);
         if let Feasibility::Infeasible { impossible, .. } = self.test.feasibility {
             let why;
             (why, place) = self.obstacle(impossible);
-            sentences.extend(["No values satisfy all parts.".into(), why, INTERPOLANTS.into()]);
+            sentences.extend(["No values satisfy the whole path formula.".into(), why]);
+            sentences.extend(defines.then(|| INTERPOLANTS.to_owned()));
         } else {
-            sentences.push("These values satisfy all parts, so they are a run.".into());
+            sentences
+                .push("These values satisfy the whole path formula, so they are a run.".into());
         }
         Finding { word: self.headline()[0], place, sentences, contrast: None, table: self.table() }
     }

@@ -395,9 +395,7 @@ impl Origin {
             }
             Origin::Value => "listing the few values that the variables take",
             Origin::Flags => "listing the combinations of values that some flags have at the loop",
-            Origin::Interpolation => {
-                "interpolation: the reason why no run follows that path speaks of it"
-            }
+            Origin::Interpolation => "interpolation: an interpolant of the spurious path needs it",
             Origin::Spacer => "Spacer, Z3's Horn engine, as a lemma of the loop",
             Origin::Between => {
                 "carrying a later condition backward: the steps from here need this to establish it"

@@ -17,6 +17,9 @@ use crate::search::outcome::snapshot::{Act, Moment, Snapshot, Table};
 /// Of a longer run, the first and the last round are told, and the others get a line each.
 const ROUNDS_TOLD: usize = 3;
 
+/// CEGAR gains little in each round, and its rounds are what it is run for.
+const ROUNDS_OF_CEGAR_TOLD: usize = 6;
+
 /// Unless one round is asked for, a longer table is shown in part.
 const ROWS_SHOWN: usize = 24;
 const TABLES_SHOWN: usize = 3;
@@ -87,7 +90,7 @@ impl Teller<'_, '_> {
                 self.outline(0..rounds);
                 last_told = false;
             }
-            _ if rounds <= ROUNDS_TOLD => {
+            _ if rounds <= if story.is_cegar() { ROUNDS_OF_CEGAR_TOLD } else { ROUNDS_TOLD } => {
                 (0..rounds).for_each(|index| self.round(index, index > 0))
             }
             _ => {
@@ -109,6 +112,10 @@ impl Teller<'_, '_> {
         self.terminal.blank();
         let ending = if story.round(index).alarm.is_some() { "an alarm" } else { "a proof" };
         self.terminal.heading(&title, Color::Blue, ending);
+        if story.is_cegar() {
+            self.terminal.blank();
+            self.terminal.heading("abstract", Color::Blue, "the program as the predicates see it");
+        }
         let growth = (index > 0).then(|| story.growth(index));
         let domain = (!follows || story.is_boolean()).then(|| story.domain(&snapshot.repairs));
         growth.into_iter().chain(domain).for_each(|text| self.terminal.paragraph(&text));
@@ -116,11 +123,25 @@ impl Teller<'_, '_> {
             Some(round) => abstract_system::show(self.terminal, story, index, &round),
             None => self.tables(index, snapshot, follows),
         }
-        if story.round(index).alarm.is_none() {
+        let has_alarm = story.round(index).alarm.is_some();
+        if story.is_cegar() {
+            let how_many = if has_alarm { "a" } else { "no" };
+            self.terminal.blank();
+            self.terminal.heading(
+                "check",
+                Color::Blue,
+                &format!("the abstraction has {how_many} counterexample"),
+            );
+        }
+        if !has_alarm {
             return self.terminal.paragraph(story.result(index));
         }
-        self.terminal
-            .paragraph(&format!("{} This is how a value gets through:", story.result(index)));
+        self.terminal.paragraph(&match story.tested_path(index) {
+            Some(_) => {
+                "This is a shortest abstract path to a state that violates the property:".into()
+            }
+            None => format!("{} This is how a value gets through:", story.result(index)),
+        });
         self.moments(index, snapshot);
         let finding = story.finding(index);
         self.terminal.blank();
@@ -287,7 +308,8 @@ impl Teller<'_, '_> {
             return;
         }
         self.terminal.blank();
-        self.terminal.heading("repair", Color::Cyan, &story.remedies(index));
+        let word = if story.is_cegar() { "refine" } else { "repair" };
+        self.terminal.heading(word, Color::Cyan, &story.remedies(index));
         let (first, rest) = added.split_at(added.len().min(REPAIRS_ON_SOURCE));
         let labels = first.iter().map(|repair| {
             phrases::span_of_repair(system, repair).primary(phrases::remedy(self.story, repair))
