@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs mokac and Spacer side by side on the tasks of a folder, and rechecks mokac's answers.
 
-    scripts/with-z3 benches/corpus.py FOLDER [--timeout 10] [--property NAME] [--alone] [--jobs N]
+    scripts/with-z3 benches/corpus.py FOLDER [--timeout 10] [--property NAME] [--alone] [--jobs N] [--options=..]
 
 A task is a .while file, a .yml file of SV-COMP with one of its properties, or a C file without one. Its
 verdict is compared with the .yml file's, or with a first line `// expect: holds` or `// expect: violated`.
@@ -74,12 +74,12 @@ def counted(task: Task, solve: Callable[[Task], Answer], folder: Path) -> tuple[
 
 
 class Bench:
-    def __init__(self, timeout: float) -> None:
-        self.binary, self.timeout = release_binary(), timeout
+    def __init__(self, timeout: float, options: str = "") -> None:
+        self.binary, self.timeout, self.options = release_binary(), timeout, options.split()
 
     def mokac(self, task: Task, *options: str) -> Answer:
         command = [self.binary, str(task.file), *task.reading, "--format", "json", "--timeout", str(self.timeout), *options]
-        cost = measure(command, self.timeout + 5)
+        cost = measure(command + ([] if "--repair" in options else self.options), self.timeout + 5)
         results = json.loads(cost.output or "{}").get("results", [])
         verdicts = {result["verdict"] for result in results}
         return Answer("violated" if "violated" in verdicts else "holds" if verdicts == {"holds"} else "unknown", cost, results)
@@ -193,6 +193,7 @@ def main() -> int:
     parser.add_argument("--property", choices=FORMULAS, help="check this property of SV-COMP, and no other")
     parser.add_argument("--alone", action="store_true", help="no peer, and no recheck but `--verify`")
     parser.add_argument("--jobs", type=int, default=1, help="tasks at a time")
+    parser.add_argument("--options", default="", help='for mokac, as in --options="--repair backward"')
     arguments = parser.parse_args()
     try:
         found = find(arguments.folder, arguments.property)
@@ -200,7 +201,7 @@ def main() -> int:
         parser.error(str(error))
     if not found:
         parser.error(f"there is no task in {arguments.folder}")
-    bench = Bench(arguments.timeout)
+    bench = Bench(arguments.timeout, arguments.options)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         tasks = list(pool.map(lambda task: bench.run(task, arguments.alone), found))
     report(tasks, arguments.timeout, arguments.alone)

@@ -186,13 +186,10 @@ pub fn test_path(name: &str, content: &[u8], options: &Options, path: &str) -> R
     let deadline = options.deadline();
     let mut report = read(name, content, options, deadline, Some(Emit::Cfg));
     let Some(problem) = report.problem.clone() else { return report };
-    let tested =
-        frontend::read_path(&mut report.sources, &problem.system, path).and_then(|steps| {
-            let test = move || search::test_path(&problem.system, &steps, deadline);
-            until(deadline, test).ok_or_else(report::unfinished)
-        });
-    match tested {
-        Ok(test) => report.path = Some(test.into()),
+    match frontend::read_path(&mut report.sources, &problem.system, path) {
+        Ok(steps) => report.conclude_path(until(deadline, move || {
+            search::test_path(&problem.system, &steps, deadline)
+        })),
         Err(error) => report.refuse(error),
     }
     report

@@ -36,6 +36,16 @@ fn interpolants_are_those_that_a_person_would_choose() {
             "s 1 2 e",
             json!(["x >= 0", "false", "false", "false"]),
         ),
+        (
+            "x := w % 3; L: y := u % 3; M: assert(x + y < 5)",
+            "s L M error",
+            json!(["true", "x <= 2", "x + y <= 4", "false"]),
+        ),
+        (
+            "x := abs(w); L: y := abs(u); M: assert(x + y >= 0)",
+            "s L n2 error",
+            json!(["true", "x >= 0", "x + y >= 0", "false"]),
+        ),
         ("#init false\nskip", "s e", json!(["false", "false"])),
     ] {
         assert_eq!(
@@ -50,6 +60,9 @@ fn interpolants_are_those_that_a_person_would_choose() {
 fn a_step_may_take_any_edge_between_its_nodes() {
     let found = report("if (x > 0) { } assert(x != -3)", &["--path", "s 1 error"]);
     assert_eq!(found["path"]["states"][2], json!({"node": "error", "env": {"x": -3}}));
+    let processes = "process P { x := 1; assert(x = 1) } process Q { x := 2 }";
+    assert_eq!(report(processes, &["--path", "s P.2 Q.e error"])["path"]["feasible"], true);
+    assert_eq!(report("var x;", &["--path", "s e"])["path"]["feasible"], true);
     let c = "int main() { unsigned char x; x++; assert(x != 0); }";
     let found = report(c, &["--language", "c", "--path", "s 1 error"]);
     assert_eq!(found["path"]["states"][0]["env"]["x"], 255);

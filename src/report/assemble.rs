@@ -11,7 +11,7 @@ use crate::model::limits::{Deadline, memory};
 use crate::model::options::Options;
 use crate::model::problem::Problem;
 use crate::model::source::{Diagnostic, Sources};
-use crate::search::outcome::Outcome;
+use crate::search::outcome::{Outcome, PathTest};
 
 impl Report {
     /// The report of reading the input. It has no outcomes yet.
@@ -96,6 +96,17 @@ impl Report {
         let message = format!("the checks were stopped at {} MiB of memory", memory::MEBIBYTES);
         self.diagnostics
             .extend(self.out_of_memory.then(|| Diagnostic::warning().with_message(message)));
+    }
+
+    /// Takes the answer to `--path`. Without one, a limit has come first.
+    pub(crate) fn conclude_path(&mut self, test: Option<PathTest>) {
+        if test.is_none() {
+            let message =
+                format!("the {} came before the path was decided", limit(memory::is_exhausted()));
+            self.diagnostics.push(Diagnostic::warning().with_message(message));
+            self.problem = None;
+        }
+        self.path = test.map(Arc::new);
     }
 
     pub(crate) fn path_story(&self) -> Option<PathStory<'_>> {

@@ -120,11 +120,16 @@ impl Certified {
         }
     }
 
+    /// The certificate is made to name the program, as a forger would do: format 1 takes the hash of its text.
     fn status(&self, program: &str, certificate: &str) -> u8 {
-        let hash =
-            |text: &str| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).join("");
-        let (certificate, panics) =
-            (certificate.replace(&hash(&self.system.text), &hash(program)), panics_in_mokac());
+        let hash = Sha256::digest(program).iter().map(|byte| format!("{byte:02x}")).join("");
+        let head =
+            self.certificate.lines().find(|line| line.starts_with(";> (certificate ")).unwrap();
+        let certificate = match program == self.system.text {
+            true => certificate.to_owned(),
+            false => certificate.replace(head, &format!(";> (certificate 1 \"{hash}\")")),
+        };
+        let panics = panics_in_mokac();
         let status = verify(NAME, program, certificate, &self.options).exit_status();
         assert_eq!(panics_in_mokac(), panics);
         status

@@ -30,15 +30,7 @@ pub fn read(
             format!("the limit is {} nodes", limits::PATH_NODES),
         ));
     }
-    let is_called = |node: Node, name: &str| {
-        system.name(node) == name || system.graph[node].labels.iter().any(|label| label == name)
-    };
-    let is_known = |name: &str| system.graph.node_indices().any(|node| is_called(node, name));
-    if let Some((name, span)) = names.iter().find(|(name, _)| !is_known(name)) {
-        let message = format!("there is no node `{}`", excerpt(name));
-        return Err(error(message, *span, "unknown")
-            .with_note("help: `--emit cfg` lists the nodes and their steps"));
-    }
+    let is_called = |node: Node, name: &str| is_called(system, node, name);
     let (first, span) = names.first().copied().unwrap_or(("", whole));
     if !is_called(system.start, first) {
         return Err(error(
@@ -54,17 +46,13 @@ pub fn read(
             leaving.iter().copied().filter(|it| is_called(system.target(*it), name)).collect_vec();
         let Ok(target) = edges.iter().map(|edge| system.target(*edge)).all_equal_value() else {
             let next = leaving.iter().map(|edge| system.name(system.target(*edge))).unique();
-            let message = match edges.is_empty() {
-                true => format!(
-                    "the graph has no step from node {} to `{}`",
-                    system.name(at),
-                    excerpt(name)
-                ),
-                false => format!(
-                    "several nodes after node {} are called `{}`",
-                    system.name(at),
-                    excerpt(name)
-                ),
+            let (from, name) = (system.name(at), excerpt(name));
+            let message = match system.graph.node_indices().any(|node| is_called(node, &name)) {
+                false => format!("there is no node `{name}`"),
+                true if edges.is_empty() => {
+                    format!("the graph has no step from node {from} to `{name}`")
+                }
+                true => format!("several nodes after node {from} are called `{name}`"),
             };
             return Err(error(
                 message,
@@ -81,6 +69,15 @@ pub fn read(
         steps.push(edges);
     }
     Ok(steps)
+}
+
+/// Whether the name is that of the node, as `3` or `n3`; a label of it; or the location of one of its processes.
+fn is_called(system: &System, node: Node, name: &str) -> bool {
+    let own = system.name(node);
+    own.split('|').chain([own]).any(|it| it == name)
+        || system.graph[node].labels.iter().any(|label| label == name)
+        || name.strip_prefix('n') == Some(own)
+        || name == "e" && system.end == Some(node)
 }
 
 /// The names between blanks, commas and arrows, so that a path can be pasted as mokac prints it.

@@ -6,7 +6,7 @@
 //!
 //! 1. those that are there already: an invariant, the next interpolant, or a predicate of the domain;
 //! 2. the weakest precondition, without each part and each variable that it can do without;
-//! 3. parts of the strongest postcondition.
+//! 3. parts of the strongest postcondition, and the bounds that it implies.
 //!
 //! The second is why `x := 3; y := 3; assert(x = y)` gives `x = y`, and not `x = 3 && y = 3`.
 
@@ -18,13 +18,16 @@ use super::Question;
 use super::formula::PathFormula;
 use crate::kernel::abstraction::readable;
 use crate::kernel::smt::Solver;
-use crate::model::condition::{Cond, Constraint, Expr, Rel, Sign, Var};
+use crate::model::condition::{Cond, Constraint, Expr, Int, Poly, Rel, Sign, Var};
 use crate::model::system::{Symbolic, System};
 use crate::search::minimal::minimal;
 use crate::search::outcome::PathStep;
 
 /// How many bad states are excluded one at a time, where nothing else gives an interpolant.
 const MOST_EXCEPTIONS: usize = 64;
+
+/// The variables of a position for which bounds are looked for.
+const MOST_BOUNDED: usize = 6;
 
 /// Some steps in a row, and the invariant that stands for all steps before them.
 pub struct Segment {
@@ -124,6 +127,7 @@ impl<'a> Interpolator<'a> {
         let shortest = familiar.into_iter().chain(weakest).min_by_key(size);
         shortest
             .or_else(|| self.strongest(prefix, &bad))
+            .or_else(|| self.by_bounds(prefix, &bad))
             .or_else(|| self.by_exceptions(prefix, &bad))
     }
 
@@ -236,6 +240,27 @@ impl<'a> Interpolator<'a> {
         self.chosen(prefix, implied.conjuncts().iter().cloned().chain(fixed).collect(), bad)
     }
 
+    /// An interpolant made of the tightest bounds on the variables, and else on their sums and differences.
+    /// The solver finds those also where a variable cannot be eliminated, as in `x = w % 3`.
+    fn by_bounds(&mut self, prefix: &mut Prefix, bad: &Cond) -> Option<Vec<Cond>> {
+        let shared = bad.vars().into_iter().filter(|var| self.is_shared(prefix.position, *var));
+        let singles = shared.map(Poly::var).take(MOST_BOUNDED).collect_vec();
+        let pairs = singles.iter().array_combinations();
+        let pairs = pairs.flat_map(|[x, y]| [x.clone().minus(y), x.clone().plus(y)]).collect();
+        let model = prefix.solver.solve([]).ok()?;
+        let state = self.formula.values_at(self.question.system, prefix.position, &model);
+        let mut bounds = Vec::new();
+        [singles, pairs].into_iter().find_map(|terms| {
+            for term in terms.iter().flat_map(|term| [term.clone(), term.negated()]) {
+                let above = |value: &Int| term.clone().shifted(-value - 1).is(Sign::NonNegative);
+                let is_bound = |value: &Int| self.excludes(prefix, &above(value));
+                let greatest = least_from(term.to_expr().value_for(&state), is_bound);
+                bounds.extend(greatest.map(|value| above(&value).opposite()));
+            }
+            self.chosen(prefix, bounds.clone(), bad)
+        })
+    }
+
     /// Excludes the bad states one at a time. That ends where the variables have few values.
     fn by_exceptions(&mut self, prefix: &mut Prefix, bad: &Cond) -> Option<Vec<Cond>> {
         let shared = bad
@@ -252,6 +277,18 @@ impl<'a> Interpolator<'a> {
         }
         self.chosen(prefix, all, bad)
     }
+}
+
+/// The least number from `first` on that passes the test, if one within 2^65 does. All greater ones pass too.
+fn least_from(first: Int, mut passes: impl FnMut(&Int) -> bool) -> Option<Int> {
+    let mut high =
+        [0, 4, 16, 65].map(|bits| &first + (Int::ONE << bits)).into_iter().find(&mut passes)?;
+    let mut low = first;
+    while low < high {
+        let middle: Int = &low + (&high - &low) / 2;
+        if passes(&middle) { high = middle } else { low = middle + 1 }
+    }
+    Some(high)
 }
 
 /// Sorts the conditions that a person would think of first to the front: single comparisons, and among
