@@ -100,7 +100,7 @@ def outputs(binary: str) -> None:
 
 
 def growth(binary: str) -> None:
-    sizes: dict[Family, list[int]] = {token: [8, 16, 32, 64], flags: [4, 6, 8, 10], chain: [4, 6, 8]}
+    sizes: dict[Family, list[int]] = {token: [8, 16, 32, 64], flags: [4, 6, 8], chain: [4, 6, 8]}
     rows = [["family", "predicates", "abstract transitions", "`--emit abstract`", "for each transition", "`--repair none`"]]
     for family, counts in sizes.items():
         for count in counts:

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Story, phrases};
+use super::{NAMED, Story, phrases};
 use crate::kernel::concrete::enumeration::{Counts, Enumeration, Excess, Size};
 use crate::model::condition::{Names, Var};
 use crate::model::system::System;
@@ -105,7 +105,9 @@ fn tally(system: &System, counts: &Counts) -> String {
     }
     text.push('.');
     if !ignored.is_empty() && *initial > 0 {
-        let names = ignored.iter().map(|var| format!("`{}`", system.variable(*var))).join(", ");
+        let names = ignored.iter().map(|var| format!("`{}`", system.variable(*var)));
+        let more = ignored.len().checked_sub(NAMED).filter(|more| *more > 0);
+        let names = names.take(NAMED).chain(more.map(|more| format!("and {more} more"))).join(", ");
         let values = if ignored.len() == 1 { "value makes" } else { "values make" };
         text += &format!(
             " Initial states that differ only in {names}, whose initial {values} no difference, \
