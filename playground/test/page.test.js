@@ -134,7 +134,7 @@ test("a long check shows its round, can be stopped, and leaves the page working"
 test("C with headers and macros is checked", () => {
   const program = "#include <assert.h>\n#include <limits.h>\n#define MOST INT_MAX\nint main(void) { assert(MOST > 0); }";
   return site.visit(link({ name: "p.c", program }), async (page) => {
-    assert.deepEqual(await verdicts(page), ["holds"]);
+    assert.deepEqual(await verdicts(page), ["holds: AG !@error"]);
   });
 });
 
