@@ -355,7 +355,9 @@ impl Round<'_> {
         let mut slide =
             Slide::new("alarm", format!("{name} · {}", finding.word), title.trim_end_matches('.'));
         finding.sentences.iter().for_each(|text| slide.say(text));
-        let grid = finding.table.iter().map(|row| row.iter().map(Cell::plain).collect()).collect();
+        // The panel is narrow, so the columns for the line and the step are left to the drawing.
+        let grid =
+            finding.table.iter().map(|row| row.iter().skip(2).map(Cell::plain).collect()).collect();
         slide.blocks.extend((!finding.table.is_empty()).then_some(Block::Grid(grid)));
         if let Some(contrast) = &finding.contrast {
             slide.say(&contrast.lead);
